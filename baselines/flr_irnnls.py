@@ -1,0 +1,64 @@
+"""F-LR-IRNNLS (Iliadis, Wang, Molina and Katsaggelos, IEEE TIP 2017)."""
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from uwlla.checks import check_choice, check_count, check_number
+from uwlla.estimator import RobustClassifier
+from uwlla.numerics.admm import AdmmSettings, ReweightedAdmm
+from uwlla.numerics.gallery import Gallery
+from uwlla.numerics.rows import unit_rows
+from uwlla.numerics.svt import Threshold
+from uwlla.numerics.weights import logistic
+from uwlla.solution import ChunkResult
+
+
+@dataclass(kw_only=True, eq=False, repr=False)
+class FLRIRNNLS(RobustClassifier):
+    """Low-rank, iteratively reweighted, non-negative least squares.
+
+        min sum(w e^2) + lambda_star ||e||_*,   e = y - Dx,  x >= 0,  w = logistic(e)
+        label = argmin_c ||w (y - D_c x_c)||
+
+    The defaults are those of the authors' code. ``quantile`` is the share of pixels that weigh more than
+    1/2. The other settings are as in UWLLA, whose ADMM this is.
+    """
+
+    lambda_star: float = 0.01
+    quantile: float = 0.6
+    rho1: float = 1.0
+    rho2: float = 0.1
+    max_passes: int = 100
+    max_steps: int = 1000
+    tol: float = 0.01
+    shortcuts: bool = True
+
+    def _check_settings(self) -> None:
+        check_number("lambda_star", self.lambda_star, least=0)
+        check_number("quantile", self.quantile, above=0, most=1)
+        check_number("rho1", self.rho1, above=0)
+        check_number("rho2", self.rho2, above=0)
+        check_number("tol", self.tol, least=0)
+        check_count("max_passes", self.max_passes)
+        check_count("max_steps", self.max_steps)
+        check_choice("shortcuts", self.shortcuts, [True, False])
+
+    def _prepare(self, gallery: Gallery) -> None:
+        settings = AdmmSettings(
+            threshold=Threshold(self.lambda_star),
+            rho1=float(self.rho1),
+            rho2=float(self.rho2),
+            max_passes=self.max_passes,
+            max_steps=self.max_steps,
+            tol=self.tol,
+            shortcuts=self.shortcuts,
+        )
+        self.solver_ = ReweightedAdmm(gallery, partial(logistic, quantile=self.quantile), settings)
+
+    def _solve_chunk(self, probes: np.ndarray) -> ChunkResult:
+        y = unit_rows(probes)
+        final = self.solver_.solve(y)
+        errors = np.sqrt(self.gallery_.class_errors(y, final["x"], final["w"] ** 2))
+        return self.gallery_.result(probes, final, errors)

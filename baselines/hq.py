@@ -1,0 +1,93 @@
+"""Half-quadratic sparse representation, HQ-A and HQ-M (He, Zheng, Tan and Sun, IEEE TPAMI 2014)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from uwlla.checks import check_choice, check_count, check_number
+from uwlla.estimator import RobustClassifier
+from uwlla.numerics.gallery import Gallery
+from uwlla.numerics.lasso import WeightedLasso, cold_start
+from uwlla.numerics.rows import TINY, Running, moved_less_than, unit_rows
+from uwlla.numerics.weights import EXPONENT_CAP
+from uwlla.solution import ChunkResult
+
+LASSO_RHO = (0.5, 0.2)
+
+
+@dataclass(kw_only=True, eq=False, repr=False)
+class HQ(RobustClassifier):
+    """min sum(loss(y - Dx)) + gamma ||x||_1, by alternating a lasso with new weights w.
+
+    With r = y - Dx, and the scale renewed at each pass:
+
+        welsch:  w = exp(-r^2 / s^2),   s^2 = scale mean(r^2)      scale defaults to 0.5
+        huber:   w = min(1, k / |r|),   k = scale median|r|        scale defaults to 0.8
+
+    ``form="multiplicative"`` (HQ-M) weights the lasso by w. ``form="additive"`` (HQ-A) runs the plain
+    lasso on the corrected probe y - (1 - w) r. ``label="plain"`` is the paper's argmin_c ||y - D_c x_c||;
+    "robust" weights that residual by the root of w (HQ-M) or takes it from the corrected probe (HQ-A).
+    """
+
+    form: str = "multiplicative"
+    loss: str = "welsch"
+    label: str = "plain"
+    gamma: float = 0.005
+    scale: float | None = None
+    max_passes: int = 20
+    tol: float = 1e-3
+    lasso_tol: float = 0.01
+
+    def _check_settings(self) -> None:
+        check_choice("form", self.form, ["additive", "multiplicative"])
+        check_choice("loss", self.loss, ["welsch", "huber"])
+        check_choice("label", self.label, ["plain", "robust"])
+        check_number("gamma", self.gamma, above=0)
+        check_number("tol", self.tol, least=0)
+        check_number("lasso_tol", self.lasso_tol, above=0)
+        check_count("max_passes", self.max_passes)
+        if self.scale is not None:
+            check_number("scale", self.scale, above=0)
+
+    def _prepare(self, gallery: Gallery) -> None:
+        rho1 = 1.0 if self.form == "additive" else LASSO_RHO[0]
+        rho2 = LASSO_RHO[1] * float(self.gamma) / 0.005
+        self.lasso_ = WeightedLasso(gallery.atoms, rho1, rho2, self.lasso_tol, max_steps=5000)
+
+    def _solve_chunk(self, probes: np.ndarray) -> ChunkResult:
+        gallery, y = self.gallery_, unit_rows(probes)
+        is_additive = self.form == "additive"
+        run = Running(
+            ("x", "w", "correction", "steps", "converged"),
+            w=np.ones_like(y),
+            correction=np.zeros_like(y),
+            converged=np.zeros(len(y), bool),
+            **cold_start(y, len(gallery.atoms)),
+        )
+        passes_left = self.max_passes
+        while len(run):
+            passes_left -= 1
+            previous = run.x.copy()
+            gamma = np.full((len(run), 1), self.gamma, y.dtype)
+            self.lasso_.resume(run, np.ones_like(run.w) if is_additive else run.w, gamma)
+            # The lasso's own residual is against the corrected probe.
+            residual = run.r + run.correction
+            run.w = self._weigh(residual)
+            if is_additive:
+                run.correction = (1 - run.w) * residual
+                run.r = residual - run.correction
+            run.converged = moved_less_than(run.x, previous, self.tol)
+            run.retire(run.converged | (passes_left == 0))
+        final = run.final
+        target = y - final["correction"] if self.label == "robust" else y
+        trust = final["w"] if self.label == "robust" and not is_additive else np.ones_like(y)
+        return gallery.result(probes, final, np.sqrt(gallery.class_errors(target, final["x"], trust)))
+
+    def _weigh(self, r: np.ndarray) -> np.ndarray:
+        if self.loss == "welsch":
+            squares = r * r
+            width = float(self.scale or 0.5) * squares.mean(axis=1, keepdims=True)
+            return np.exp(-np.minimum(squares / np.maximum(width, TINY), EXPONENT_CAP))
+        sizes = np.abs(r)
+        knee = np.maximum(float(self.scale or 0.8) * np.median(sizes, axis=1, keepdims=True), TINY)
+        return knee / np.maximum(sizes, knee)

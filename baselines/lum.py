@@ -1,0 +1,124 @@
+"""A reconstruction of LUM (Dong, Zheng and Lian, CVPR 2019).
+
+Only the abstract and the group's code for a sister method were at hand. The form of the weight is from
+that code. The splitting and every constant are our choice.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from uwlla.checks import check_choice, check_count, check_number
+from uwlla.estimator import RobustClassifier
+from uwlla.numerics.gallery import Gallery
+from uwlla.numerics.rows import TINY, Running, moved_less_than, soft, unit_rows
+from uwlla.numerics.spectrum import RidgeInverse, Spectrum
+from uwlla.numerics.svt import Threshold, new_bases, shrink, singular_values
+from uwlla.numerics.weights import falling_sigmoid
+from uwlla.solution import ChunkResult
+
+
+@dataclass(kw_only=True, eq=False, repr=False)
+class LUM(RobustClassifier):
+    """Low-rank Laplacian-uniform mixed model (a reconstruction).
+
+        min ||w r||_1 + lambda1 sqrt(longer side) sum(s_i sigma_i(r)) + lambda2 ||x||_1,   r = y - Dx
+        label = argmin_c ||w (y - D_c x_c)||
+
+    A pass takes ``steps_per_pass`` ADMM steps on copies e, L and z of r, r and x, and then renews
+    s_i = mean(sigma) / (sigma_i + mean(sigma)) and the weights:
+
+        scale="relative":  w = 1 / (1 + c exp(b (|r| / mean|r| - 1)))
+        scale="fixed":     w = 1 / (1 + c exp(b |r| / rms(y)))
+
+    After ``min_passes`` it stops once w moves by less than ``tol``.
+    """
+
+    lambda1: float = 1.0
+    lambda2: float = 0.01
+    b: float = 5.0
+    c: float = 1.0
+    scale: str = "relative"
+    steps_per_pass: int = 8
+    min_passes: int = 10
+    max_passes: int = 15
+    tol: float = 0.05
+    shortcuts: bool = True
+
+    def _check_settings(self) -> None:
+        for name in ("lambda1", "lambda2", "tol"):
+            check_number(name, getattr(self, name), least=0)
+        for name in ("b", "c"):
+            check_number(name, getattr(self, name), above=0)
+        for name in ("steps_per_pass", "min_passes", "max_passes"):
+            check_count(name, getattr(self, name))
+        check_choice("scale", self.scale, ["relative", "fixed"])
+        check_choice("shortcuts", self.shortcuts, [True, False])
+
+    def _prepare(self, gallery: Gallery) -> None:
+        self.inverse_ = RidgeInverse(Spectrum(gallery.atoms), 2.0, 1.0)
+
+    def _solve_chunk(self, probes: np.ndarray) -> ChunkResult:
+        gallery, y = self.gallery_, unit_rows(probes)
+        x = np.full((len(y), len(gallery.atoms)), 1 / len(gallery.atoms), y.dtype)
+        lengths = np.maximum(np.linalg.norm(probes, axis=1, keepdims=True), 1e-6)
+        run = Running(
+            ("x", "w", "steps", "converged"),
+            y=y.copy(),
+            x=x,
+            r=y - x[:1] @ gallery.atoms,
+            w=self._weigh((probes - gallery.mean_image) / lengths),
+            s=np.ones((len(y), min(gallery.shape)), y.dtype),
+            inverse_rho=np.abs(y).mean(axis=1, keepdims=True) / 2,
+            u1=np.zeros_like(y),
+            u2=np.zeros_like(y),
+            u3=np.zeros_like(x),
+            steps=np.zeros(len(y), int),
+            converged=np.zeros(len(y), bool),
+        )
+        bases = new_bases(len(y), gallery.shape, y.dtype)
+        passes = 0
+        while len(run):
+            passes += 1
+            pixel_threshold = run.w * run.inverse_rho
+            for _ in range(self.steps_per_pass):
+                self._step(run, bases, pixel_threshold)
+            w, sigma = self._weigh(run.r), singular_values(run.r, gallery.shape)
+            mean = np.maximum(sigma.mean(axis=1, keepdims=True), TINY)
+            run.converged = moved_less_than(w, run.w, self.tol) & (passes >= self.min_passes)
+            run.w, run.s = w, mean / (sigma + mean)
+            run.retire(run.converged | (passes >= self.max_passes))
+        errors = np.sqrt(gallery.class_errors(y, run.final["x"], run.final["w"] ** 2))
+        return gallery.result(probes, run.final, errors)
+
+    def _step(self, run: Running, bases: np.ndarray, pixel_threshold: np.ndarray) -> None:
+        """The duals first hold u + r - copy, which is all that the x-step needs, and then follow x."""
+        gallery = self.gallery_
+        run.u1 += run.r
+        np.minimum(run.u1, pixel_threshold, out=run.u1)
+        np.maximum(run.u1, -pixel_threshold, out=run.u1)
+        run.u2 += run.r
+        low_rank = run.u2.copy()
+        threshold = Threshold(self.lambda1 * math.sqrt(max(gallery.shape)))
+        track = self.shortcuts and run.x.dtype == np.float32
+        shrink(low_rank, gallery.shape, bases, run.rows, threshold, track, run.s * run.inverse_rho)
+        run.u2 -= low_rank
+        run.u3 += run.x
+        run.u3 -= soft(run.u3, float(self.lambda2) * run.inverse_rho)
+        change = self.inverse_((run.u1 + run.u2) @ gallery.atoms.T - run.u3)
+        image = change @ gallery.atoms
+        run.x += change
+        run.u3 += change
+        run.r -= image
+        run.u1 -= image
+        run.u2 -= image
+        run.steps += 1
+
+    def _weigh(self, r: np.ndarray) -> np.ndarray:
+        sizes = np.abs(r)
+        if self.scale == "relative":
+            sizes = sizes / np.maximum(sizes.mean(axis=1, keepdims=True), TINY) - 1
+        else:
+            sizes *= math.sqrt(r.shape[1])
+        return falling_sigmoid(float(self.b) * sizes + math.log(self.c))

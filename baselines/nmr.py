@@ -1,0 +1,101 @@
+"""Nuclear-norm matrix regression (Yang, Luo, Qian, Tai, Zhang and Xu, IEEE TPAMI 2017)."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from uwlla.checks import check_choice, check_count, check_number
+from uwlla.estimator import RobustClassifier
+from uwlla.numerics.gallery import Gallery
+from uwlla.numerics.rows import TINY, Running, row_norms, unit_rows
+from uwlla.numerics.spectrum import RidgeInverse, Spectrum
+from uwlla.numerics.svt import Threshold, new_bases, shrink, singular_values
+from uwlla.solution import ChunkResult
+
+
+@dataclass(kw_only=True, eq=False, repr=False)
+class NMR(RobustClassifier):
+    """min ||Dx - y||_* + (lam/2) ||x||^2 by ADMM.
+
+        x = (D'D + (lam/mu) I)^-1 D'(y + E - u);   E = SVT(Dx - y + u, 1/mu);   u += Dx - y - E
+        label = argmin_c ||Dx - D_c x_c||_*
+
+    The preprint gives no intensity scale: it is 0 to 1, or with ``unit_length`` each image has length 1
+    (which wants a ``mu`` near 30). It stops by the primal and dual residuals (``eps_abs``, ``eps_rel``). NMR learns no weights; those
+    returned are 1 - |E| / max|E|, for display. ``shortcuts`` tracks the SVT's basis in float32.
+    """
+
+    lam: float = 1.0
+    mu: float = 1.0
+    unit_length: bool = False
+    eps_abs: float = 1e-6
+    eps_rel: float = 1e-3
+    max_steps: int = 500
+    shortcuts: bool = True
+
+    def _check_settings(self) -> None:
+        check_number("lam", self.lam, above=0)
+        check_number("mu", self.mu, above=0)
+        check_number("eps_abs", self.eps_abs, least=0)
+        check_number("eps_rel", self.eps_rel, least=0)
+        check_count("max_steps", self.max_steps)
+        check_choice("unit_length", self.unit_length, [True, False])
+        check_choice("shortcuts", self.shortcuts, [True, False])
+
+    def _prepare(self, gallery: Gallery) -> None:
+        self.atoms_ = gallery.atoms if self.unit_length else gallery.atoms * gallery.lengths[:, None]
+        self.inverse_ = RidgeInverse(Spectrum(self.atoms_), 1.0, float(self.lam / self.mu))
+
+    def _solve_chunk(self, probes: np.ndarray) -> ChunkResult:
+        y = unit_rows(probes) if self.unit_length else probes
+        x = np.zeros((len(probes), len(self.atoms_)), probes.dtype)
+        run = Running(
+            ("x", "steps", "converged"),
+            y=y.copy(),
+            x=x,
+            error=-y,
+            u=np.zeros_like(probes),
+            pull=x.copy(),
+            correlated_u=x.copy(),
+            steps=np.zeros(len(probes), int),
+            converged=np.zeros(len(probes), bool),
+        )
+        bases = new_bases(len(probes), self.gallery_.shape, probes.dtype)
+        while len(run):
+            self._step(run, bases)
+            run.retire(run.converged | (run.steps >= self.max_steps))
+        x = run.final["x"]
+        fit = x @ self.atoms_
+        errors = [
+            singular_values(fit - x[:, members] @ self.atoms_[members], self.gallery_.shape).sum(axis=1)
+            for members in self.gallery_.class_slices
+        ]
+        if self.unit_length:
+            fit *= row_norms(probes)[:, None]
+        sizes = np.abs(fit - probes)
+        weights = 1 - sizes / np.maximum(sizes.max(axis=1, keepdims=True), TINY)
+        return ChunkResult(x, weights, fit, np.stack(errors, axis=1), run.final["steps"], run.final["converged"])
+
+    def _step(self, run: Running, bases: np.ndarray) -> None:
+        """``pull`` is the change of D'(y + E - u) since the last step, which gives the change of x."""
+        mu = float(self.mu)
+        run.x += self.inverse_(run.pull)
+        fit = run.x @ self.atoms_
+        shifted = fit - run.y + run.u
+        error = shifted.copy()
+        track = self.shortcuts and fit.dtype == np.float32
+        shrink(error, self.gallery_.shape, bases, run.rows, Threshold(1 / mu), track)
+        shifted -= error
+        primal = row_norms(shifted - run.u)
+        moved = (error - run.error) @ self.atoms_.T
+        # The x-step's optimality gives D'u without a third product.
+        correlated_u = -(float(self.lam) / mu) * run.x - moved
+        run.pull = moved - (correlated_u - run.correlated_u)
+        run.error, run.u, run.correlated_u = error, shifted, correlated_u
+        run.steps += 1
+        largest = np.maximum.reduce([row_norms(fit), row_norms(error), row_norms(run.y)])
+        n, m = self.atoms_.shape
+        run.converged = (primal <= math.sqrt(m) * self.eps_abs + self.eps_rel * largest) & (
+            mu * row_norms(moved) <= math.sqrt(n) * self.eps_abs + self.eps_rel * mu * row_norms(correlated_u)
+        )

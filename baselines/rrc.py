@@ -1,0 +1,85 @@
+"""Regularised robust coding, RRC-L1 and RRC-L2 (Yang, Zhang, Yang and Zhang, IEEE TIP 2013)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from uwlla.checks import check_choice, check_count, check_number
+from uwlla.estimator import RobustClassifier
+from uwlla.numerics.gallery import Gallery
+from uwlla.numerics.lasso import WeightedLasso, cold_start
+from uwlla.numerics.ridge import WeightedRidge
+from uwlla.numerics.rows import Running, moved_less_than, row_norms, unit_rows
+from uwlla.numerics.weights import logistic
+from uwlla.solution import ChunkResult
+
+DEFAULT_LAMBDA = {"l1": 1e-4, "l2": 1e-3}
+DEFAULT_PASSES = {"l1": 15, "l2": 30}
+LASSO_RHO = (0.3, 0.002)
+
+
+@dataclass(kw_only=True, eq=False, repr=False)
+class RRC(RobustClassifier):
+    """Alternates a weighted fit with w = logistic(y - Dx), until w moves by less than ``tol``.
+
+        l2:  min ||w (y - Dx)||^2 + lam ||w y|| ||x||^2
+        l1:  min ||w (y - Dx)||^2 / 2 + lam ||w y|| ||x||_1
+        label = argmin_c ||w (y - D_c x_c)||
+
+    Rows are weighted by w and not by its root, as in the code that the published comparisons used. That
+    code approaches the l1 problem by reweighted least squares; here ADMM solves it, to ``lasso_tol``.
+    ``lam`` and ``max_passes`` default to 1e-4 and 15 (l1), or 1e-3 and 30 (l2).
+    """
+
+    penalty: str = "l2"
+    lam: float | None = None
+    quantile: float = 0.6
+    max_passes: int | None = None
+    tol: float = 0.05
+    lasso_tol: float = 0.01
+
+    def _check_settings(self) -> None:
+        check_choice("penalty", self.penalty, ["l1", "l2"])
+        check_number("quantile", self.quantile, above=0, most=1)
+        check_number("tol", self.tol, least=0)
+        check_number("lasso_tol", self.lasso_tol, above=0)
+        if self.lam is not None:
+            check_number("lam", self.lam, above=0)
+        if self.max_passes is not None:
+            check_count("max_passes", self.max_passes)
+
+    def _prepare(self, gallery: Gallery) -> None:
+        if self.penalty == "l1":
+            self.lasso_ = WeightedLasso(gallery.atoms, *LASSO_RHO, self.lasso_tol, max_steps=5000)
+        else:
+            self.ridge_ = WeightedRidge(gallery.atoms)
+
+    def _solve_chunk(self, probes: np.ndarray) -> ChunkResult:
+        gallery, y = self.gallery_, unit_rows(probes)
+        run = Running(
+            ("x", "w", "steps", "converged"),
+            y=y.copy(),
+            w=logistic(probes - gallery.mean_image, self.quantile),
+            converged=np.zeros(len(y), bool),
+            **cold_start(y, len(gallery.atoms)),
+        )
+        passes_left = self.max_passes or DEFAULT_PASSES[self.penalty]
+        while len(run):
+            passes_left -= 1
+            self._fit_coefficients(run)
+            w = logistic(run.r, self.quantile)
+            run.converged, run.w = moved_less_than(w, run.w, self.tol), w
+            run.retire(run.converged | (passes_left == 0))
+        errors = np.sqrt(gallery.class_errors(y, run.final["x"], run.final["w"] ** 2))
+        return gallery.result(probes, run.final, errors)
+
+    def _fit_coefficients(self, run: Running) -> None:
+        kept = np.where(run.w > 0.001 * run.w.max(axis=1, keepdims=True), run.w, 0)
+        lam = float(self.lam or DEFAULT_LAMBDA[self.penalty])
+        # The floor keeps the problem regular where every kept pixel is black.
+        strength = lam * np.maximum(row_norms(kept * run.y), 1e-3)[:, None]
+        if self.penalty == "l1":
+            self.lasso_.resume(run, kept * kept, strength)
+        else:
+            run.x, run.r, steps = self.ridge_.solve(run.x, run.r, kept * kept, strength)
+            run.steps += steps

@@ -1,0 +1,1 @@
+from uwlla.unified import UWLLA

@@ -1,0 +1,1 @@
+"""Package data: the occluder, the published figures and the report's style sheet."""

@@ -1,0 +1,143 @@
+"""The scikit-learn classifier that every method builds on."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from sklearn.base import BaseEstimator, ClassifierMixin
+from sklearn.utils.validation import check_is_fitted
+
+from uwlla import checks
+from uwlla.numerics.gallery import Gallery
+from uwlla.numerics.intensity import gallery_white, scale_probes
+from uwlla.solution import ChunkResult, Solution
+from uwlla.threads import blas_threads, map_chunks, thread_count
+
+# Values in one working array of one thread: enough probes for efficient matrix products.
+CHUNK_VALUES = 2**20
+MAX_CHUNK = 256
+WORKING_ARRAYS = 24
+
+
+@dataclass(kw_only=True, eq=False, repr=False)
+class RobustClassifier(ClassifierMixin, BaseEstimator):
+    """Validation, chunking and threads. A method adds ``_solve_chunk`` and, if it needs them,
+    ``_check_settings`` and ``_prepare``.
+
+    Every method takes ``image_shape`` (for flat rows), ``dtype`` ("float32", or "float64" for the
+    exact path) and ``n_jobs`` (threads; -1 for all cores).
+    """
+
+    image_shape: tuple[int, int] | None = None
+    dtype: str = "float32"
+    n_jobs: int | None = -1
+
+    def _check_settings(self) -> None:
+        """Raise InputError for a setting of the method that is out of range."""
+
+    def _prepare(self, gallery: Gallery) -> None:
+        """Compute what all probes share."""
+
+    def _solve_chunk(self, probes: np.ndarray) -> ChunkResult:
+        """Solve flat probes with intensities from 0 to 1. Runs on several threads at once."""
+        raise NotImplementedError
+
+    def check_settings(self) -> None:
+        """Raise InputError for a wrong setting, before any data is needed."""
+        checks.check_dtype(self.dtype)
+        checks.check_jobs(self.n_jobs)
+        self._check_settings()
+
+    def fit(self, X: Any, y: Any) -> "RobustClassifier":
+        """Take the gallery: images as (count, height, width) or flat rows, and a label for each."""
+        self.check_settings()
+        dtype = checks.check_dtype(self.dtype)
+        shape = None if self.image_shape is None else checks.check_size("image_shape", self.image_shape)
+        images = checks.check_images("training images", X, shape)
+        labels = checks.check_labels(y, len(images))
+        count, height, width = images.shape
+        checks.check_memory(
+            f"{type(self).__name__} on {count} training images of {height}x{width}",
+            self._memory_needed(count, height * width, dtype),
+            "use smaller images or fewer of them",
+        )
+        self.classes_, class_index = np.unique(labels, return_inverse=True)
+        self.image_shape_ = (height, width)
+        self.n_features_in_ = height * width
+        self.white_ = gallery_white(images)
+        with blas_threads(thread_count(self.n_jobs)):
+            self.gallery_ = Gallery(images, class_index, self.white_, dtype)
+            self._prepare(self.gallery_)
+        return self
+
+    def predict(self, X: Any) -> np.ndarray:
+        """The nearest class of each probe."""
+        return np.concatenate([part.labels for part in self.solve_in_chunks(X)])
+
+    def decision_function(self, X: Any) -> np.ndarray:
+        """Minus the class errors; for two classes, how much better the second fits than the first."""
+        errors = np.concatenate([part.class_errors for part in self.solve_in_chunks(X)])
+        return errors[:, 0] - errors[:, 1] if len(self.classes_) == 2 else -errors
+
+    def solve(self, X: Any) -> Solution:
+        """Labels, with the coefficients, weights and diagnostics behind them."""
+        probes = self._check_probes(X)
+        per_probe = 2 * self.n_features_in_ + len(self.gallery_.atoms) + len(self.classes_)
+        checks.check_memory(
+            f"the solution for {len(probes)} probes",
+            len(probes) * per_probe * self.gallery_.atoms.itemsize,
+            "use predict() or solve_in_chunks()",
+        )
+        arrays: dict[str, np.ndarray] = {}
+        start = 0
+        for part in self.solve_in_chunks(probes):
+            for name, values in vars(part).items():
+                if name not in arrays:
+                    arrays[name] = np.empty((len(probes), *values.shape[1:]), values.dtype)
+                arrays[name][start : start + len(values)] = values
+            start += len(part.labels)
+        return Solution(**arrays)
+
+    def solve_in_chunks(self, X: Any) -> Iterator[Solution]:
+        """Solutions for consecutive runs of probes, in bounded memory."""
+        probes = self._check_probes(X)
+        threads = thread_count(self.n_jobs)
+        largest = self._chunk_size(len(self.gallery_.atoms), self.n_features_in_)
+        rounds = math.ceil(len(probes) / (largest * threads))
+        chunks = np.array_split(probes, min(len(probes), rounds * threads))
+        return map_chunks(self._solve_images, chunks, threads)
+
+    def _check_probes(self, X: Any) -> np.ndarray:
+        check_is_fitted(self, "gallery_")
+        return checks.check_images("probes", X, self.image_shape_)
+
+    def _solve_images(self, images: np.ndarray) -> Solution:
+        gallery = self.gallery_
+        result = self._solve_chunk(scale_probes(images, self.white_, gallery.atoms.dtype))
+        return Solution(
+            labels=self.classes_[result.class_errors.argmin(axis=1)],
+            coefficients=result.coefficients[:, gallery.position_of_input],
+            weights=result.weights.reshape(images.shape),
+            reconstructions=result.reconstructions.reshape(images.shape),
+            class_errors=result.class_errors,
+            iterations=result.iterations,
+            converged=result.converged,
+        )
+
+    @staticmethod
+    def _chunk_size(n_images: int, n_pixels: int) -> int:
+        return min(MAX_CHUNK, max(1, CHUNK_VALUES // max(n_images, n_pixels)))
+
+    def _memory_needed(self, n_images: int, n_pixels: int, dtype: np.dtype) -> float:
+        """Bytes at the peak: copies of the gallery, its factorisation, and each thread's arrays."""
+        copies = n_images * n_pixels * (8 + 3 * dtype.itemsize)
+        factorisation = 4 * 8 * min(n_images, n_pixels) ** 2
+        chunk = self._chunk_size(n_images, n_pixels) * max(n_images, n_pixels) * dtype.itemsize
+        return copies + factorisation + thread_count(self.n_jobs) * WORKING_ARRAYS * chunk
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.three_d_array = True
+        return tags

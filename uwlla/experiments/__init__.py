@@ -1,0 +1,1 @@
+"""Cells, their records and cache, and sweeps over them."""

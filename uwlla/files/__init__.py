@@ -1,0 +1,1 @@
+"""Reading images, archives and array files as people really save them."""

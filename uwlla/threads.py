@@ -1,0 +1,68 @@
+"""Threads over chunks of probes, without oversubscribing BLAS."""
+
+import threading
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import ExitStack, contextmanager
+from functools import cache
+from typing import TypeVar
+
+import joblib
+import scipy.linalg  # noqa: F401  (loads SciPy's own BLAS, so that the controller finds it)
+from threadpoolctl import ThreadpoolController
+
+Chunk = TypeVar("Chunk")
+Result = TypeVar("Result")
+
+_lock = threading.Lock()
+_limit = ExitStack()
+_holders = 0
+
+
+def thread_count(n_jobs: int | None) -> int:
+    """Threads for ``n_jobs`` as scikit-learn reads it: None is 1, -1 all cores, -2 all but one."""
+    if n_jobs is None:
+        return 1
+    return n_jobs if n_jobs > 0 else max(1, joblib.cpu_count() + 1 + n_jobs)
+
+
+@cache
+def _controller() -> ThreadpoolController:
+    return ThreadpoolController()
+
+
+@contextmanager
+def blas_threads(count: int) -> Iterator[None]:
+    """Limit BLAS. The limit is global, so the first of overlapping callers sets it and the last lifts it."""
+    global _holders
+    with _lock:
+        if _holders == 0:
+            _limit.enter_context(_controller().limit(limits=count, user_api="blas"))
+        _holders += 1
+    try:
+        yield
+    finally:
+        with _lock:
+            _holders -= 1
+            if _holders == 0:
+                _limit.close()
+
+
+def map_chunks(work: Callable[[Chunk], Result], chunks: Sequence[Chunk], threads: int) -> Iterator[Result]:
+    """Yield ``work(chunk)`` in order, holding only a few results at a time."""
+    with blas_threads(1):
+        if threads == 1 or len(chunks) == 1:
+            yield from map(work, chunks)
+            return
+        pool = ThreadPoolExecutor(threads)
+        try:
+            pending: deque[Future[Result]] = deque()
+            for chunk in chunks:
+                pending.append(pool.submit(work, chunk))
+                if len(pending) >= 2 * threads:
+                    yield pending.popleft().result()
+            while pending:
+                yield pending.popleft().result()
+        finally:
+            pool.shutdown(cancel_futures=True)

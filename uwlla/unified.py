@@ -1,0 +1,95 @@
+"""UWLLA: unified weight learning and low-rank approximation (Zhang, Gao and Zhou, 2021)."""
+
+import math
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from uwlla.checks import check_choice, check_count, check_number
+from uwlla.estimator import RobustClassifier
+from uwlla.numerics import weights
+from uwlla.numerics.admm import AdmmSettings, ReweightedAdmm
+from uwlla.numerics.gallery import Gallery
+from uwlla.numerics.rows import unit_rows
+from uwlla.numerics.svt import Threshold
+from uwlla.solution import ChunkResult
+
+
+@dataclass(kw_only=True, eq=False, repr=False)
+class UWLLA(RobustClassifier):
+    """Regression with generalised correntropy on the error's pixels and on its singular values.
+
+        min f(e; alpha1, beta1) + lambda1 f(singular values of e; alpha2, beta2),   e = y - Dx,  x >= 0
+        f(z; alpha, beta) = sum(1 - exp(-|z/beta|^alpha))
+        label = argmin_c sum(w (y - D_c x_c)^2)
+
+    The defaults are the paper's. It takes ``beta1=0.07`` for occlusion and 0.11 with pixel noise.
+
+    Parameters
+    ----------
+    loops : "nested" renews w once the ADMM has settled; "single" at every step, as Algorithm 1 prints it.
+    exponent : "printed" is the alpha1/2 - 1 of eq. 28; "derivative" is the exact alpha1 - 2.
+    ridge : "printed" ignores lambda2, as the solution of eq. 32 does; "exact" applies it.
+    weight : "correntropy", or "logistic" for the weights of F-LR-IRNNLS (an ablation).
+    rank : "correntropy", or "nuclear" for a constant threshold (an ablation).
+    max_passes, max_steps, tol : caps on the two loops, and the relative change of w that ends a run.
+    shortcuts : in float32, track the SVT's basis and multiply at two rates. float64 never does.
+    """
+
+    alpha1: float = 1.7
+    beta1: float = 0.07
+    alpha2: float = 1.0
+    beta2: float = 0.7
+    lambda1: float = 0.01
+    lambda2: float = 1.0
+    rho1: float = 1.0
+    rho2: float = 0.1
+    loops: str = "nested"
+    exponent: str = "printed"
+    ridge: str = "printed"
+    weight: str = "correntropy"
+    rank: str = "correntropy"
+    max_passes: int = 100
+    max_steps: int = 1000
+    tol: float = 0.01
+    shortcuts: bool = True
+
+    def _check_settings(self) -> None:
+        for name in ("alpha1", "beta1", "alpha2", "beta2", "rho1", "rho2"):
+            check_number(name, getattr(self, name), above=0)
+        for name in ("lambda1", "lambda2", "tol"):
+            check_number(name, getattr(self, name), least=0)
+        check_count("max_passes", self.max_passes)
+        check_count("max_steps", self.max_steps)
+        check_choice("loops", self.loops, ["nested", "single"])
+        check_choice("exponent", self.exponent, ["printed", "derivative"])
+        check_choice("ridge", self.ridge, ["printed", "exact"])
+        check_choice("weight", self.weight, ["correntropy", "logistic"])
+        check_choice("rank", self.rank, ["correntropy", "nuclear"])
+        check_choice("shortcuts", self.shortcuts, [True, False])
+
+    def _prepare(self, gallery: Gallery) -> None:
+        alpha = float(self.alpha1)
+        power = alpha / 2 - 1 if self.exponent == "printed" else alpha - 2
+        weigh = partial(weights.correntropy, alpha=alpha, beta=float(self.beta1), power=power)
+        if self.weight == "logistic":
+            weigh = partial(weights.logistic, quantile=0.6)
+        rank_shape = (self.alpha2, self.beta2) if self.rank == "correntropy" else (1.0, math.inf)
+        settings = AdmmSettings(
+            threshold=Threshold(self.lambda1, *rank_shape),
+            rho1=float(self.rho1),
+            rho2=float(self.rho2),
+            max_passes=self.max_passes,
+            max_steps=self.max_steps,
+            tol=self.tol,
+            shortcuts=self.shortcuts,
+            lambda2=float(self.lambda2) if self.ridge == "exact" else 0.0,
+            single_loop=self.loops == "single",
+        )
+        self.solver_ = ReweightedAdmm(gallery, weigh, settings)
+
+    def _solve_chunk(self, probes: np.ndarray) -> ChunkResult:
+        y = unit_rows(probes)
+        final = self.solver_.solve(y)
+        return self.gallery_.result(probes, final, self.gallery_.class_errors(y, final["x"], final["w"]))
