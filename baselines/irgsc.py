@@ -24,10 +24,10 @@ SOLVES_PER_PASS = 3
 class IRGSC(RobustClassifier):
     """Iteratively re-constrained group sparse classifier (a reconstruction).
 
-        min sum(w (y - Dx)^2) + lam sum_c ||eta_c x_c||^p,   by reweighted ridge solves
-        w = max(1 - r^2 / d, 0), with d such that the share ``keep`` of the pixels has weight
-        eta_i = (distance of y to the span of i's class) (distance of y to image i), each over its maximum
-        label = argmin_c sum(w (y - D_c x_c)^2)
+    min sum(w (y - Dx)^2) + lam sum_c ||eta_c x_c||^p,   by reweighted ridge solves
+    w = max(1 - r^2 / d, 0), with d such that the share ``keep`` of the pixels has weight
+    eta_i = (distance of y to the span of i's class) (distance of y to image i), each over its maximum
+    label = argmin_c sum(w (y - D_c x_c)^2)
     """
 
     lam: float = 1e-3

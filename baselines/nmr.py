@@ -9,7 +9,7 @@ from uwlla.checks import check_choice, check_count, check_number
 from uwlla.estimator import RobustClassifier
 from uwlla.numerics.gallery import Gallery
 from uwlla.numerics.rows import TINY, Running, row_norms, unit_rows
-from uwlla.numerics.spectrum import RidgeInverse, Spectrum
+from uwlla.numerics.spectrum import Spectrum
 from uwlla.numerics.svt import Threshold, new_bases, shrink, singular_values
 from uwlla.solution import ChunkResult
 
@@ -22,8 +22,9 @@ class NMR(RobustClassifier):
         label = argmin_c ||Dx - D_c x_c||_*
 
     The preprint gives no intensity scale: it is 0 to 1, or with ``unit_length`` each image has length 1
-    (which wants a ``mu`` near 30). It stops by the primal and dual residuals (``eps_abs``, ``eps_rel``). NMR learns no weights; those
-    returned are 1 - |E| / max|E|, for display. ``shortcuts`` tracks the SVT's basis in float32.
+    (which wants a ``mu`` near 30). It stops by the primal and dual residuals (``eps_abs``, ``eps_rel``).
+    NMR learns no weights; those returned are 1 - |E| / max|E|, for display.
+    ``shortcuts`` tracks the SVT's basis in float32.
     """
 
     lam: float = 1.0
@@ -45,7 +46,7 @@ class NMR(RobustClassifier):
 
     def _prepare(self, gallery: Gallery) -> None:
         self.atoms_ = gallery.atoms if self.unit_length else gallery.atoms * gallery.lengths[:, None]
-        self.inverse_ = RidgeInverse(Spectrum(self.atoms_), 1.0, float(self.lam / self.mu))
+        self.spectrum_ = Spectrum(self.atoms_)
 
     def _solve_chunk(self, probes: np.ndarray) -> ChunkResult:
         y = unit_rows(probes) if self.unit_length else probes
@@ -54,9 +55,8 @@ class NMR(RobustClassifier):
             ("x", "steps", "converged"),
             y=y.copy(),
             x=x,
-            error=-y,
             u=np.zeros_like(probes),
-            pull=x.copy(),
+            descent=x.copy(),
             correlated_u=x.copy(),
             steps=np.zeros(len(probes), int),
             converged=np.zeros(len(probes), bool),
@@ -75,12 +75,14 @@ class NMR(RobustClassifier):
             fit *= row_norms(probes)[:, None]
         sizes = np.abs(fit - probes)
         weights = 1 - sizes / np.maximum(sizes.max(axis=1, keepdims=True), TINY)
-        return ChunkResult(x, weights, fit, np.stack(errors, axis=1), run.final["steps"], run.final["converged"])
+        return ChunkResult(
+            x, weights, fit, np.stack(errors, axis=1), run.final["steps"], run.final["converged"]
+        )
 
     def _step(self, run: Running, bases: np.ndarray) -> None:
-        """``pull`` is the change of D'(y + E - u) since the last step, which gives the change of x."""
-        mu = float(self.mu)
-        run.x += self.inverse_(run.pull)
+        """x moves by the gradient of its subproblem, so that rounding errors do not add up in float32."""
+        mu, ridge = float(self.mu), float(self.lam / self.mu)
+        run.x += self.spectrum_.solve(run.descent, 1.0, ridge)
         fit = run.x @ self.atoms_
         shifted = fit - run.y + run.u
         error = shifted.copy()
@@ -88,11 +90,11 @@ class NMR(RobustClassifier):
         shrink(error, self.gallery_.shape, bases, run.rows, Threshold(1 / mu), track)
         shifted -= error
         primal = row_norms(shifted - run.u)
-        moved = (error - run.error) @ self.atoms_.T
-        # The x-step's optimality gives D'u without a third product.
-        correlated_u = -(float(self.lam) / mu) * run.x - moved
-        run.pull = moved - (correlated_u - run.correlated_u)
-        run.error, run.u, run.correlated_u = error, shifted, correlated_u
+        correlated_u = shifted @ self.atoms_.T
+        # The x-step's optimality gives D'(change of E) without a third product.
+        moved = -ridge * run.x - correlated_u
+        run.descent = moved - (correlated_u - run.correlated_u)
+        run.u, run.correlated_u = shifted, correlated_u
         run.steps += 1
         largest = np.maximum.reduce([row_norms(fit), row_norms(error), row_norms(run.y)])
         n, m = self.atoms_.shape

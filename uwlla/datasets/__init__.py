@@ -1,1 +1,11 @@
-"""x"""
+"""Loaders. Each returns a ``Split``: 8-bit grey training and test images with their labels."""
+
+from uwlla.datasets.ar import load_ar
+from uwlla.datasets.folder import load_folder
+from uwlla.datasets.lfw import load_lfw
+from uwlla.datasets.mat import load_mat
+from uwlla.datasets.split import Split
+from uwlla.datasets.synthetic import load_synthetic
+from uwlla.datasets.yale import load_exyaleb
+
+__all__ = ["Split", "load_ar", "load_exyaleb", "load_folder", "load_lfw", "load_mat", "load_synthetic"]

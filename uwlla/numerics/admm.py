@@ -29,7 +29,7 @@ FIT_GAP = 0.01
 SIGN_GAP = 0.1
 BASES_PER_PROBE = 8
 # x moves fast in every direction at first.
-EXACT_PASSES = 3
+EXACT_PASSES = 2
 
 
 @dataclass(frozen=True)
@@ -61,7 +61,9 @@ def _misfit(r: np.ndarray, e: np.ndarray, u1: np.ndarray, q: np.ndarray) -> None
 
 
 @njit(cache=True, nogil=True, fastmath=FAST_MATH)
-def _dual_step(target: np.ndarray, fit: np.ndarray, e: np.ndarray, r: np.ndarray, u1: np.ndarray) -> np.ndarray:
+def _dual_step(
+    target: np.ndarray, fit: np.ndarray, e: np.ndarray, r: np.ndarray, u1: np.ndarray
+) -> np.ndarray:
     """Renew r and u1; return ||r - e||."""
     gaps = np.zeros(len(r), r.dtype)
     for p in range(r.shape[0]):
@@ -133,21 +135,33 @@ class ReweightedAdmm:
         e, scratch = np.empty_like(run.r), np.empty_like(run.r)
         step = 0
         while len(inner):
-            count = len(inner)
-            feasible = self._step(inner, products, bases[min(step, len(bases) - 1)], e[:count], scratch[:count])
-            step += 1
+            count, step = len(inner), step + 1
+            feasible = self._step(inner, products, bases, step, e[:count], scratch[:count])
             inner.retire(feasible | single_loop | (step >= self.settings.max_steps))
         products.end(run, inner.final)
         for name in ("steps", *duals):
             setattr(run, name, inner.final[name])
 
     def _step(
-        self, inner: Running, products: ExactPass, bases: np.ndarray, e: np.ndarray, scratch: np.ndarray
+        self,
+        inner: Running,
+        products: ExactPass,
+        bases: list[np.ndarray],
+        step: int,
+        e: np.ndarray,
+        scratch: np.ndarray,
     ) -> np.ndarray:
         """One ADMM step; returns where both constraints hold."""
         settings = self.settings
         _weighted_shrink(inner.r, inner.u1, inner.damping, e)
-        shrink(e, self.gallery.shape, bases, inner.probe, settings.threshold, self.track)
+        shrink(
+            e,
+            self.gallery.shape,
+            bases[min(step, len(bases)) - 1],
+            inner.probe,
+            settings.threshold,
+            self.track,
+        )
         h = np.maximum(inner.x + inner.u2, 0) / (1 + 2 * settings.lambda2 / settings.rho2)
         _misfit(inner.r, e, inner.u1, scratch)
         inner.x += self.inverse(products.correlate(inner, scratch) + self.ridge * (h - inner.x - inner.u2))

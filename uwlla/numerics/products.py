@@ -14,7 +14,11 @@ from uwlla.numerics.rows import TINY, Running, row_dots
 from uwlla.numerics.spectrum import Spectrum
 
 # A direction is weak if one step takes it at most this share of the way to its least-squares fit.
-WEAK_RATE = 0.04
+# At 0.04 some lightly corrupted Yale B probes oscillate; at 0.02 none that we tried did.
+WEAK_RATE = 0.015
+# In a longer pass the dual builds up and a prediction would diverge. So the rest of that pass, and the
+# probe's next one, are exact ("careful").
+LONGEST_WAIT = 9
 
 
 class ExactPass:
@@ -40,7 +44,7 @@ class ExactPass:
 
 
 class TwoRatePass(ExactPass):
-    keep = ("q_sum", "predicted")
+    keep = ("q_sum", "predicted", "weak_fit", "length")
 
     def __init__(
         self, atoms: np.ndarray, spectrum: Spectrum, n_strong: int, x_step: Callable[[np.ndarray], np.ndarray]
@@ -55,8 +59,12 @@ class TwoRatePass(ExactPass):
         if not hasattr(run, "weak_fit"):
             run.weak_fit = (run.x @ self.weak_vectors) @ self.weak
             run.last_q, run.last_pull = np.zeros_like(run.y), np.zeros_like(run.x)
+            run.careful = np.ones(len(run), bool)
         return {
+            "careful": run.careful,
+            "length": np.zeros(len(run), int),
             "target": run.y - run.weak_fit,
+            "weak_fit": run.weak_fit,
             "last_q": run.last_q,
             "last_energy": np.maximum(row_dots(run.last_q, run.last_q), TINY),
             "last_pull": run.last_pull,
@@ -66,20 +74,30 @@ class TwoRatePass(ExactPass):
 
     def correlate(self, inner: Running, q: np.ndarray) -> np.ndarray:
         inner.q_sum += q
+        inner.length += 1
+        inner.careful |= inner.length > LONGEST_WAIT
         prediction = (row_dots(q, inner.last_q) / inner.last_energy)[:, None] * inner.last_pull
+        if inner.careful.any():
+            prediction[inner.careful] = self._weak_pull(q[inner.careful])
         inner.predicted += prediction
         return (q @ self.strong.T) @ self.strong_vectors.T + prediction
 
     def fit(self, inner: Running, out: np.ndarray) -> None:
+        if inner.careful.any():
+            weak_fit = (inner.x[inner.careful] @ self.weak_vectors) @ self.weak
+            inner.target[inner.careful] += inner.weak_fit[inner.careful] - weak_fit
+            inner.weak_fit[inner.careful] = weak_fit
         np.matmul(inner.x @ self.strong_vectors, self.strong, out=out)
 
     def end(self, run: Running, final: dict[str, np.ndarray]) -> None:
-        run.last_q = final["q_sum"]
-        run.last_pull = (run.last_q @ self.weak.T) @ self.weak_vectors.T
+        run.last_q, run.last_pull = final["q_sum"], self._weak_pull(final["q_sum"])
         run.x = final["x"] + self.x_step(run.last_pull - final["predicted"])
-        weak_fit = (run.x @ self.weak_vectors) @ self.weak
-        run.r = final["r"] + run.weak_fit - weak_fit
-        run.weak_fit = weak_fit
+        run.weak_fit = (run.x @ self.weak_vectors) @ self.weak
+        run.r = final["r"] + final["weak_fit"] - run.weak_fit
+        run.careful = final["length"] > LONGEST_WAIT
+
+    def _weak_pull(self, q: np.ndarray) -> np.ndarray:
+        return (q @ self.weak.T) @ self.weak_vectors.T
 
 
 def fastest_pass(

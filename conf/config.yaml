@@ -1,0 +1,27 @@
+# One cell: a method on a data set under a corruption.
+defaults:
+  - method: uwlla
+  - dataset: synthetic
+  - corruption: none
+  - quiet_hydra
+  - _self_
+
+level: 0.4        # the share of the image that is corrupted, from 0 to 1; unused by none, sunglass and scarf
+seed: 0           # of the corruption, and of the split where that is random
+limit: null       # at most so many probes, spread over the classes
+output: outputs   # the folder for all that the run writes
+
+hydra:
+  help:
+    template: |
+      Run one method on one data set under one corruption, and write a JSON record.
+
+        uwlla method=nmr dataset=exyaleb corruption=block level=0.6 seed=1 limit=50 output=out
+        uwlla -m method=uwlla,lum level=0.2,0.4 corruption=mix
+
+      Choices:
+
+      $APP_CONFIG_GROUPS
+      Settings (change any with key=value):
+
+      $CONFIG

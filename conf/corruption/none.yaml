@@ -1,0 +1,6 @@
+# The probes as they are.
+kind: none
+blocks: 0
+noise: false
+occluder: baboon
+disguise: null

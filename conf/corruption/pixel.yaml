@@ -1,0 +1,6 @@
+# Random pixels take random values.
+kind: pixel
+blocks: 0
+noise: true
+occluder: baboon
+disguise: null

@@ -1,0 +1,6 @@
+_target_: uwlla.datasets.load_ar
+meta: {label: AR}
+path: null       # default: AR or AR_42_30.mat under $UWLLA_DATA
+session: both    # 1, 2 or both
+size: [42, 30]   # height, width; the paper states none
+disguise: ${corruption.disguise}

@@ -1,0 +1,10 @@
+_target_: uwlla.datasets.load_folder
+meta: {label: image folder}
+path: null              # a folder or archive, to be split by seed
+train: null             # or a training folder ...
+test: null              # ... and a test folder
+pattern: null           # a regular expression that finds the label in a file's name; default: the class folder
+size: null              # [height,width]; default: the commonest size, shrunk to the area of 128x128
+train_fraction: 0.5
+train_per_class: null   # in place of the fraction
+seed: ${seed}

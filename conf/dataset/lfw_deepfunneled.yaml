@@ -1,0 +1,7 @@
+_target_: uwlla.datasets.load_lfw
+meta: {label: deep-funneled LFW}
+alignment: lfw_deepfunneled
+path: null                 # default: lfw-deepfunneled under $UWLLA_DATA
+crop: [80, 80, 170, 180]   # left, top, right, bottom; the paper states no crop or size
+size: [40, 36]             # height, width
+seed: ${seed}

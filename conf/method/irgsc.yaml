@@ -1,0 +1,9 @@
+_target_: uwlla.baselines.IRGSC
+meta: {label: IRGSC, note: reconstruction}
+lam: 1.0e-3
+p: 1.0
+keep: "${by_corruption:{default: 0.6, none: 0.8, pixel: 0.5, sunglass: 0.5, scarf: 0.5, sunglass_mix: 0.5, scarf_mix: 0.5}}"
+max_passes: 15
+tol: 0.05
+dtype: float32
+n_jobs: -1

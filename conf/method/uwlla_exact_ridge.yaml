@@ -1,0 +1,5 @@
+defaults:
+  - uwlla
+  - _self_
+meta: {label: "UWLLA, exact ridge step"}
+ridge: exact

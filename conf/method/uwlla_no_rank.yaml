@@ -1,0 +1,5 @@
+defaults:
+  - uwlla
+  - _self_
+meta: {label: "UWLLA, no rank term"}
+lambda1: 0.0

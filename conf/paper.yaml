@@ -1,0 +1,10 @@
+# Settings of `uwlla-paper`. Keys of a cell (such as dataset.path=) and of Hydra's launcher work too.
+methods: null          # these in place of each experiment's own
+extra_methods: []      # these as well, in the experiments that compare methods
+seeds: null            # these in place of each experiment's own
+limit: null            # at most so many probes in a cell
+quick: false           # a small form on synthetic faces
+launcher: joblib       # or submitit_slurm, or submitit_local
+workers: -1            # cells at a time with joblib; -1 is one for each core
+output: outputs        # the cache of records, and the reports
+publish: null          # also write the tables and curves here, if the run is the whole, unchanged experiment

@@ -1,0 +1,53 @@
+"""What the commands share: one-line errors and warnings, and finding a user's own modules."""
+
+import sys
+import warnings
+from collections.abc import Callable
+from functools import wraps
+from pathlib import Path
+from typing import Any
+
+from uwlla.errors import DataWarning, InputError
+from uwlla.files.sources import user_path
+
+
+def complain(kind: str, message: object) -> None:
+    print(f"{kind}: {' '.join(str(message).splitlines())}", file=sys.stderr, flush=True)
+
+
+def command(main: Callable[[], int]) -> Callable[[], None]:
+    """Exit with ``main``'s code, or with 2 and one line for an error that the user can mend."""
+
+    @wraps(main)
+    def run() -> None:
+        show = warnings.showwarning
+
+        def show_plainly(message: Warning | str, category: type[Warning], *where: Any, **more: Any) -> None:
+            if issubclass(category, DataWarning):
+                complain("warning", message)
+            else:
+                show(message, category, *where, **more)
+
+        with warnings.catch_warnings():
+            warnings.showwarning = show_plainly
+            try:
+                code = main()
+            except (InputError, OSError) as error:
+                complain("error", error)
+                code = 2
+            except KeyboardInterrupt:
+                complain("stopped", "finished records are kept")
+                code = 130
+        sys.exit(code)
+
+    return run
+
+
+def use_config_dir(given: str | None) -> Path | None:
+    """Let a ``_target_`` name a module in the current folder, in the config folder or beside it."""
+    folder = None if given is None else user_path(given).resolve()
+    if folder is not None and not folder.is_dir():
+        raise InputError(f"--config-dir {given} is not a folder: give the one that holds method/")
+    places = [Path.cwd(), *([folder, folder / "method", folder.parent] if folder else [])]
+    sys.path.extend(str(place) for place in places if str(place) not in sys.path)
+    return folder

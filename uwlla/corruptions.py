@@ -1,0 +1,104 @@
+"""Block occlusion and pixel noise, applied to 8-bit probes at their final size."""
+
+import math
+from dataclasses import dataclass
+from importlib import resources
+
+import numpy as np
+from PIL import Image
+
+from uwlla.checks import check_choice, check_count, check_number
+from uwlla.datasets.rendering import draw_face, photograph
+from uwlla.errors import InputError
+from uwlla.files.images import decode, resized
+from uwlla.files.sources import user_path
+
+FLAT_OCCLUDERS = {"black": 0, "white": 255}
+# The seed of the stranger's face, outside those that the synthetic data set draws from.
+STRANGER = (0, 0, 3)
+
+
+@dataclass(frozen=True)
+class Corruption:
+    """``blocks`` copies of the occluder, which together cover the level; then noise over the whole image.
+
+    ``occluder`` is "baboon", "black", "white", "stranger" (a synthetic face) or an image file.
+    A ``disguise`` is not applied here: it tells the loader which shots to test.
+    """
+
+    blocks: int = 0
+    noise: bool = False
+    occluder: str = "baboon"
+    disguise: str | None = None
+
+    def __post_init__(self) -> None:
+        check_count("corruption.blocks", self.blocks, least=0)
+        check_choice("corruption.noise", self.noise, [True, False])
+        check_choice("corruption.disguise", self.disguise, [None, "sunglass", "scarf"])
+
+    @property
+    def has_level(self) -> bool:
+        return self.blocks > 0 or self.noise
+
+    def apply(
+        self, probes: np.ndarray, level: float, seed: int, indices: np.ndarray | None = None
+    ) -> np.ndarray:
+        """Corrupted copies. A probe's draw depends on the seed, the level and its index in the test set."""
+        check_level(level)
+        corrupted = np.array(probes, order="C")
+        height, width = probes.shape[1:]
+        size = block_size((height, width), level / self.blocks) if self.blocks else (0, 0)
+        patch = resized(load_occluder(self.occluder), size) if min(size) else None
+        n_noisy = math.floor(height * width * level + 1e-9) if self.noise else 0
+        for probe, index in zip(corrupted, range(len(probes)) if indices is None else indices):
+            block_rng, noise_rng = (
+                np.random.default_rng([seed, round(level * 1e6), index, part]) for part in (0, 1)
+            )
+            if patch is not None:
+                for top, left in _places(block_rng, (height, width), size, self.blocks):
+                    probe[top : top + size[0], left : left + size[1]] = patch
+            noisy = noise_rng.choice(probe.size, n_noisy, replace=False)
+            probe.flat[noisy] = noise_rng.integers(0, 256, n_noisy)
+        return corrupted
+
+
+def check_level(level: float) -> None:
+    if isinstance(level, int | float) and 1 < level <= 100:
+        raise InputError(
+            f"level={level} is not a fraction from 0 to 1: for {level}% write level={level / 100:g}"
+        )
+    check_number("level", level, least=0, most=1)
+
+
+def block_size(shape: tuple[int, int], share: float) -> tuple[int, int]:
+    """A square of that share of the area; where it does not fit, the image's own shape scaled down."""
+    side = math.floor(math.sqrt(shape[0] * shape[1] * share) + 1e-9)
+    if side <= min(shape):
+        return side, side
+    return math.floor(shape[0] * math.sqrt(share)), math.floor(shape[1] * math.sqrt(share))
+
+
+def _places(
+    rng: np.random.Generator, shape: tuple[int, int], size: tuple[int, int], count: int
+) -> np.ndarray:
+    """Uniform corners. Several blocks take the draw, of many, in which they overlap least."""
+    free = np.subtract(shape, size) + 1
+    draws = rng.integers(0, free, (1 if count == 1 else 500, count, 2))
+    overlaps = np.maximum(np.array(size) - np.abs(draws[:, :, None] - draws[:, None]), 0).prod(axis=-1)
+    return draws[overlaps.sum(axis=(1, 2)).argmin()]
+
+
+def load_occluder(name: str) -> Image.Image:
+    if name in FLAT_OCCLUDERS:
+        return Image.new("L", (1, 1), FLAT_OCCLUDERS[name])
+    if name == "stranger":
+        rng = np.random.default_rng(STRANGER)
+        return Image.fromarray(photograph(draw_face(rng), rng, (96, 84), (0, 10), None, 0))
+    if name == "baboon":
+        return decode((resources.files("uwlla.assets") / "baboon.png").read_bytes(), name)
+    path = user_path(name)
+    if not path.is_file():
+        raise InputError(
+            f"corruption.occluder={name} is no file: give an image, or baboon, black, white or stranger"
+        )
+    return decode(path.read_bytes(), str(path))

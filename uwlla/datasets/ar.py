@@ -1,0 +1,85 @@
+"""AR with the paper's protocol: a session's neutral shot for training, its disguised shots for testing."""
+
+import re
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from uwlla.checks import check_choice, check_size
+from uwlla.datasets.catalog import locate, nothing_found, refuse_second_copy
+from uwlla.datasets.split import Split, compare_counts
+from uwlla.errors import InputError
+from uwlla.files.arrays import read_variables
+from uwlla.files.images import IMAGE_SUFFIXES, read_images, resize_stack, to_8_bit
+from uwlla.files.sources import File, open_files
+
+NAME = re.compile(r"([MW])-(\d+)-(\d+)(\.\w+)?", re.IGNORECASE)
+SHOTS_PER_SESSION = 13
+# Without a disguise the probes are the expressions and the lighting, which the paper does not test.
+TEST_SHOTS = {"sunglass": (8, 9, 10), "scarf": (11, 12, 13), None: (2, 3, 4, 5, 6, 7)}
+SESSIONS = {"1": (0,), "2": (1,), "both": (0, 1)}
+Shot = tuple[str, int]
+
+
+def load_ar(
+    path: str | None = None,
+    session: int | str = "both",
+    disguise: str | None = None,
+    size: Sequence[int] = (42, 30),
+) -> Split:
+    check_choice("dataset.session", str(session), SESSIONS)
+    check_choice("disguise", disguise, TEST_SHOTS)
+    shape = check_size("dataset.size", size)
+    offsets = [SHOTS_PER_SESSION * index for index in SESSIONS[str(session)]]
+    train_shots = [offset + 1 for offset in offsets]
+    test_shots = [offset + shot for offset in offsets for shot in TEST_SHOTS[disguise]]
+    place = locate("ar", path)
+    with open_files(place) as files:
+        keys, images = _read_shots(place, files, {*train_shots, *test_shots}, shape)
+    labels = np.array([subject for subject, _ in keys])
+    is_train = np.array([shot in train_shots for _, shot in keys])
+    counts = {
+        "subjects": (len(set(labels)), 100),
+        "training images": (int(is_train.sum()), 100 * len(train_shots)),
+        "test images": (int((~is_train).sum()), 100 * len(test_shots)),
+    }
+    differences = compare_counts("AR", place, counts)
+    return Split(images[is_train], labels[is_train], images[~is_train], labels[~is_train], differences)
+
+
+def _read_shots(
+    place: Path, files: list[File], wanted: set[int], shape: tuple[int, int]
+) -> tuple[list[Shot], np.ndarray]:
+    shots: dict[Shot, File] = {}
+    for file in files:
+        match = NAME.fullmatch(file.relative.name)
+        if match and int(match[3]) in wanted and (match[4] is None or match[4].lower() in IMAGE_SUFFIXES):
+            refuse_second_copy(shots, (f"{match[1].upper()}-{int(match[2]):03d}", int(match[3])), file)
+    if shots:
+        keys = sorted(shots)
+        return keys, read_images([shots[key] for key in keys], shape)
+    matrices = [file for file in files if file.relative.suffix.lower() == ".mat"]
+    named = [file for file in matrices if file.relative.name.lower() == "ar_42_30.mat"]
+    if not named and len(matrices) != 1:
+        raise nothing_found("ar", place, "M-001-01.bmp, and no AR_42_30.mat")
+    keys, images = _read_matrix((named or matrices)[0])
+    chosen = [i for i, (_, shot) in enumerate(keys) if shot in wanted]
+    return [keys[i] for i in chosen], resize_stack(images[chosen], shape)
+
+
+def _read_matrix(file: File) -> tuple[list[Shot], np.ndarray]:
+    """AR_42_30.mat has a column-major image per column, ordered by subject and then by shot."""
+    variables = read_variables(file)
+    data, labels = variables.arrays.get("DATA"), variables.arrays.get("Label")
+    if data is None or labels is None or data.shape != (42 * 30, labels.size):
+        raise InputError(
+            f"{file.where} has {variables.listing()}, not AR_42_30.mat's DATA (1260x2600) and Label (1x2600): "
+            "use dataset=mat for other files"
+        )
+    per_subject = 2 * SHOTS_PER_SESSION
+    subjects = labels.ravel()[::per_subject]
+    if not np.array_equal(np.repeat(subjects, per_subject), labels.ravel()):
+        raise InputError(f"{file.where} lacks 26 shots in a row for each subject: use the whole AR_42_30.mat")
+    keys = [(f"{int(subject):03d}", shot + 1) for subject in subjects for shot in range(per_subject)]
+    return keys, to_8_bit(data.T.reshape(-1, 30, 42).transpose(0, 2, 1))

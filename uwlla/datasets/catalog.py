@@ -1,0 +1,77 @@
+"""The paper's data sets: their usual names, and where to get them."""
+
+import os
+from dataclasses import dataclass
+from pathlib import Path
+
+from uwlla.errors import InputError, MissingDataError
+from uwlla.files.sources import ARCHIVE_SUFFIXES, File, user_path
+
+
+@dataclass(frozen=True)
+class KnownSet:
+    title: str
+    names: tuple[str, ...]
+    source: str
+
+
+KNOWN = {
+    "exyaleb": KnownSet(
+        "Extended Yale B",
+        ("CroppedYale", "CroppedYalePNG", "ExtendedYaleB", "ExYaleB", "YaleB"),
+        "Get the cropped images from vision.ucsd.edu/datasets/extended-yale-face-database-b-b",
+    ),
+    "ar": KnownSet(
+        "AR",
+        ("AR", "AR_42_30.mat", "AR_42_30", "ARface", "AR_cropped"),
+        "Ask its owners (www2.ece.ohio-state.edu/~aleix/ARdatabase.html) for the cropped M-001-01.bmp files, "
+        "or use a copy of AR_42_30.mat",
+    ),
+    "lfwa": KnownSet(
+        "LFW-a", ("lfw2", "lfwa", "lfw-a"), "Get lfwa.tar.gz from talhassner.github.io/home/projects/lfwa"
+    ),
+    "lfw_deepfunneled": KnownSet(
+        "Deep-funneled LFW",
+        ("lfw-deepfunneled", "lfw_deepfunneled"),
+        "Get lfw-deepfunneled.tgz from vis-www.cs.umass.edu/lfw",
+    ),
+}
+
+
+def data_root() -> Path:
+    return user_path(os.environ.get("UWLLA_DATA") or "data")
+
+
+def locate(key: str, path: str | os.PathLike[str] | None = None) -> Path:
+    """``path`` if given, else the first usual name under $UWLLA_DATA, as a folder, file or archive."""
+    known, root = KNOWN[key], data_root()
+    if path is not None:
+        place = user_path(path)
+        if not any(part.is_file() for part in place.parents) and not place.exists():
+            raise MissingDataError(f"{known.title} is not at {place}: check dataset.path. {known.source}")
+        return place
+    present = (
+        {entry.name.lower(): entry for entry in root.iterdir() if entry.exists()} if root.is_dir() else {}
+    )
+    for name in known.names:
+        for suffix in ("", *ARCHIVE_SUFFIXES):
+            if entry := present.get(name.lower() + suffix):
+                return entry
+    raise MissingDataError(
+        f"{known.title} was not found under {root}. {known.source}, and put it there as {known.names[0]} "
+        "(a folder or archive), or set UWLLA_DATA or dataset.path"
+    )
+
+
+def nothing_found(key: str, place: Path, example: str) -> MissingDataError:
+    known = KNOWN[key]
+    return MissingDataError(f"{place} holds no {known.title} image such as {example}. {known.source}")
+
+
+def refuse_second_copy(seen: dict, key: object, file: File) -> None:
+    """Two copies of a set under one path would silently double it."""
+    if key in seen:
+        raise InputError(
+            f"{seen[key].where} and {file.where} are the same shot: point dataset.path at one copy"
+        )
+    seen[key] = file

@@ -1,0 +1,90 @@
+"""Training and test images, and seeded ways to divide and thin them."""
+
+import warnings
+from dataclasses import dataclass
+
+import numpy as np
+
+from uwlla.checks import check_count, check_number
+from uwlla.errors import DataWarning, InputError
+
+
+@dataclass(frozen=True)
+class Split:
+    train: np.ndarray
+    train_labels: np.ndarray
+    test: np.ndarray
+    test_labels: np.ndarray
+    differences: tuple[str, ...] = ()
+    """How the data found differs from the protocol's. A split with any is not compared with the paper."""
+
+    def __post_init__(self) -> None:
+        if not len(self.train) or not len(self.test):
+            raise InputError(
+                f"the data gives {len(self.train)} training and {len(self.test)} test images: "
+                "both need at least one, so add images or change the split"
+            )
+
+
+def compare_counts(name: str, where: object, counts: dict[str, tuple[int, int]]) -> tuple[str, ...]:
+    """Warn of, and return, each (found, expected) that differs."""
+    differences = tuple(
+        f"{found} {what}, not {wanted}" for what, (found, wanted) in counts.items() if found != wanted
+    )
+    if differences:
+        message = (
+            f"{name} at {where} has {'; '.join(differences)}. Results are not comparable with the paper's"
+        )
+        warnings.warn(message, DataWarning, stacklevel=2)
+    return differences
+
+
+def seeded_split(
+    images: np.ndarray, labels: np.ndarray, seed: int, train_fraction: float, train_per_class: int | None
+) -> tuple[np.ndarray, np.ndarray]:
+    """Indices of the training and the test images. Every class gets at least one training image."""
+    check_number("dataset.train_fraction", train_fraction, above=0, most=0.999)
+    if train_per_class is not None:
+        check_count("dataset.train_per_class", train_per_class)
+    rng = np.random.default_rng(seed)
+    is_train = np.zeros(len(images), bool)
+    # In order of appearance, so that the spelling of the labels cannot change the split.
+    for label in dict.fromkeys(labels.tolist()):
+        members = rng.permutation(np.flatnonzero(labels == label))
+        count = train_per_class or max(1, min(len(members) - 1, round(train_fraction * len(members))))
+        is_train[members[:count]] = True
+    return np.flatnonzero(is_train), np.flatnonzero(~is_train)
+
+
+def user_split(
+    images: np.ndarray, labels: np.ndarray, names: list[str], train: np.ndarray, test: np.ndarray
+) -> Split:
+    """A split of a user's images, with a warning for what would make its accuracy misleading."""
+    in_train = {images[i].tobytes(): i for i in train}
+    twins = [(in_train[key], i) for i in test if (key := images[i].tobytes()) in in_train]
+    if twins:
+        first, second = twins[0]
+        message = (
+            f"the same image is in both train and test ({len(twins)} in all; first {names[first]} and "
+            f"{names[second]}), which inflates the accuracy: remove the duplicates"
+        )
+        warnings.warn(message, DataWarning, stacklevel=2)
+    unknown = sorted(set(labels[test].tolist()) - set(labels[train].tolist()))
+    if unknown:
+        message = (
+            f"{len(unknown)} test classes have no training image (first {unknown[0]!r}) and count as errors"
+        )
+        warnings.warn(message, DataWarning, stacklevel=2)
+    return Split(images[train], labels[train], images[test], labels[test])
+
+
+def spread_over_classes(labels: np.ndarray, limit: int | None) -> np.ndarray:
+    """Indices of at most ``limit`` probes, dealt out to the classes in turn. The choice is always the same."""
+    if limit is None or limit >= len(labels):
+        return np.arange(len(labels))
+    rng = np.random.default_rng(0)
+    turn = np.empty(len(labels))
+    for label in dict.fromkeys(labels.tolist()):
+        members = np.flatnonzero(labels == label)
+        turn[members] = rng.permutation(len(members)) + rng.random()
+    return np.sort(np.argsort(turn)[:limit])

@@ -1,0 +1,47 @@
+"""Synthetic faces with a protocol like Yale B's: frontal light for training, oblique light for testing."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from uwlla.checks import check_choice, check_count, check_memory, check_number, check_size
+from uwlla.datasets.rendering import draw_face, photograph
+from uwlla.datasets.split import Split
+
+TRAIN_LIGHT, TEST_LIGHT = (0, 25), (20, 45)
+
+
+def load_synthetic(
+    n_classes: int = 20,
+    train_per_class: int = 8,
+    test_per_class: int = 4,
+    size: Sequence[int] = (48, 42),
+    jitter: float = 0.0,
+    disguise: str | None = None,
+    seed: int = 0,
+) -> Split:
+    """``jitter`` varies pose and expression, from 0 (a studio) to 1 (like LFW). Probes wear ``disguise``."""
+    check_count("dataset.n_classes", n_classes)
+    check_count("dataset.train_per_class", train_per_class)
+    check_count("dataset.test_per_class", test_per_class)
+    check_number("dataset.jitter", jitter, least=0, most=5)
+    check_choice("disguise", disguise, [None, "sunglass", "scarf"])
+    shape = check_size("dataset.size", size)
+    count = n_classes * (train_per_class + test_per_class)
+    check_memory(
+        f"{count} synthetic faces", (2 * count + 100) * shape[0] * shape[1], "ask for fewer or smaller"
+    )
+    train, test = [], []
+    for identity in range(n_classes):
+        shape_rng, train_rng, test_rng = (np.random.default_rng([seed, identity, part]) for part in range(3))
+        face = draw_face(shape_rng)
+        train += [
+            photograph(face, train_rng, shape, TRAIN_LIGHT, None, jitter) for _ in range(train_per_class)
+        ]
+        test += [
+            photograph(face, test_rng, shape, TEST_LIGHT, disguise, jitter) for _ in range(test_per_class)
+        ]
+    names = [f"face{identity:02d}" for identity in range(n_classes)]
+    return Split(
+        np.array(train), np.repeat(names, train_per_class), np.array(test), np.repeat(names, test_per_class)
+    )

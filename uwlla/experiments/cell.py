@@ -1,0 +1,152 @@
+"""A cell: one method on one data set, under one corruption, level and seed."""
+
+import hashlib
+import json
+import re
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+import numpy as np
+
+from uwlla.checks import check_count
+from uwlla.corruptions import Corruption, check_level
+from uwlla.datasets.split import Split, spread_over_classes
+from uwlla.errors import InputError
+from uwlla.experiments.fingerprints import code_fingerprint, data_fingerprint
+from uwlla.experiments.settings import Config, arguments_of, build_method, target_of
+
+PLACE_KEYS = ("path", "train", "test")
+
+
+@dataclass(frozen=True)
+class Problem:
+    """What a method is given, and the answers."""
+
+    train: np.ndarray
+    train_labels: np.ndarray
+    probes: np.ndarray
+    labels: np.ndarray
+    indices: np.ndarray
+    """Of the probes in the whole test set."""
+    differences: tuple[str, ...]
+    fingerprint: str
+
+
+@dataclass(frozen=True)
+class Facts:
+    """What a plan remembers of a problem, so that it need not keep or rebuild the pixels."""
+
+    fingerprint: str
+    differences: tuple[str, ...]
+    size: int
+
+
+@dataclass(frozen=True)
+class Cell:
+    """The names of the three choices, and the resolved config."""
+
+    method: str
+    dataset: str
+    corruption: str
+    config: Config
+
+    @classmethod
+    def checked(cls, method: str, dataset: str, corruption: str, config: Config) -> "Cell":
+        """Refuse wrong settings before any data is read."""
+        check_level(config["level"])
+        check_count("seed", config["seed"], least=0)
+        if config["limit"] is not None:
+            check_count("limit", config["limit"])
+        if not isinstance(config["output"], str) or not config["output"]:
+            raise InputError(f"output={config['output']} is not a folder: give a path")
+        damage = _corruption(config["corruption"])
+        if damage.disguise and "disguise" not in config["dataset"]:
+            raise InputError(
+                f"corruption={corruption} needs shots with a real disguise, which dataset={dataset} lacks: "
+                "use dataset=ar or synthetic, or corruption=block, pixel or mix"
+            )
+        model = build_method(config["method"])
+        if not (hasattr(model, "fit") and hasattr(model, "predict")):
+            raise InputError(f"method={method} has no fit and predict: name a classifier as its _target_")
+        try:
+            getattr(model, "check_settings", lambda: None)()
+        except InputError as error:
+            raise InputError(f"method.{error}") from None
+        level = float(config["level"]) if damage.has_level else 0.0
+        return cls(method, dataset, corruption, {**config, "level": level})
+
+    @property
+    def session(self) -> str:
+        return str(self.config["dataset"].get("session", ""))
+
+    @property
+    def name(self) -> str:
+        level = f"{self.config['level']:g}" if self.config["level"] else ""
+        parts = [
+            self.method,
+            self.dataset,
+            self.session,
+            self.corruption,
+            level,
+            f"seed{self.config['seed']}",
+        ]
+        return re.sub(r"[^\w.-]", "_", "-".join(part[:40] for part in parts if part))
+
+    def problem(self) -> Problem:
+        settings = {key: self.config[key] for key in ("dataset", "corruption", "level", "seed", "limit")}
+        return _problem(json.dumps(settings, sort_keys=True))
+
+    @cached_property
+    def facts(self) -> Facts:
+        problem = self.problem()
+        return Facts(problem.fingerprint, problem.differences, problem.train.size * len(problem.probes))
+
+    @cached_property
+    def key(self) -> str:
+        """Changes with the settings, the pixels and the numerical code, and with nothing else."""
+        identity = {
+            "name": self.name,
+            "method": {k: v for k, v in self.config["method"].items() if k not in ("meta", "n_jobs")},
+            "dataset": {k: v for k, v in arguments_of(self.config["dataset"]).items() if k not in PLACE_KEYS},
+            "corruption": self.config["corruption"],
+            "limit": self.config["limit"],
+            "data": self.facts.fingerprint,
+            "code": code_fingerprint(self.config["method"]),
+        }
+        return hashlib.sha256(json.dumps(identity, sort_keys=True, default=str).encode()).hexdigest()[:16]
+
+
+def _corruption(node: Config) -> Corruption:
+    return Corruption(node["blocks"], node["noise"], str(node["occluder"]), node["disguise"])
+
+
+@lru_cache(maxsize=4)
+def _split(dataset_json: str) -> Split:
+    node = json.loads(dataset_json)
+    try:
+        return target_of(node)(**arguments_of(node))
+    except TypeError as error:
+        if "unexpected keyword" not in str(error):
+            raise
+        raise InputError(f"dataset: {error}; remove that setting") from None
+
+
+@lru_cache(maxsize=2)
+def _problem(settings_json: str) -> Problem:
+    settings = json.loads(settings_json)
+    split = _split(json.dumps(settings["dataset"]))
+    indices = spread_over_classes(split.test_labels, settings["limit"])
+    probes = _corruption(settings["corruption"]).apply(
+        split.test[indices], settings["level"], settings["seed"], indices
+    )
+    arrays = split.train, split.train_labels, probes, split.test_labels[indices]
+    for array in arrays:
+        # Cells share these arrays, so a method that wrote to them would change its rivals' input.
+        array.flags.writeable = False
+    return Problem(*arrays, indices, split.differences, data_fingerprint(*arrays))
+
+
+def forget_data() -> None:
+    """Make the next cell read its files again."""
+    _split.cache_clear()
+    _problem.cache_clear()

@@ -1,0 +1,149 @@
+"""Hydra's configuration: quoting what users type, composing it, and building what it names."""
+
+import difflib
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from importlib import resources
+from pathlib import Path
+from typing import Any, cast
+
+import hydra
+from hydra.core.override_parser.overrides_parser import OverridesParser
+from hydra.errors import HydraException, InstantiationException, MissingConfigException
+from omegaconf import DictConfig, OmegaConf
+from omegaconf.errors import OmegaConfBaseException
+
+from uwlla.errors import InputError
+
+Config = dict[str, Any]
+CONFIG_MODULE = "uwlla.conf"
+GROUPS = ("method", "dataset", "corruption")
+TEXT_KEYS = {
+    "output",
+    "publish",
+    "corruption.occluder",
+    *(f"dataset.{k}" for k in ("path", "train", "test", "pattern")),
+}
+
+
+def _by_corruption(choices: DictConfig, *, _root_: DictConfig) -> Any:
+    """``${by_corruption:{default: a, noise: b, scarf: c}}``: by the corruption's kind, else by its noise."""
+    corruption = _root_.corruption
+    keys = [corruption.kind, *(["noise"] if corruption.noise else []), "default"]
+    return next(choices[key] for key in keys if key in choices)
+
+
+OmegaConf.register_new_resolver("by_corruption", _by_corruption, replace=True)
+
+
+def quote(text: str) -> str:
+    """``text`` as one literal string in Hydra's override grammar."""
+    text = re.sub(r"(\\*)\$\{", lambda match: 2 * match[1] + "\\${", text)
+    return "'" + re.sub(r"(\\*)('|\Z)", lambda m: 2 * m[1] + ("\\'" if m[2] else ""), text) + "'"
+
+
+def quote_paths(argument: str, commas_sweep: bool = False) -> str:
+    """Hydra rejects ~ , = ( # and non-ASCII letters in an unquoted value. Paths and patterns have them."""
+    key, _, value = argument.partition("=")
+    is_quoted = len(value) > 1 and value[0] == value[-1] and value[0] in "'\""
+    if key.lstrip("+") not in TEXT_KEYS or is_quoted or value in ("", "null"):
+        return argument
+    if commas_sweep and key not in ("output", "dataset.pattern") and not Path(value).expanduser().exists():
+        return f"{key}={','.join(map(quote, value.split(',')))}"
+    return f"{key}={quote(value)}"
+
+
+def options(group: str) -> list[str]:
+    folder = resources.files(CONFIG_MODULE) / group
+    return sorted(
+        entry.name.removesuffix(".yaml") for entry in folder.iterdir() if entry.name.endswith(".yaml")
+    )
+
+
+def _known_keys(arguments: Sequence[str], config_name: str) -> list[str]:
+    root = resources.files(CONFIG_MODULE)
+    keys = [str(key) for key in OmegaConf.create((root / f"{config_name}.yaml").read_text())]
+    for group in GROUPS:
+        chosen = [a.split("=", 1)[1] for a in arguments if a.startswith(f"{group}=")]
+        keys.append(group)
+        for name in [name for name in chosen if name in options(group)] or options(group):
+            keys += [
+                f"{group}.{key!s}" for key in OmegaConf.create((root / group / f"{name}.yaml").read_text())
+            ]
+    return [key for key in keys if key.split(".")[-1] not in ("defaults", "hydra", "meta", "_target_")]
+
+
+@contextmanager
+def plain_errors(arguments: Sequence[str], config_name: str = "config") -> Iterator[None]:
+    """Turn Hydra's several-line errors into one line that names the key and the mend."""
+    try:
+        yield
+    except MissingConfigException as error:
+        group, _, name = str(error.missing_cfg_file).rpartition("/")
+        choices = f"choose from {', '.join(error.options)}" if error.options else "check the name"
+        raise InputError(f"{group}={name} is not known: {choices}") from None
+    except (HydraException, OmegaConfBaseException) as error:
+        text = str(error) or str(error.__cause__)
+        if match := re.match(r"Could not override '([^'@]+)", text):
+            keys = _known_keys(arguments, config_name)
+            close = difflib.get_close_matches(match[1], [key for key in keys if key != match[1]], 1)
+            mend = f"did you mean {close[0]}?" if close else "--help lists the settings"
+            raise InputError(f"{match[1]} is not a setting here: {mend}") from None
+        if match := re.match(r"Ambiguous value for argument '(.*)'", text):
+            raise InputError(f"{match[1]} has several values: add -m to run them all") from None
+        unparsed = [argument for argument in arguments if not _parses(argument)]
+        subject = (
+            f"cannot read {unparsed[0]}: write key=value, with quotes round odd characters"
+            if unparsed
+            else ""
+        )
+        raise InputError(subject or f"{text.splitlines()[0]}: check the settings against --help") from None
+
+
+def _parses(argument: str) -> bool:
+    try:
+        OverridesParser.create().parse_overrides([argument])
+    except HydraException:
+        return argument.startswith("-")
+    return True
+
+
+def compose(config_name: str, overrides: Sequence[str], config_dir: Path | None = None) -> DictConfig:
+    search = [f"hydra.searchpath=[{quote(f'file://{config_dir}')}]"] if config_dir else []
+    with (
+        plain_errors(overrides, config_name),
+        hydra.initialize_config_module(CONFIG_MODULE, version_base="1.3"),
+    ):
+        return hydra.compose(config_name, [*overrides, *search])
+
+
+def resolved(config: DictConfig) -> Config:
+    return cast(Config, OmegaConf.to_container(config, resolve=True, throw_on_missing=True))
+
+
+def arguments_of(node: Config) -> Config:
+    """A node's settings, without its target and the ``meta`` that only reports read."""
+    return {key: value for key, value in node.items() if key not in ("_target_", "meta")}
+
+
+def target_of(node: Config) -> Any:
+    if "_target_" not in node:
+        raise InputError("the YAML names no _target_: add a line such as `_target_: my_module.MyClass`")
+    try:
+        return hydra.utils.get_object(node["_target_"])
+    except (ImportError, ValueError) as error:
+        raise InputError(
+            f"_target_ {node['_target_']} cannot be imported ({error.__cause__ or error}): "
+            "put its module beside the YAML's folder, in the current folder or on PYTHONPATH"
+        ) from None
+
+
+def build_method(node: Config) -> Any:
+    target_of(node)
+    try:
+        return hydra.utils.instantiate({"_target_": node["_target_"], **arguments_of(node)}, _convert_="all")
+    except InstantiationException as error:
+        raise InputError(
+            f"{node['_target_']} cannot be built ({error.__cause__ or error}): mend its YAML"
+        ) from None

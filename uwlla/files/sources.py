@@ -1,0 +1,161 @@
+"""Files in a folder or inside a zip or tar archive, behind one interface. Nothing is unpacked to disk."""
+
+import os
+import re
+import tarfile
+import zipfile
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path, PurePosixPath
+
+from uwlla.errors import InputError, MissingDataError
+from uwlla.files import limits
+
+ARCHIVE_SUFFIXES = (".zip", ".tar", ".tgz", ".tar.gz", ".tar.bz2", ".tbz2", ".tar.xz", ".txz")
+CLUTTER = {"__macosx", "thumbs.db", "ehthumbs.db", "desktop.ini", "@eadir", "$recycle.bin", "icon\r"}
+READ_ERRORS = (OSError, EOFError, RuntimeError, zipfile.BadZipFile, tarfile.TarError, zlib.error)
+
+
+@dataclass(frozen=True)
+class File:
+    relative: PurePosixPath
+    """Its path below the folder or archive."""
+    where: str
+    """Its full name, for messages."""
+    size: int
+    position: int
+    """Reading in this order spares a compressed archive from starting over."""
+    reader: Callable[[], bytes] = field(repr=False)
+
+    def read(self) -> bytes:
+        limits.check(f"{self.where} has", self.size, limits.MAX_FILE_BYTES, "bytes")
+        try:
+            return self.reader()
+        except READ_ERRORS as error:
+            raise InputError(f"{self.where} cannot be read ({error}): copy or download it again") from None
+
+
+def user_path(path: str | os.PathLike[str]) -> Path:
+    return Path(os.path.expanduser(str(path)))
+
+
+def is_archive(path: Path) -> bool:
+    if not path.is_file():
+        return False
+    if path.name.lower().endswith(ARCHIVE_SUFFIXES):
+        return True
+    return not path.suffix and (zipfile.is_zipfile(path) or tarfile.is_tarfile(path))
+
+
+def natural_order(text: object) -> list[object]:
+    """A sort key under which s2 comes before s10, whatever the letter case."""
+    parts = re.split(r"(\d+)", str(text).casefold())
+    return [[int(part) if i % 2 else part for i, part in enumerate(parts)], str(text)]
+
+
+def _is_clutter(name: str) -> bool:
+    return name.startswith(".") or name.lower() in CLUTTER
+
+
+@contextmanager
+def open_files(path: Path) -> Iterator[list[File]]:
+    """The files at ``path``, in natural order, without system clutter.
+
+    ``path`` is a folder, an archive, a folder inside an archive (faces.zip/train) or a single file.
+    """
+    with ExitStack() as stack:
+        archive = next((place for place in (path, *path.parents) if is_archive(place)), None)
+        if archive is not None:
+            files = _inside(
+                _collect(archive, _archive_files(archive, stack)), path.relative_to(archive).parts
+            )
+            if not files and archive != path:
+                raise MissingDataError(f"{archive} holds no {path.relative_to(archive)}: check the path")
+        elif path.is_dir():
+            files = _collect(path, _folder_files(path))
+        elif path.is_file():
+            files = [_disk_file(path, path.parent, 0)]
+        else:
+            raise MissingDataError(f"{path} does not exist: check the path")
+        yield sorted(files, key=lambda file: natural_order(file.relative))
+
+
+def _inside(files: list[File], parts: tuple[str, ...]) -> list[File]:
+    return [file for file in files if file.relative.parts[: len(parts)] == parts]
+
+
+def _collect(path: Path, found: Iterator[File]) -> list[File]:
+    files, total = [], 0
+    try:
+        for count, file in enumerate(found, start=1):
+            total += file.size
+            limits.check(f"{path} holds at least", count, limits.MAX_FILES, "files")
+            limits.check(f"{path} unpacks to at least", total, limits.MAX_TOTAL_BYTES, "bytes")
+            if not any(_is_clutter(part) for part in file.relative.parts if part != ".."):
+                files.append(file)
+    except READ_ERRORS as error:
+        reason = str(error).splitlines()[0].rstrip(":")
+        raise InputError(f"{path} is damaged or unreadable ({reason}): copy or download it again") from None
+    return files
+
+
+def _disk_file(path: Path, root: Path, position: int) -> File:
+    # A broken link stays in the list, so that reading it gives an error and not a missing image.
+    size = path.stat().st_size if path.exists() else 0
+    return File(PurePosixPath(path.relative_to(root).as_posix()), str(path), size, position, path.read_bytes)
+
+
+def _folder_files(root: Path) -> Iterator[File]:
+    def fail(error: OSError) -> None:
+        raise error
+
+    for folder, subfolders, names in os.walk(root, followlinks=True, onerror=fail):
+        here = Path(folder)
+        above = {place.resolve() for place in (here, *here.parents)}
+        # A link back to a parent would never end.
+        subfolders[:] = [s for s in subfolders if not _is_clutter(s) and (here / s).resolve() not in above]
+        for name in names:
+            if (here / name).is_file() or not (here / name).exists():
+                yield _disk_file(here / name, root, 0)
+
+
+def _archive_files(path: Path, stack: ExitStack) -> Iterator[File]:
+    def file(name: str, size: int, position: int, reader: Callable[[], bytes]) -> File:
+        relative = PurePosixPath(name.replace("\\", "/").lstrip("/"))
+        return File(relative, f"{path}/{relative}", size, position, reader)
+
+    with path.open("rb") as start:
+        is_zip = start.read(2) == b"PK"
+    if is_zip:
+        zipped = stack.enter_context(zipfile.ZipFile(path))
+        for entry in zipped.infolist():
+            if not entry.filename.endswith(("/", "\\")):
+                yield file(
+                    _zip_name(entry), entry.file_size, entry.header_offset, partial(zipped.read, entry)
+                )
+        return
+    tarred = stack.enter_context(tarfile.open(path))  # noqa: SIM115  (the caller's stack closes it)
+    for member in tarred:
+        if member.isfile() or member.islnk():
+            yield file(member.name, member.size, member.offset, partial(_read_member, tarred, member))
+
+
+def _zip_name(entry: zipfile.ZipInfo) -> str:
+    """macOS and Info-ZIP write UTF-8 names without setting the flag that says so."""
+    try:
+        return entry.filename if entry.flag_bits & 0x800 else entry.filename.encode("cp437").decode()
+    except UnicodeError:
+        return entry.filename
+
+
+def _read_member(archive: tarfile.TarFile, member: tarfile.TarInfo) -> bytes:
+    try:
+        stream = archive.extractfile(member)
+    except KeyError:
+        stream = None
+    if stream is None:
+        raise OSError("a link to nothing")
+    return stream.read()

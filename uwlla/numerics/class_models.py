@@ -1,0 +1,59 @@
+"""A Gaussian model of each class's appearance, for the spatial mixture.
+
+A class's second moment is that of its images, plus variation that few images cannot show, weighted by
+1 / (number of images): smooth changes of light, small shifts, and the ways in which the gallery's other
+classes vary. Its leading eigenvectors, scaled by their standard deviations, are the class's basis.
+"""
+
+import numpy as np
+from sklearn.utils.extmath import randomized_svd
+
+from uwlla.numerics.gallery import Gallery
+
+LIGHT = 0.3
+DEGREE = 2
+OFFSET = 0.3
+SHIFT = 0.015
+SHARED = 1.0
+SHARED_DIRECTIONS = 20
+CURVE = 0.3
+
+
+def class_bases(gallery: Gallery, size: int) -> np.ndarray:
+    """(classes, size, pixels), in grey levels of 0-255, strongest first and padded with zeros."""
+    shared = _shared_variation(gallery)
+    brightness = 255 * float(gallery.lengths.mean())
+    bases = np.zeros((len(gallery.class_slices), size, gallery.atoms.shape[1]), gallery.atoms.dtype)
+    for basis, members in zip(bases, gallery.class_slices):
+        images = gallery.atoms[members].astype(np.float64)
+        unseen = _unseen_variation(images.mean(axis=0).reshape(gallery.shape))
+        rows = np.vstack([images, unseen, SHARED * shared]) / np.sqrt(len(images))
+        vectors = np.linalg.eigh(rows @ rows.T)[1][:, ::-1][:, :size]
+        basis[: vectors.shape[1]] = brightness * (vectors.T @ rows)
+    return bases
+
+
+def _unseen_variation(face: np.ndarray) -> np.ndarray:
+    height, width = face.shape
+    down, across = np.meshgrid(np.linspace(-1, 1, height), np.linspace(-1, 1, width), indexing="ij")
+    fields = [down**i * across**j for i in range(DEGREE + 1) for j in range(DEGREE + 1 - i)][1:]
+    changes = [LIGHT * face * field for field in fields]
+    changes.append(np.full(face.shape, OFFSET * face.mean()))
+    changes.append(CURVE * face * face / max(face.mean(), 1e-12))
+    changes += [
+        SHIFT * side * np.gradient(face, axis=axis) for axis, side in enumerate(face.shape) if side > 1
+    ]
+    return np.reshape(changes, (len(changes), -1))
+
+
+def _shared_variation(gallery: Gallery) -> np.ndarray:
+    """The leading directions of the differences between images and their class means."""
+    differences = gallery.atoms.astype(np.float64)
+    for members in gallery.class_slices:
+        differences[members] -= differences[members].mean(axis=0)
+    freedom = len(differences) - len(gallery.class_slices)
+    count = min(SHARED_DIRECTIONS, freedom, differences.shape[1])
+    if count == 0 or not differences.any():
+        return differences[:0]
+    _, values, directions = randomized_svd(differences, count, random_state=0)
+    return directions * values[:, None] / np.sqrt(freedom)
