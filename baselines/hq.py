@@ -7,12 +7,13 @@ import numpy as np
 from uwlla.checks import check_choice, check_count, check_number
 from uwlla.estimator import RobustClassifier
 from uwlla.numerics.gallery import Gallery
-from uwlla.numerics.lasso import WeightedLasso, cold_start
+from uwlla.numerics.lasso import PlainLasso, WeightedLasso, cold_start
 from uwlla.numerics.rows import TINY, Running, moved_less_than, unit_rows
 from uwlla.numerics.weights import EXPONENT_CAP
 from uwlla.solution import ChunkResult
 
-LASSO_RHO = (0.5, 0.2)
+# ADMM's penalties, which set its speed and not its answer.
+RHO_OF_ERROR, RHO_PER_GAMMA = 0.5, 40.0
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
@@ -50,17 +51,19 @@ class HQ(RobustClassifier):
             check_number("scale", self.scale, above=0)
 
     def _prepare(self, gallery: Gallery) -> None:
-        rho1 = 1.0 if self.form == "additive" else LASSO_RHO[0]
-        rho2 = LASSO_RHO[1] * float(self.gamma) / 0.005
-        self.lasso_ = WeightedLasso(gallery.atoms, rho1, rho2, self.lasso_tol, max_steps=5000)
+        rho = RHO_PER_GAMMA * float(self.gamma)
+        if self.form == "additive":
+            self.plain_lasso_ = PlainLasso(gallery.atoms, rho, self.lasso_tol, max_steps=5000)
+        else:
+            self.lasso_ = WeightedLasso(gallery.atoms, RHO_OF_ERROR, rho, self.lasso_tol, max_steps=5000)
 
     def _solve_chunk(self, probes: np.ndarray) -> ChunkResult:
         gallery, y = self.gallery_, unit_rows(probes)
         is_additive = self.form == "additive"
         run = Running(
-            ("x", "w", "correction", "steps", "converged"),
+            ("x", "w", "r", "steps", "converged"),
+            y=y.copy(),
             w=np.ones_like(y),
-            correction=np.zeros_like(y),
             converged=np.zeros(len(y), bool),
             **cold_start(y, len(gallery.atoms)),
         )
@@ -68,19 +71,17 @@ class HQ(RobustClassifier):
         while len(run):
             passes_left -= 1
             previous = run.x.copy()
-            gamma = np.full((len(run), 1), self.gamma, y.dtype)
-            self.lasso_.resume(run, np.ones_like(run.w) if is_additive else run.w, gamma)
-            # The lasso's own residual is against the corrected probe.
-            residual = run.r + run.correction
-            run.w = self._weigh(residual)
             if is_additive:
-                run.correction = (1 - run.w) * residual
-                run.r = residual - run.correction
+                self.plain_lasso_.resume(run, run.y - (1 - run.w) * run.r, float(self.gamma))
+                run.r = run.y - run.x @ gallery.atoms
+            else:
+                self.lasso_.resume(run, run.w, np.full((len(run), 1), self.gamma, y.dtype))
+            run.w = self._weigh(run.r)
             run.converged = moved_less_than(run.x, previous, self.tol)
             run.retire(run.converged | (passes_left == 0))
-        final = run.final
-        target = y - final["correction"] if self.label == "robust" else y
-        trust = final["w"] if self.label == "robust" and not is_additive else np.ones_like(y)
+        final, is_robust = run.final, self.label == "robust"
+        target = y - (1 - final["w"]) * final["r"] if is_robust and is_additive else y
+        trust = final["w"] if is_robust and not is_additive else np.ones_like(y)
         return gallery.result(probes, final, np.sqrt(gallery.class_errors(target, final["x"], trust)))
 
     def _weigh(self, r: np.ndarray) -> np.ndarray:

@@ -15,6 +15,7 @@ from uwlla.solution import ChunkResult
 
 DEFAULT_LAMBDA = {"l1": 1e-4, "l2": 1e-3}
 DEFAULT_PASSES = {"l1": 15, "l2": 30}
+# ADMM's penalties, which set its speed and not its answer.
 LASSO_RHO = (0.3, 0.002)
 
 

@@ -16,8 +16,8 @@ from uwlla.solution import ChunkResult, Solution
 from uwlla.threads import blas_threads, map_chunks, thread_count
 
 # Values in one working array of one thread: enough probes for efficient matrix products.
-CHUNK_VALUES = 2**20
-MAX_CHUNK = 256
+CHUNK_VALUES = 2**21
+MAX_CHUNK = 232
 WORKING_ARRAYS = 24
 
 

@@ -1,4 +1,4 @@
-"""The weighted lasso for many probes at once, by over-relaxed ADMM.
+"""The lasso for many probes at once, by over-relaxed ADMM.
 
     min sum(w e^2) / 2 + gamma ||z||_1   subject to   e = y - Dx,  z = x
 
@@ -62,7 +62,41 @@ class WeightedLasso:
             run.u1 -= image
             run.steps += 1
             unrest = np.maximum(row_norms(change), row_norms(run.x - run.z))
-            # The floor lets a probe whose answer is x = 0 stop too.
-            run.retire((unrest <= self.tol * np.maximum(row_norms(run.x), 0.01)) | (step >= self.max_steps))
+            run.retire(_is_at_rest(unrest, run.x, self.tol) | (step >= self.max_steps))
         for name, values in run.final.items():
             setattr(state, name, values)
+
+
+class PlainLasso:
+    """min ||y - Dx||^2 / 2 + gamma ||x||_1. Without weights, no step needs a product with D:
+
+    x = (D'D + rho I)^-1 (D'y + rho (z - u));   u += a x + (1 - a) z;   z = soft(u, gamma / rho);   u -= z
+    """
+
+    def __init__(self, atoms: np.ndarray, rho: float, tol: float, max_steps: int) -> None:
+        self.atoms, self.rho, self.tol, self.max_steps = atoms, rho, tol, max_steps
+        self.spectrum = Spectrum(atoms)
+        self.inverse = RidgeInverse(self.spectrum, 1.0, rho)
+
+    def resume(self, state: Running, y: np.ndarray, gamma: float) -> None:
+        """As ``WeightedLasso.resume``, for a new right-hand side. ``state.r`` is left alone."""
+        ridge_fit = self.spectrum.solve(y @ self.atoms.T, 1.0, self.rho)
+        run = Running(("x", "u2", "steps"), ridge_fit=ridge_fit, x=state.x, u2=state.u2, steps=state.steps)
+        step = 0
+        while len(run):
+            step += 1
+            dense = run.ridge_fit + self.rho * self.inverse(run.x - run.u2)
+            run.u2 += run.x + RELAXATION * (dense - run.x)
+            sparse = soft(run.u2, gamma / self.rho)
+            run.u2 -= sparse
+            unrest = np.maximum(row_norms(sparse - run.x), row_norms(dense - sparse))
+            run.x = sparse
+            run.steps += 1
+            run.retire(_is_at_rest(unrest, run.x, self.tol) | (step >= self.max_steps))
+        for name, values in run.final.items():
+            setattr(state, name, values)
+
+
+def _is_at_rest(unrest: np.ndarray, x: np.ndarray, tol: float) -> np.ndarray:
+    # The floor lets a probe whose answer is x = 0 stop too.
+    return unrest <= tol * np.maximum(row_norms(x), 0.01)

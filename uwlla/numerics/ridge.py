@@ -11,7 +11,7 @@ from uwlla.numerics.rows import TINY, Running, row_dots
 from uwlla.numerics.spectrum import Spectrum
 
 # Stop when the objective can fall by no more than about this share.
-TOLERANCE = {"float32": 1e-4, "float64": 1e-16}
+TOLERANCE = {"float32": 1e-6, "float64": 1e-16}
 MAX_STEPS = 1000
 LEADING_DIRECTIONS = 96
 
