@@ -75,9 +75,7 @@ class NMR(RobustClassifier):
             fit *= row_norms(probes)[:, None]
         sizes = np.abs(fit - probes)
         weights = 1 - sizes / np.maximum(sizes.max(axis=1, keepdims=True), TINY)
-        return ChunkResult(
-            x, weights, fit, np.stack(errors, axis=1), run.final["steps"], run.final["converged"]
-        )
+        return ChunkResult(x, weights, fit, np.stack(errors, axis=1), run.final["steps"], run.final["converged"])
 
     def _step(self, run: Running, bases: np.ndarray) -> None:
         """x moves by the gradient of its subproblem, so that rounding errors do not add up in float32."""

@@ -2,6 +2,7 @@
 
 from uwlla.estimator import RobustClassifier
 from uwlla.solution import Solution
+from uwlla.spatial_mixture import SpatialMixture
 from uwlla.unified import UWLLA
 
-__all__ = ["UWLLA", "RobustClassifier", "Solution"]
+__all__ = ["UWLLA", "RobustClassifier", "Solution", "SpatialMixture"]

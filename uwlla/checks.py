@@ -85,9 +85,7 @@ def check_images(name: str, images: Any, shape: tuple[int, int] | None) -> np.nd
     if array.dtype.kind == "f":
         finite = np.isfinite(array.min(axis=(1, 2))) & np.isfinite(array.max(axis=(1, 2)))
         if not finite.all():
-            raise InputError(
-                f"{name} hold NaN or infinity, first in image {finite.argmin()}: mend or drop it"
-            )
+            raise InputError(f"{name} hold NaN or infinity, first in image {finite.argmin()}: mend or drop it")
     return array
 
 

@@ -40,9 +40,7 @@ class Corruption:
     def has_level(self) -> bool:
         return self.blocks > 0 or self.noise
 
-    def apply(
-        self, probes: np.ndarray, level: float, seed: int, indices: np.ndarray | None = None
-    ) -> np.ndarray:
+    def apply(self, probes: np.ndarray, level: float, seed: int, indices: np.ndarray | None = None) -> np.ndarray:
         """Corrupted copies. A probe's draw depends on the seed, the level and its index in the test set."""
         check_level(level)
         corrupted = np.array(probes, order="C")
@@ -51,9 +49,7 @@ class Corruption:
         patch = resized(load_occluder(self.occluder), size) if min(size) else None
         n_noisy = math.floor(height * width * level + 1e-9) if self.noise else 0
         for probe, index in zip(corrupted, range(len(probes)) if indices is None else indices):
-            block_rng, noise_rng = (
-                np.random.default_rng([seed, round(level * 1e6), index, part]) for part in (0, 1)
-            )
+            block_rng, noise_rng = (np.random.default_rng([seed, round(level * 1e6), index, part]) for part in (0, 1))
             if patch is not None:
                 for top, left in _places(block_rng, (height, width), size, self.blocks):
                     probe[top : top + size[0], left : left + size[1]] = patch
@@ -64,9 +60,7 @@ class Corruption:
 
 def check_level(level: float) -> None:
     if isinstance(level, int | float) and 1 < level <= 100:
-        raise InputError(
-            f"level={level} is not a fraction from 0 to 1: for {level}% write level={level / 100:g}"
-        )
+        raise InputError(f"level={level} is not a fraction from 0 to 1: for {level}% write level={level / 100:g}")
     check_number("level", level, least=0, most=1)
 
 
@@ -78,9 +72,7 @@ def block_size(shape: tuple[int, int], share: float) -> tuple[int, int]:
     return math.floor(shape[0] * math.sqrt(share)), math.floor(shape[1] * math.sqrt(share))
 
 
-def _places(
-    rng: np.random.Generator, shape: tuple[int, int], size: tuple[int, int], count: int
-) -> np.ndarray:
+def _places(rng: np.random.Generator, shape: tuple[int, int], size: tuple[int, int], count: int) -> np.ndarray:
     """Uniform corners. Several blocks take the draw, of many, in which they overlap least."""
     free = np.subtract(shape, size) + 1
     draws = rng.integers(0, free, (1 if count == 1 else 500, count, 2))
@@ -98,7 +90,5 @@ def load_occluder(name: str) -> Image.Image:
         return decode((resources.files("uwlla.assets") / "baboon.png").read_bytes(), name)
     path = user_path(name)
     if not path.is_file():
-        raise InputError(
-            f"corruption.occluder={name} is no file: give an image, or baboon, black, white or stranger"
-        )
+        raise InputError(f"corruption.occluder={name} is no file: give an image, or baboon, black, white or stranger")
     return decode(path.read_bytes(), str(path))

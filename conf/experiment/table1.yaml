@@ -1,5 +1,6 @@
 title: "Table 1: occlusion and mixed corruption"
 report: table
+show_failures: true
 time_row: true
 seeds: [0, 1, 2]
 conditions:

@@ -1,5 +1,6 @@
 title: "Table 2: real disguises"
 report: table
+show_failures: true
 conditions:
   - {label: "Session 1, sunglasses", dataset: ar, session: 1, corruption: sunglass}
   - {label: "Session 1, scarf", dataset: ar, session: 1, corruption: scarf}

@@ -1,5 +1,6 @@
 title: "Table 3: unconstrained faces"
 report: table
+show_failures: true
 methods_as_rows: true
 # The first of these data sets that is present is used.
 conditions:

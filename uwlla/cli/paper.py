@@ -38,9 +38,7 @@ def _parse() -> argparse.Namespace:
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     parser.add_argument("words", nargs="+", metavar="EXPERIMENT | KEY=VALUE")
-    parser.add_argument(
-        "--config-dir", "-cd", help="a folder with your own method/ and experiment/ YAML files"
-    )
+    parser.add_argument("--config-dir", "-cd", help="a folder with your own method/ and experiment/ YAML files")
     return parser.parse_intermixed_args()
 
 
@@ -56,9 +54,7 @@ def _sort_overrides(words: list[str]) -> tuple[Config, list[str], list[str]]:
             raise InputError(
                 f"{key} is set by the experiment: use methods=[...] or seeds=[...], or `uwlla` for one cell"
             )
-        (
-            of_launcher if key.startswith("hydra.") else of_cells if key.split(".")[0] in GROUPS else own
-        ).append(word)
+        (of_launcher if key.startswith("hydra.") else of_cells if key.split(".")[0] in GROUPS else own).append(word)
     settings = resolved(compose("paper", own))
     check_choice("launcher", settings["launcher"], LAUNCHERS)
     check_choice("quick", settings["quick"], [True, False])

@@ -23,14 +23,13 @@ def summary(cell: Cell, record: Record) -> str:
     low, high = record["interval"]
     correct = round(record["accuracy"] * record["n_test"] / 100)
     lines = [
-        f"{method_label(cell, spelled_out=True)} on {dataset_label(cell)}, {cell.corruption}{level}, seed {record['seed']}",
+        f"{method_label(cell, spelled_out=True)} on {dataset_label(cell)}, "
+        f"{cell.corruption}{level}, seed {record['seed']}",
         f"  accuracy   {record['accuracy']:.2f}%  (95% interval {low:.1f} to {high:.1f}; "
         f"{correct} of {record['n_test']} probes, {record['n_train']} training images)",
     ]
     if record["published"] is not None:
-        lines.append(
-            f"  published  {record['published']:.2f}%" + ("  (on all probes)" if cell.config["limit"] else "")
-        )
+        lines.append(f"  published  {record['published']:.2f}%" + ("  (on all probes)" if cell.config["limit"] else ""))
     lines.append(f"  time       {record['seconds_per_probe']:.3g} s a probe")
     lines.append(f"  record     {record_path(cell)}")
     return "\n".join(lines)
@@ -48,9 +47,7 @@ def run_and_print(config: DictConfig) -> None:
         # Other launchers run several cells at once.
         is_alone = not is_sweep or run.runtime.choices["hydra/launcher"] == "basic"
         total = len(cell.problem().probes)
-        with tqdm(
-            total=total, desc=method, unit="probe", leave=False, delay=0.2, disable=not is_alone
-        ) as bar:
+        with tqdm(total=total, desc=method, unit="probe", leave=False, delay=0.2, disable=not is_alone) as bar:
             bar.update(0)
             record = run_cell(cell, None if is_alone else 1, bar.update)
     print(summary(cell, record), flush=True)

@@ -50,9 +50,7 @@ def locate(key: str, path: str | os.PathLike[str] | None = None) -> Path:
         if not any(part.is_file() for part in place.parents) and not place.exists():
             raise MissingDataError(f"{known.title} is not at {place}: check dataset.path. {known.source}")
         return place
-    present = (
-        {entry.name.lower(): entry for entry in root.iterdir() if entry.exists()} if root.is_dir() else {}
-    )
+    present = {entry.name.lower(): entry for entry in root.iterdir() if entry.exists()} if root.is_dir() else {}
     for name in known.names:
         for suffix in ("", *ARCHIVE_SUFFIXES):
             if entry := present.get(name.lower() + suffix):
@@ -71,7 +69,5 @@ def nothing_found(key: str, place: Path, example: str) -> MissingDataError:
 def refuse_second_copy(seen: dict, key: object, file: File) -> None:
     """Two copies of a set under one path would silently double it."""
     if key in seen:
-        raise InputError(
-            f"{seen[key].where} and {file.where} are the same shot: point dataset.path at one copy"
-        )
+        raise InputError(f"{seen[key].where} and {file.where} are the same shot: point dataset.path at one copy")
     seen[key] = file

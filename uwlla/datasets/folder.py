@@ -105,16 +105,12 @@ def _labels_from_names(files: list[File], pattern: str, prefix: str) -> list[str
     try:
         expression = re.compile(pattern)
     except re.error as error:
-        raise InputError(
-            f"{prefix}pattern={pattern} is not a regular expression ({error}): try '^[^_.]+'"
-        ) from None
+        raise InputError(f"{prefix}pattern={pattern} is not a regular expression ({error}): try '^[^_.]+'") from None
     labels = []
     for file in files:
         match = expression.search(file.relative.name)
         label = match and match[expression.groupindex.get("label", min(1, expression.groups))]
         if not label:
-            raise InputError(
-                f"{file.where} does not match {prefix}pattern={pattern}: change it or move the file"
-            )
+            raise InputError(f"{file.where} does not match {prefix}pattern={pattern}: change it or move the file")
         labels.append(label)
     return labels

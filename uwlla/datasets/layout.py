@@ -34,9 +34,7 @@ def as_images(rows: np.ndarray, shape: Sequence[int] | None, order: str, subject
     images = _fold(rows, shape, order)
     other = "C" if order == "F" else "F"
     if _roughness(_fold(rows[:SAMPLE], shape, other)) < 0.7 * _roughness(images[:SAMPLE]):
-        raise InputError(
-            f"{subject} is scrambled when read as {shape[0]}x{shape[1]}: set dataset.order={other}"
-        )
+        raise InputError(f"{subject} is scrambled when read as {shape[0]}x{shape[1]}: set dataset.order={other}")
     return images
 
 
@@ -50,10 +48,7 @@ def _roughness(images: np.ndarray) -> float:
     """The mean squared step between neighbours along the rougher axis; 1 for unrelated values."""
     values = images.astype(np.float64)
     spread = 2 * values.var(axis=(1, 2)).mean() + 1e-300
-    return (
-        max(float((np.diff(values, axis=axis) ** 2).mean()) for axis in (1, 2) if values.shape[axis] > 1)
-        / spread
-    )
+    return max(float((np.diff(values, axis=axis) ** 2).mean()) for axis in (1, 2) if values.shape[axis] > 1) / spread
 
 
 def _infer_shape(rows: np.ndarray, order: str, subject: str) -> tuple[int, int]:
@@ -68,19 +63,13 @@ def _infer_shape(rows: np.ndarray, order: str, subject: str) -> tuple[int, int]:
     shapes = [(line, n_pixels // line) if order == "F" else (n_pixels // line, line) for line in ranked]
     # Scaling each value alone unmasks features that only share a trend, such as falling PCA variances.
     standard = (sample - sample.mean(axis=0)) / (sample.std(axis=0) + 1e-300) if len(sample) > 2 else sample
-    if (
-        not ranked
-        or likeness[ranked[0]] < 0.1
-        or _roughness(_fold(standard, shapes[0], order)) > 1 - MIN_LIKENESS
-    ):
+    if not ranked or likeness[ranked[0]] < 0.1 or _roughness(_fold(standard, shapes[0], order)) > 1 - MIN_LIKENESS:
         raise InputError(
             f"{subject} holds {n_pixels} values an item that look like features, not images: "
             "give a variable of pixels, or if these are pixels set dataset.image_shape=[height,width]"
         )
     # Two lines on, detail still repeats; any other close rival leaves the shape open.
-    rivals = [
-        i for i, line in enumerate(ranked) if line % ranked[0] and likeness[line] > 0.95 * likeness[ranked[0]]
-    ]
+    rivals = [i for i, line in enumerate(ranked) if line % ranked[0] and likeness[line] > 0.95 * likeness[ranked[0]]]
     if rivals:
         choices = " or ".join(f"[{shapes[i][0]},{shapes[i][1]}]" for i in (0, *rivals))
         raise InputError(f"{subject} could hold images of several shapes: set dataset.image_shape={choices}")

@@ -38,9 +38,7 @@ def load_lfw(
         if not subjects:
             raise nothing_found(alignment, place, "Name/Name_0010.jpg (a subject needs ten)")
         rng = np.random.default_rng(seed)
-        drawn = [
-            shots[name][n] for name in subjects for n in rng.permutation(sorted(shots[name]))[: 2 * PER_SIDE]
-        ]
+        drawn = [shots[name][n] for name in subjects for n in rng.permutation(sorted(shots[name]))[: 2 * PER_SIDE]]
         images = read_images(drawn, shape, box)
     labels = np.repeat(subjects, 2 * PER_SIDE)
     is_train = np.arange(len(images)) % (2 * PER_SIDE) < PER_SIDE

@@ -74,26 +74,18 @@ def read_labelled_array(
     named = {"images": images, "labels": labels, "test_images": test_images, "test_labels": test_labels}
     for key, name in named.items():
         if name is not None and name not in variables.arrays:
-            raise InputError(
-                f"{variables.where} has no usable {name} for dataset.{key}; it has {variables.listing()}"
-            )
+            raise InputError(f"{variables.where} has no usable {name} for dataset.{key}; it has {variables.listing()}")
     readings = _choose(variables, {None: (0, -1), "first": (0,), "last": (-1,)}[image_axis], **named)
     subject = f"{readings[0].images} in {variables.where}"
     parts = [np.moveaxis(variables.arrays[reading.images], reading.axis, 0) for reading in readings]
     if parts[0].shape[1:] != parts[-1].shape[1:]:
-        raise InputError(
-            f"{subject} and {readings[-1].images} hold images of different sizes: name a matching pair"
-        )
+        raise InputError(f"{subject} and {readings[-1].images} hold images of different sizes: name a matching pair")
     values = np.concatenate(parts)
     if not np.isfinite(values).all():
         raise InputError(f"{subject} holds NaN or infinity: mend or drop those images")
     stack = _grey_levels(as_images(values, shape, order or variables.order, subject))
     classes = np.concatenate([_as_labels(variables.arrays[reading.labels]) for reading in readings])
-    names = [
-        f"image {i + 1} of {reading.images}"
-        for reading, part in zip(readings, parts)
-        for i in range(len(part))
-    ]
+    names = [f"image {i + 1} of {reading.images}" for reading, part in zip(readings, parts) for i in range(len(part))]
     return stack, classes, names, len(parts[0])
 
 
@@ -101,12 +93,8 @@ def _open(path: Path) -> Variables:
     with open_files(path) as files:
         arrays = [file for file in files if file.relative.suffix.lower() in ARRAY_SUFFIXES] or files
         if len(arrays) != 1:
-            found = ", ".join(
-                file.where for file in arrays[:5] if file.relative.suffix.lower() in ARRAY_SUFFIXES
-            )
-            raise InputError(
-                f"{path} holds no single .mat or .npz: set dataset.path to one ({found or 'none found'})"
-            )
+            found = ", ".join(file.where for file in arrays[:5] if file.relative.suffix.lower() in ARRAY_SUFFIXES)
+            raise InputError(f"{path} holds no single .mat or .npz: set dataset.path to one ({found or 'none found'})")
         return read_variables(arrays[0])
 
 
@@ -120,9 +108,7 @@ def _as_labels(array: np.ndarray) -> np.ndarray:
     return array.ravel() if array.dtype.kind == "U" else array.ravel().astype(np.int64)
 
 
-def _fitting(
-    variables: Variables, axes: Sequence[int], images: str | None, labels: str | None
-) -> list[Reading]:
+def _fitting(variables: Variables, axes: Sequence[int], images: str | None, labels: str | None) -> list[Reading]:
     arrays = variables.arrays
     return [
         Reading(name, label_name, axis)
@@ -153,8 +139,7 @@ def _choose(
         ]
     if images is None:
         train, tests = (
-            [r for r in readings if side.search(r.images) and side.search(r.labels)]
-            for side in (TRAIN_NAME, TEST_NAME)
+            [r for r in readings if side.search(r.images) and side.search(r.labels)] for side in (TRAIN_NAME, TEST_NAME)
         )
         if train and tests and {r.images for r in readings} == {train[0].images, tests[0].images}:
             return [_only(variables, train, ""), _only(variables, tests, "test_")]

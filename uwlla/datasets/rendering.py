@@ -20,9 +20,7 @@ class Face:
     albedo: np.ndarray
 
 
-def _blob(
-    x: float, y: float, width: float, height: float, sharpness: float = 1, mirror: bool = False
-) -> np.ndarray:
+def _blob(x: float, y: float, width: float, height: float, sharpness: float = 1, mirror: bool = False) -> np.ndarray:
     across = np.abs(X) if mirror else X
     return np.exp(-((((across - x) / width) ** 2 + ((Y - y) / height) ** 2) ** sharpness))
 
@@ -45,9 +43,7 @@ def draw_face(rng: np.random.Generator) -> Face:
     depth += near(0.11, 0.02) * _blob(0, nose_y, nose_width, 0.11)
     depth -= near(0.08, 0.015) * _blob(eye_x, eye_y, 0.24, 0.14, mirror=True)
     depth += near(0.04, 0.015) * _blob(0.52, near(0.12, 0.04), 0.24, 0.22, mirror=True)
-    depth += near(0.04, 0.01) * _blob(0, mouth_y, mouth_width, 0.11) + near(0.04, 0.015) * _blob(
-        0, 0.95, 0.3, 0.15
-    )
+    depth += near(0.04, 0.01) * _blob(0, mouth_y, mouth_width, 0.11) + near(0.04, 0.015) * _blob(0, 0.95, 0.3, 0.15)
 
     albedo = near(0.68, 0.06) * (1 + INDIVIDUALITY * (0.02 * _texture(rng, 1.5) + 0.025 * _texture(rng, 5)))
     eye = _blob(eye_x, eye_y, eye_width, near(0.06, 0.007), 2, mirror=True)
@@ -71,9 +67,7 @@ def _disguised(image: np.ndarray, disguise: str | None, rng: np.random.Generator
     if disguise == "sunglass":
         y = -0.3 + 0.03 * rng.standard_normal()
         cover = np.maximum(_blob(0.44, y, 0.37, 0.25, 6, mirror=True), _blob(0, y - 0.1, 1.1, 0.04, 6))
-        return image + cover * (
-            0.07 + 0.5 * _blob(rng.uniform(0.3, 0.6), y - 0.08, 0.07, 0.04, 1, True) - image
-        )
+        return image + cover * (0.07 + 0.5 * _blob(rng.uniform(0.3, 0.6), y - 0.08, 0.07, 0.04, 1, True) - image)
     if disguise == "scarf":
         edge = rng.uniform(0.2, 0.34) - 0.12 * X**2
         folds = np.sin(rng.uniform(14, 22) * (Y - edge) + 0.8 * _texture(rng, 8))
@@ -100,9 +94,7 @@ def photograph(
 
     # No alignment is perfect: a small turn, zoom, shift and warp remain even without jitter.
     amount = 0.12 + jitter
-    turn, zoom, shift_y, shift_x, yaw, smile = (
-        amount * rng.standard_normal(6) * [0.04, 0.03, 0.025, 0.025, 0.05, 0.04]
-    )
+    turn, zoom, shift_y, shift_x, yaw, smile = amount * rng.standard_normal(6) * [0.04, 0.03, 0.025, 0.025, 0.05, 0.04]
     y, x = np.meshgrid(np.linspace(-1, 1, size[0]), np.linspace(-1, 1, size[1]), indexing="ij")
     source_y = (1 + zoom) * y + turn * x + shift_y + smile * np.abs(x) * np.exp(-(((y - 0.55) / 0.3) ** 2))
     source_x = (1 + zoom) * x - turn * y + shift_x + yaw * (1 - x**2)

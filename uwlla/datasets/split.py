@@ -28,13 +28,9 @@ class Split:
 
 def compare_counts(name: str, where: object, counts: dict[str, tuple[int, int]]) -> tuple[str, ...]:
     """Warn of, and return, each (found, expected) that differs."""
-    differences = tuple(
-        f"{found} {what}, not {wanted}" for what, (found, wanted) in counts.items() if found != wanted
-    )
+    differences = tuple(f"{found} {what}, not {wanted}" for what, (found, wanted) in counts.items() if found != wanted)
     if differences:
-        message = (
-            f"{name} at {where} has {'; '.join(differences)}. Results are not comparable with the paper's"
-        )
+        message = f"{name} at {where} has {'; '.join(differences)}. Results are not comparable with the paper's"
         warnings.warn(message, DataWarning, stacklevel=2)
     return differences
 
@@ -56,9 +52,7 @@ def seeded_split(
     return np.flatnonzero(is_train), np.flatnonzero(~is_train)
 
 
-def user_split(
-    images: np.ndarray, labels: np.ndarray, names: list[str], train: np.ndarray, test: np.ndarray
-) -> Split:
+def user_split(images: np.ndarray, labels: np.ndarray, names: list[str], train: np.ndarray, test: np.ndarray) -> Split:
     """A split of a user's images, with a warning for what would make its accuracy misleading."""
     in_train = {images[i].tobytes(): i for i in train}
     twins = [(in_train[key], i) for i in test if (key := images[i].tobytes()) in in_train]
@@ -71,9 +65,7 @@ def user_split(
         warnings.warn(message, DataWarning, stacklevel=2)
     unknown = sorted(set(labels[test].tolist()) - set(labels[train].tolist()))
     if unknown:
-        message = (
-            f"{len(unknown)} test classes have no training image (first {unknown[0]!r}) and count as errors"
-        )
+        message = f"{len(unknown)} test classes have no training image (first {unknown[0]!r}) and count as errors"
         warnings.warn(message, DataWarning, stacklevel=2)
     return Split(images[train], labels[train], images[test], labels[test])
 

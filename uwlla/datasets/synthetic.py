@@ -28,20 +28,12 @@ def load_synthetic(
     check_choice("disguise", disguise, [None, "sunglass", "scarf"])
     shape = check_size("dataset.size", size)
     count = n_classes * (train_per_class + test_per_class)
-    check_memory(
-        f"{count} synthetic faces", (2 * count + 100) * shape[0] * shape[1], "ask for fewer or smaller"
-    )
+    check_memory(f"{count} synthetic faces", (2 * count + 100) * shape[0] * shape[1], "ask for fewer or smaller")
     train, test = [], []
     for identity in range(n_classes):
         shape_rng, train_rng, test_rng = (np.random.default_rng([seed, identity, part]) for part in range(3))
         face = draw_face(shape_rng)
-        train += [
-            photograph(face, train_rng, shape, TRAIN_LIGHT, None, jitter) for _ in range(train_per_class)
-        ]
-        test += [
-            photograph(face, test_rng, shape, TEST_LIGHT, disguise, jitter) for _ in range(test_per_class)
-        ]
+        train += [photograph(face, train_rng, shape, TRAIN_LIGHT, None, jitter) for _ in range(train_per_class)]
+        test += [photograph(face, test_rng, shape, TEST_LIGHT, disguise, jitter) for _ in range(test_per_class)]
     names = [f"face{identity:02d}" for identity in range(n_classes)]
-    return Split(
-        np.array(train), np.repeat(names, train_per_class), np.array(test), np.repeat(names, test_per_class)
-    )
+    return Split(np.array(train), np.repeat(names, train_per_class), np.array(test), np.repeat(names, test_per_class))

@@ -42,6 +42,4 @@ def load_exyaleb(path: str | None = None, size: Sequence[int] = (96, 84)) -> Spl
 
 
 def _light_angle(azimuth: str, elevation: str) -> float:
-    return math.degrees(
-        math.acos(math.cos(math.radians(int(azimuth))) * math.cos(math.radians(int(elevation))))
-    )
+    return math.degrees(math.acos(math.cos(math.radians(int(azimuth))) * math.cos(math.radians(int(elevation)))))

@@ -73,15 +73,11 @@ class Planner:
                 for seed in dict.fromkeys(seeds):
                     for method in methods:
                         for varied in variations or [None]:
-                            cell = self.cell(
-                                method, condition, {"level": level, "seed": seed, "limit": limit}, varied
-                            )
+                            cell = self.cell(method, condition, {"level": level, "seed": seed, "limit": limit}, varied)
                             experiment.entries.append(Entry(str(condition["label"]), cell, varied))
         return experiment
 
-    def cell(
-        self, method: str, condition: Config, values: Config, varied: tuple[str, Any] | None = None
-    ) -> Cell:
+    def cell(self, method: str, condition: Config, values: Config, varied: tuple[str, Any] | None = None) -> Cell:
         dataset, choices = self._dataset(condition)
         of_method = [o for o in self.overrides if o.lstrip("+~").startswith("method.")]
         others = [o for o in self.overrides if o not in of_method]
@@ -91,13 +87,11 @@ class Planner:
         if varied is not None:
             parts["method"][varied[0]] = varied[1]
         with plain_errors(self.overrides):
-            return Cell.checked(
-                str(method), dataset, condition["corruption"], resolved(OmegaConf.create(parts))
-            )
+            return Cell.checked(str(method), dataset, condition["corruption"], resolved(OmegaConf.create(parts)))
 
     def _dataset(self, condition: Config) -> tuple[str, list[str]]:
         names = _as_list(condition["dataset"])
-        if self.settings["quick"]:
+        if self.settings["quick"] and names != ["synthetic"]:
             return "synthetic", [*QUICK_FACES, *QUICK_LIKENESS.get(names[0], [])]
         name = names[0] if len(names) == 1 else next((name for name in names if _is_present(name)), names[0])
         session = [f"dataset.session={condition['session']}"] if "session" in condition else []
@@ -122,14 +116,10 @@ class Planner:
         check_choice("experiment", name, files)
         spec = resolved(OmegaConf.create(files[name].read_text(encoding="utf-8")))
         missing = [key for key in ("title", "report", "conditions") if key not in spec]
-        missing += [
-            k for c in spec.get("conditions", []) for k in ("label", "dataset", "corruption") if k not in c
-        ]
+        missing += [k for c in spec.get("conditions", []) for k in ("label", "dataset", "corruption") if k not in c]
         if missing:
             raise InputError(f"{files[name]} lacks a {missing[0]}: add it, as in table1.yaml")
-        check_choice(
-            f"{files[name]}: report", spec["report"], ["table", "curves", "sensitivity", "convergence"]
-        )
+        check_choice(f"{files[name]}: report", spec["report"], ["table", "curves", "sensitivity", "convergence"])
         return spec
 
 

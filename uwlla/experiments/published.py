@@ -16,9 +16,7 @@ def published_rows() -> list[dict[str, str]]:
     return list(csv.DictReader((resources.files("uwlla.assets") / "published.csv").read_text().splitlines()))
 
 
-def published_accuracy(
-    method: str, dataset: str, session: str, corruption: str, level: float
-) -> float | None:
+def published_accuracy(method: str, dataset: str, session: str, corruption: str, level: float) -> float | None:
     wanted = (method, dataset, session, corruption, round(level, 6))
     for row in published_rows():
         if (row["method"], row["dataset"], row["session"], row["corruption"], float(row["level"])) == wanted:
@@ -45,6 +43,4 @@ def published_for(cell: Cell, dataset: str | None = None) -> float | None:
     )
     if not follows_paper:
         return None
-    return published_accuracy(
-        cell.method, dataset or cell.dataset, cell.session, cell.corruption, cell.config["level"]
-    )
+    return published_accuracy(cell.method, dataset or cell.dataset, cell.session, cell.corruption, cell.config["level"])

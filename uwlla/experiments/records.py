@@ -34,9 +34,7 @@ def read_record(path: Path) -> Record:
     except (OSError, ValueError, KeyError, TypeError):
         raise InputError(f"{path} is not a whole record: run its cell again") from None
     if version != FORMAT_VERSION:
-        raise InputError(
-            f"{path} has format version {version}, and this uwlla reads {FORMAT_VERSION}: upgrade uwlla"
-        )
+        raise InputError(f"{path} has format version {version}, and this uwlla reads {FORMAT_VERSION}: upgrade uwlla")
     return record
 
 
@@ -48,9 +46,7 @@ def finished_record(cell: Cell) -> Record | None:
         return None
 
 
-def run_cell(
-    cell: Cell, threads: int | None = None, advance: Callable[[int], object] = lambda count: None
-) -> Record:
+def run_cell(cell: Cell, threads: int | None = None, advance: Callable[[int], object] = lambda count: None) -> Record:
     """Compute the cell and write its record. ``threads`` overrides the method's own ``n_jobs``."""
     problem, model, config = cell.problem(), build_method(cell.config["method"]), cell.config
     path = record_path(cell)
@@ -65,9 +61,7 @@ def run_cell(
             result = evaluate(*arguments)
     n_test = len(problem.labels)
     if result.predictions.shape != (n_test,):
-        raise InputError(
-            f"method={cell.method} predicted shape {result.predictions.shape}: return a label per probe"
-        )
+        raise InputError(f"method={cell.method} predicted shape {result.predictions.shape}: return a label per probe")
     share = float((result.predictions == problem.labels).mean())
     record = {
         "format_version": FORMAT_VERSION,

@@ -56,9 +56,7 @@ def quote_paths(argument: str, commas_sweep: bool = False) -> str:
 
 def options(group: str) -> list[str]:
     folder = resources.files(CONFIG_MODULE) / group
-    return sorted(
-        entry.name.removesuffix(".yaml") for entry in folder.iterdir() if entry.name.endswith(".yaml")
-    )
+    return sorted(entry.name.removesuffix(".yaml") for entry in folder.iterdir() if entry.name.endswith(".yaml"))
 
 
 def _known_keys(arguments: Sequence[str], config_name: str) -> list[str]:
@@ -68,9 +66,7 @@ def _known_keys(arguments: Sequence[str], config_name: str) -> list[str]:
         chosen = [a.split("=", 1)[1] for a in arguments if a.startswith(f"{group}=")]
         keys.append(group)
         for name in [name for name in chosen if name in options(group)] or options(group):
-            keys += [
-                f"{group}.{key!s}" for key in OmegaConf.create((root / group / f"{name}.yaml").read_text())
-            ]
+            keys += [f"{group}.{key!s}" for key in OmegaConf.create((root / group / f"{name}.yaml").read_text())]
     return [key for key in keys if key.split(".")[-1] not in ("defaults", "hydra", "meta", "_target_")]
 
 
@@ -93,11 +89,7 @@ def plain_errors(arguments: Sequence[str], config_name: str = "config") -> Itera
         if match := re.match(r"Ambiguous value for argument '(.*)'", text):
             raise InputError(f"{match[1]} has several values: add -m to run them all") from None
         unparsed = [argument for argument in arguments if not _parses(argument)]
-        subject = (
-            f"cannot read {unparsed[0]}: write key=value, with quotes round odd characters"
-            if unparsed
-            else ""
-        )
+        subject = f"cannot read {unparsed[0]}: write key=value, with quotes round odd characters" if unparsed else ""
         raise InputError(subject or f"{text.splitlines()[0]}: check the settings against --help") from None
 
 
@@ -144,6 +136,4 @@ def build_method(node: Config) -> Any:
     try:
         return hydra.utils.instantiate({"_target_": node["_target_"], **arguments_of(node)}, _convert_="all")
     except InstantiationException as error:
-        raise InputError(
-            f"{node['_target_']} cannot be built ({error.__cause__ or error}): mend its YAML"
-        ) from None
+        raise InputError(f"{node['_target_']} cannot be built ({error.__cause__ or error}): mend its YAML") from None

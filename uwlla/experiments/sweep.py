@@ -87,9 +87,7 @@ class _Sweep:
             numbers = sorted(set(numbers) - self._marked(*OUTCOMES))
             suspects = sorted(set(numbers) & self._marked("started"))
             if numbers and not suspects:
-                raise InputError(
-                    f"launcher={self.launcher.name} started no cell ({error}): check its settings"
-                )
+                raise InputError(f"launcher={self.launcher.name} started no cell ({error}): check its settings")
             for number in suspects:
                 error = self._launch([number], wait)
                 if number not in self._marked(*OUTCOMES):
@@ -106,9 +104,7 @@ class _Sweep:
             "submitit_slurm": ["timeout_min=120", "cpus_per_task=1", "mem_gb=4"],
         }[self.launcher.name]
         # submitit_local starts all its jobs at once.
-        is_rationed = self.launcher.name == "submitit_local" or (
-            self.launcher.name == "joblib" and workers == 1
-        )
+        is_rationed = self.launcher.name == "submitit_local" or (self.launcher.name == "joblib" and workers == 1)
         at_once = workers if is_rationed else len(numbers)
         for start in range(0, len(numbers), at_once):
             arguments = [
@@ -135,9 +131,7 @@ class _Sweep:
                 if ended != shown:
                     shown, bar.n = ended, sum(work[number] for number in ended)
                     failed = len(self._marked("failed"))
-                    bar.set_description_str(
-                        f"{len(ended)}/{len(work)} cells" + (f" ({failed} failed)" * (failed > 0))
-                    )
+                    bar.set_description_str(f"{len(ended)}/{len(work)} cells" + (f" ({failed} failed)" * (failed > 0)))
                 if is_last:
                     return
 

@@ -52,9 +52,7 @@ def read_variables(file: File) -> Variables:
     except InputError:
         raise
     except (*DAMAGE, scipy.io.matlab.MatReadError) as error:
-        raise InputError(
-            f"{file.where} is not a whole .mat or .npz file ({error}): save or copy it again"
-        ) from None
+        raise InputError(f"{file.where} is not a whole .mat or .npz file ({error}): save or copy it again") from None
     return variables
 
 
@@ -69,9 +67,7 @@ def _read_npz(stream: io.BytesIO, variables: Variables) -> None:
             with archive.open(entry) as member:
                 version = np.lib.format.read_magic(member)
                 header = (
-                    np.lib.format.read_array_header_1_0
-                    if version == (1, 0)
-                    else np.lib.format.read_array_header_2_0
+                    np.lib.format.read_array_header_1_0 if version == (1, 0) else np.lib.format.read_array_header_2_0
                 )
                 shape, _, dtype = header(member)
                 _check_size(variables, math.prod(shape) * dtype.itemsize)
@@ -85,9 +81,7 @@ def _read_npz(stream: io.BytesIO, variables: Variables) -> None:
 
 def _read_mat5(stream: io.BytesIO, variables: Variables) -> None:
     widths = {"uint8": 1, "int8": 1, "logical": 1, "uint16": 2, "int16": 2, "single": 4, "sparse": 0}
-    _check_size(
-        variables, sum(math.prod(shape) * widths.get(kind, 8) for _, shape, kind in scipy.io.whosmat(stream))
-    )
+    _check_size(variables, sum(math.prod(shape) * widths.get(kind, 8) for _, shape, kind in scipy.io.whosmat(stream)))
     for name, value in scipy.io.loadmat(stream).items():
         if not name.startswith("__"):
             _add_mat5(variables, name, value)
@@ -122,8 +116,7 @@ def _read_hdf5(stream: io.BytesIO, variables: Variables) -> None:
             path.replace("/", "."): item
             for path, item in found.items()
             # External and virtual data sets would read other files.
-            if isinstance(item, h5py.Dataset)
-            and not (path.startswith("#") or item.external or item.is_virtual)
+            if isinstance(item, h5py.Dataset) and not (path.startswith("#") or item.external or item.is_virtual)
         }
         _check_size(variables, sum(item.nbytes for item in items.values()))
         for name, item in items.items():

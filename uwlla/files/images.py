@@ -24,9 +24,7 @@ OTHER_SUFFIXES = {
     *(".txt", ".md", ".csv", ".json", ".xml", ".log", ".info", ".bad", ".m", ".py", ".mat", ".npz", ".npy"),
     *(".pdf", ".zip", ".tar", ".gz", ".tgz", ".mp4", ".mov", ".bak"),
 }
-SIGNATURE = re.compile(
-    rb"\x89PNG|\xff\xd8\xff|P[1-6][\s#]|BM.{4}\0{4}|GIF8|II\*\0|MM\0\*|RIFF.{4}WEBP", re.DOTALL
-)
+SIGNATURE = re.compile(rb"\x89PNG|\xff\xd8\xff|P[1-6][\s#]|BM.{4}\0{4}|GIF8|II\*\0|MM\0\*|RIFF.{4}WEBP", re.DOTALL)
 _GAP = rb"(?:\s|#[^\r\n]*[\r\n])+"
 BINARY_PNM = re.compile(rb"P([56])" + _GAP + rb"(\d+)" + _GAP + rb"(\d+)" + _GAP + rb"(\d+)\s")
 Box = tuple[int, int, int, int]
@@ -139,17 +137,13 @@ def read_images(
     if size is None:
         sizes = Counter(decode(files[i].read(), files[i].where).size[::-1] for i in in_order)
         size = shrunk(max(sizes, key=lambda size: (sizes[size], size)), max_pixels)
-    check_memory(
-        f"{len(files)} images of {size[0]}x{size[1]}", len(files) * size[0] * size[1], "set a smaller size"
-    )
+    check_memory(f"{len(files)} images of {size[0]}x{size[1]}", len(files) * size[0] * size[1], "set a smaller size")
     images = np.empty((len(files), *size), np.uint8)
     for i in in_order:
         image = decode(files[i].read(), files[i].where)
         if crop is not None:
             if crop[2] > image.width or crop[3] > image.height:
-                raise InputError(
-                    f"{files[i].where} is too small for the crop {list(crop)}: change dataset.crop"
-                )
+                raise InputError(f"{files[i].where} is too small for the crop {list(crop)}: change dataset.crop")
             image = image.crop(crop)
         images[i] = resized(image, size)
     return images

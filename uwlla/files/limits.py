@@ -10,6 +10,4 @@ MAX_TOTAL_BYTES = 20_000_000_000
 
 def check(subject: str, amount: int, limit: int, unit: str) -> None:
     if amount > limit:
-        raise InputError(
-            f"{subject} {amount:,} {unit}, and the limit is {limit:,}: give a smaller part of it"
-        )
+        raise InputError(f"{subject} {amount:,} {unit}, and the limit is {limit:,}: give a smaller part of it")

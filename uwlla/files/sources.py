@@ -69,9 +69,7 @@ def open_files(path: Path) -> Iterator[list[File]]:
     with ExitStack() as stack:
         archive = next((place for place in (path, *path.parents) if is_archive(place)), None)
         if archive is not None:
-            files = _inside(
-                _collect(archive, _archive_files(archive, stack)), path.relative_to(archive).parts
-            )
+            files = _inside(_collect(archive, _archive_files(archive, stack)), path.relative_to(archive).parts)
             if not files and archive != path:
                 raise MissingDataError(f"{archive} holds no {path.relative_to(archive)}: check the path")
         elif path.is_dir():
@@ -133,9 +131,7 @@ def _archive_files(path: Path, stack: ExitStack) -> Iterator[File]:
         zipped = stack.enter_context(zipfile.ZipFile(path))
         for entry in zipped.infolist():
             if not entry.filename.endswith(("/", "\\")):
-                yield file(
-                    _zip_name(entry), entry.file_size, entry.header_offset, partial(zipped.read, entry)
-                )
+                yield file(_zip_name(entry), entry.file_size, entry.header_offset, partial(zipped.read, entry))
         return
     tarred = stack.enter_context(tarfile.open(path))  # noqa: SIM115  (the caller's stack closes it)
     for member in tarred:

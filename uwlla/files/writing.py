@@ -13,9 +13,7 @@ def ensure_folder(folder: Path, key: str = "output") -> Path:
         if not os.access(folder, os.W_OK):
             raise PermissionError(13, "Permission denied")
     except OSError as error:
-        raise InputError(
-            f"cannot write to {folder} ({error.strerror}): set {key} to another folder"
-        ) from None
+        raise InputError(f"cannot write to {folder} ({error.strerror}): set {key} to another folder") from None
     return folder
 
 

@@ -61,9 +61,7 @@ def _misfit(r: np.ndarray, e: np.ndarray, u1: np.ndarray, q: np.ndarray) -> None
 
 
 @njit(cache=True, nogil=True, fastmath=FAST_MATH)
-def _dual_step(
-    target: np.ndarray, fit: np.ndarray, e: np.ndarray, r: np.ndarray, u1: np.ndarray
-) -> np.ndarray:
+def _dual_step(target: np.ndarray, fit: np.ndarray, e: np.ndarray, r: np.ndarray, u1: np.ndarray) -> np.ndarray:
     """Renew r and u1; return ||r - e||."""
     gaps = np.zeros(len(r), r.dtype)
     for p in range(r.shape[0]):
@@ -79,9 +77,7 @@ def _dual_step(
 
 
 class ReweightedAdmm:
-    def __init__(
-        self, gallery: Gallery, weigh: Callable[[np.ndarray], np.ndarray], settings: AdmmSettings
-    ) -> None:
+    def __init__(self, gallery: Gallery, weigh: Callable[[np.ndarray], np.ndarray], settings: AdmmSettings) -> None:
         self.gallery, self.weigh, self.settings = gallery, weigh, settings
         spectrum = Spectrum(gallery.atoms)
         self.ridge = settings.rho2 / settings.rho1

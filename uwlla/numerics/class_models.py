@@ -10,13 +10,14 @@ from sklearn.utils.extmath import randomized_svd
 
 from uwlla.numerics.gallery import Gallery
 
-LIGHT = 0.3
+# Standard deviations, relative to the face: of polynomial gains up to DEGREE, a constant, and its square.
+LIGHT, OFFSET, CURVE = 0.3, 0.3, 0.3
 DEGREE = 2
-OFFSET = 0.3
+# Of a shift, relative to the side.
 SHIFT = 0.015
-SHARED = 1.0
-SHARED_DIRECTIONS = 20
-CURVE = 0.3
+SHARED_DIRECTIONS = 40
+# Grey levels, where no class has a second image to measure it by.
+ASSUMED_SCALE = 8.0
 
 
 def class_bases(gallery: Gallery, size: int) -> np.ndarray:
@@ -27,10 +28,24 @@ def class_bases(gallery: Gallery, size: int) -> np.ndarray:
     for basis, members in zip(bases, gallery.class_slices):
         images = gallery.atoms[members].astype(np.float64)
         unseen = _unseen_variation(images.mean(axis=0).reshape(gallery.shape))
-        rows = np.vstack([images, unseen, SHARED * shared]) / np.sqrt(len(images))
+        rows = np.vstack([images, unseen, shared]) / np.sqrt(len(images))
         vectors = np.linalg.eigh(rows @ rows.T)[1][:, ::-1][:, :size]
         basis[: vectors.shape[1]] = brightness * (vectors.T @ rows)
     return bases
+
+
+def held_out_scale(gallery: Gallery) -> float:
+    """How far, in grey levels, an image typically lies from the span of its classmates."""
+    scales = []
+    for members in gallery.class_slices:
+        images = gallery.atoms[members].astype(np.float64)
+        if len(images) > 1:
+            # Row i of G^-1 A, over (G^-1)_ii, is the residual of image i on the others.
+            inverse = np.linalg.inv(images @ images.T + 1e-10 * np.eye(len(images)))
+            residuals = inverse @ images / np.diag(inverse)[:, None]
+            scales += list(255 * gallery.lengths[members] * np.median(np.abs(residuals), axis=1))
+    # 0.765 is the median of |t| with 3 degrees of freedom.
+    return float(np.median(scales)) / 0.765 if scales else ASSUMED_SCALE
 
 
 def _unseen_variation(face: np.ndarray) -> np.ndarray:
@@ -40,9 +55,7 @@ def _unseen_variation(face: np.ndarray) -> np.ndarray:
     changes = [LIGHT * face * field for field in fields]
     changes.append(np.full(face.shape, OFFSET * face.mean()))
     changes.append(CURVE * face * face / max(face.mean(), 1e-12))
-    changes += [
-        SHIFT * side * np.gradient(face, axis=axis) for axis, side in enumerate(face.shape) if side > 1
-    ]
+    changes += [SHIFT * side * np.gradient(face, axis=axis) for axis, side in enumerate(face.shape) if side > 1]
     return np.reshape(changes, (len(changes), -1))
 
 

@@ -44,6 +44,4 @@ class Gallery:
     def result(self, probes: np.ndarray, final: dict[str, np.ndarray], errors: np.ndarray) -> ChunkResult:
         """Pack the ``x``, ``w``, ``steps`` and ``converged`` of a solver that scaled probes to length 1."""
         reconstructions = (final["x"] @ self.atoms) * row_norms(probes)[:, None]
-        return ChunkResult(
-            final["x"], final["w"], reconstructions, errors, final["steps"], final["converged"]
-        )
+        return ChunkResult(final["x"], final["w"], reconstructions, errors, final["steps"], final["converged"])

@@ -3,7 +3,7 @@
 A hypothesis is a class with basis U, its coefficients a, a noise scale s, and a map pi of the prior
 probability that a pixel shows the face. Grey levels are 0-255. One step is
 
-    a  = argmin sum(omega (y - Ua)^2) + prior s^2 ||a||^2
+    a  = argmin sum(omega (y - Ua)^2) + s^2 ||a||^2
     q  = 1 + ((y - Ua) / s)^2 / 3;   p_in = 0.3676 / (s q^2)        Student's t, 3 degrees of freedom
     L  = pi p_in + (1 - pi) p_out;   z = pi p_in / L;   omega = z / q
     s^2 = (4/3) sum(omega (y - Ua)^2) / sum(z), within the step's bounds
@@ -21,6 +21,7 @@ from numba import njit
 from uwlla.numerics.svt import FAST_MATH
 
 T_PEAK = 2 / (math.pi * math.sqrt(3))
+MIN_SCALE = 1.5
 kernel = njit(cache=True, nogil=True, error_model="numpy", fastmath=FAST_MATH)
 
 
@@ -40,10 +41,6 @@ class Stage(NamedTuple):
     """Of the window that averages z."""
     size: int
     """Basis vectors in use."""
-    prior: float
-    min_scale: float
-    local_radius: int
-    local_damping: float
 
 
 @kernel
@@ -87,9 +84,7 @@ def _dot(a: np.ndarray, b: np.ndarray) -> float:
 
 
 @kernel
-def _fit(
-    basis: np.ndarray, y: np.ndarray, omega: np.ndarray, ridge: float, a: np.ndarray, work: np.ndarray
-) -> None:
+def _fit(basis: np.ndarray, y: np.ndarray, omega: np.ndarray, ridge: float, a: np.ndarray, work: np.ndarray) -> None:
     """Weighted ridge regression by Cholesky. Too small for LAPACK's call to pay."""
     size = len(basis)
     lower, solved = np.empty((size, size)), np.empty(size)
@@ -162,19 +157,6 @@ def _mean_log(L: np.ndarray) -> float:
 
 
 @kernel
-def _remove_local(
-    r: np.ndarray, omega: np.ndarray, stage: Stage, top: np.ndarray, bottom: np.ndarray
-) -> None:
-    for j in range(len(r)):
-        top[j] = omega[j] * r[j]
-    window_sum(top, stage.height, stage.width, stage.local_radius, top)
-    window_sum(omega, stage.height, stage.width, stage.local_radius, bottom)
-    damping = np.float32(stage.local_damping)
-    for j in range(len(r)):
-        r[j] -= (top[j] - omega[j] * r[j]) / (bottom[j] - omega[j] + damping)
-
-
-@kernel
 def advance(
     bases: np.ndarray,
     y: np.ndarray,
@@ -183,13 +165,13 @@ def advance(
     stage: Stage,
     max_scales: np.ndarray,
     is_new: bool,
-    z: np.ndarray,
-) -> np.ndarray:
-    """Take a step for each of ``max_scales``, in place, and return the scores.
+) -> tuple[np.ndarray, np.ndarray]:
+    """Take a step for each of ``max_scales``, in place. Return the scores, and the z of the best.
 
-    New hypotheses have no coefficients yet, and start from omega = pi. ``z`` gets the last one's map.
+    New hypotheses have no coefficients yet, and start from omega = pi.
     """
     r, omega, L = np.empty_like(y), np.empty_like(y), np.empty_like(y)
+    z, best_z, best_score = np.empty_like(y), np.zeros_like(y), -1e300
     inverse_area = np.ones_like(y)
     window_sum(inverse_area, stage.height, stage.width, stage.radius, inverse_area)
     inverse_area = np.float32(1) / inverse_area
@@ -203,13 +185,14 @@ def advance(
             _residual(basis, y, a, r)
             _expect(r, scales[n], pi, p_out, z, omega, L)
         for max_scale in max_scales:
-            _fit(basis, y, omega, stage.prior * scales[n] ** 2, a, r)
+            _fit(basis, y, omega, scales[n] ** 2, a, r)
             _residual(basis, y, a, r)
-            if stage.local_radius:
-                _remove_local(r, omega, stage, z, L)
-            scales[n] = min(max(_expect(r, scales[n], pi, p_out, z, omega, L), stage.min_scale), max_scale)
+            scales[n] = min(max(_expect(r, scales[n], pi, p_out, z, omega, L), MIN_SCALE), max_scale)
             window_sum(z, stage.height, stage.width, stage.radius, pi)
             for j in range(len(pi)):
                 pi[j] = min(max(pi[j] * inverse_area[j], np.float32(0.01)), np.float32(0.99))
         scores[n] = _mean_log(L)
-    return scores
+        if scores[n] > best_score:
+            best_score = scores[n]
+            z, best_z = best_z, z
+    return scores, best_z

@@ -80,9 +80,7 @@ class WeightedRidge:
         run.core = np.empty((len(run), k, k))
         for p in range(len(run)):
             scaled = self.leading * np.sqrt(run.inverse_diagonal[p])[:, None]
-            run.core[p] = np.linalg.inv(
-                scaled.T @ scaled + np.eye(k) / max(float(run.mean_weight[p, 0]), TINY)
-            )
+            run.core[p] = np.linalg.inv(scaled.T @ scaled + np.eye(k) / max(float(run.mean_weight[p, 0]), TINY))
 
     def _precondition(self, run: Running) -> np.ndarray:
         if run.penalty.shape[1] == 1:

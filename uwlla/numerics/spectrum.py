@@ -26,9 +26,7 @@ class Spectrum:
         if self.is_complete:
             return (along / (scale * self.values + ridge)) @ self.vectors.T
         # Woodbury: directions outside V see the ridge alone.
-        return (
-            rows - (along * (scale * self.values / (scale * self.values + ridge))) @ self.vectors.T
-        ) / ridge
+        return (rows - (along * (scale * self.values / (scale * self.values + ridge))) @ self.vectors.T) / ridge
 
 
 class RidgeInverse:

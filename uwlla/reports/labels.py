@@ -4,7 +4,7 @@ from uwlla.experiments.cell import Cell
 
 MARKS = {"reconstruction": "†", "not from the paper": "‡"}
 FOOTNOTES = {
-    "†": "† A reconstruction: its paper and code were not available, so this may differ from its authors' method.",
+    "†": "† A reconstruction: its paper and code were not available, so it may differ from the original.",
     "‡": "‡ Not from the paper.",
 }
 
@@ -26,3 +26,7 @@ def dataset_label(cell: Cell, with_session: bool = True) -> str:
 
 def footnotes(labels: list[str]) -> list[str]:
     return [note for mark, note in FOOTNOTES.items() if any(mark in label for label in labels)]
+
+
+def is_from_paper(cell: Cell) -> bool:
+    return (cell.config["method"].get("meta") or {}).get("note") != "not from the paper"

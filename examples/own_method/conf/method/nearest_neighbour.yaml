@@ -1,0 +1,3 @@
+_target_: sklearn.neighbors.KNeighborsClassifier
+meta: {label: Nearest neighbour}
+n_neighbors: 1

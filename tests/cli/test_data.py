@@ -1,0 +1,17 @@
+from pathlib import Path
+
+from tests.helpers import save_image
+from uwlla.cli import data
+
+
+def test_missing_incomplete_and_damaged(call, faces):
+    code, output, _ = call(data)
+    assert code == 0 and output.count(": missing") == 4
+    for light in ("A+000E+00", "A+035E+15"):
+        save_image(f"data/CroppedYale/yaleB01/yaleB01_P00{light}.pgm", faces.train[0])
+    Path("data/lfw2/Name").mkdir(parents=True)
+    Path("data/lfw2/Name/Name_0001.jpg").write_bytes(b"")
+    code, output, _ = call(data)
+    assert code == 1
+    assert "(dataset=exyaleb): incomplete" in output and "1 training images, not 719" in output
+    assert "(dataset=lfwa): damaged" in output and "Name_0001.jpg is empty" in output

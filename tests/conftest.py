@@ -1,0 +1,53 @@
+import os
+import sys
+from pathlib import Path
+
+import pytest
+
+from uwlla.corruptions import Corruption
+from uwlla.datasets import load_synthetic
+
+ROOT = Path(__file__).parents[1]
+
+
+@pytest.fixture(scope="session")
+def faces():
+    return load_synthetic(n_classes=6, train_per_class=5, test_per_class=2, size=(24, 20))
+
+
+@pytest.fixture(scope="session")
+def occluded(faces):
+    return Corruption(blocks=1).apply(faces.test, 0.25, seed=0)
+
+
+@pytest.fixture(scope="session")
+def reference():
+    """Finds a file that cannot be shipped (real faces, the paper's source), or skips the test."""
+    root = Path(os.environ.get("UWLLA_REFERENCE", ROOT.parent / "shared"))
+
+    def find(name):
+        if not (root / name).exists():
+            pytest.skip(f"needs {name} under $UWLLA_REFERENCE")
+        return root / name
+
+    return find
+
+
+@pytest.fixture(autouse=True)
+def isolated(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("UWLLA_DATA", str(tmp_path / "data"))
+    monkeypatch.setattr(sys, "path", list(sys.path))
+
+
+@pytest.fixture
+def call(monkeypatch, capsys):
+    """Runs a command's main() here; gives its exit code, output and errors."""
+
+    def run(module, *arguments):
+        monkeypatch.setattr(sys, "argv", ["command", *map(str, arguments)])
+        with pytest.raises(SystemExit) as stop:
+            module.main()
+        return stop.value.code, *capsys.readouterr()
+
+    return run

@@ -1,0 +1,81 @@
+import io
+import struct
+import zlib
+
+import numpy as np
+import pytest
+from PIL import Image
+
+from uwlla.errors import InputError
+from uwlla.files.images import decode
+
+
+def saved(image, file_format, **options):
+    stream = io.BytesIO()
+    (Image.fromarray(image) if isinstance(image, np.ndarray) else image).save(stream, file_format, **options)
+    return stream.getvalue()
+
+
+def rotated(face):
+    exif = Image.Exif()
+    exif[0x0112] = 6
+    return saved(np.rot90(face), "PNG", exif=exif)
+
+
+def deep(face, white):
+    return np.rint(face * (white / 255)).astype(np.uint16)
+
+
+FORMS = {
+    "16-bit PNG": lambda face: saved(deep(face, 65535), "PNG"),
+    "12 bits in 16": lambda face: saved(deep(face, 4095), "TIFF"),
+    "8 bits in 16": lambda face: saved(deep(face, 255), "PNG"),
+    "12-bit PGM": lambda face: b"P5 20 24 4095\n" + deep(face, 4095).astype(">u2").tobytes(),
+    "float TIFF": lambda face: saved((face / 255).astype(np.float32), "TIFF"),
+    "ASCII PGM": lambda face: b"P2\r\n# note\r\n20 24\r\n255\r\n" + " ".join(map(str, face.ravel())).encode(),
+    "PGM with a last newline": lambda face: saved(face, "PPM") + b"\n",
+    "RGB": lambda face: saved(Image.fromarray(face).convert("RGB"), "BMP"),
+    "palette": lambda face: saved(face, "GIF"),
+    "alpha": lambda face: saved(Image.fromarray(face).convert("RGBA"), "PNG"),
+    "CMYK": lambda face: saved(Image.fromarray(face).convert("CMYK"), "TIFF"),
+    "EXIF rotation": rotated,
+}
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_every_form_gives_the_same_pixels(faces, form):
+    assert np.array_equal(decode(FORMS[form](faces.train[0]), "face"), faces.train[0])
+
+
+def huge_png(side):
+    header = b"IHDR" + struct.pack(">IIBBBBB", side, side, 8, 0, 0, 0, 0)
+    rest = saved(np.zeros((1, 1), np.uint8), "PNG")[33:]
+    return b"\x89PNG\r\n\x1a\n\0\0\0\r" + header + struct.pack(">I", zlib.crc32(header)) + rest
+
+
+REFUSED = [
+    (lambda face: saved(face, "PPM").replace(b"\n", b"\r\n"), "text-mode"),
+    (lambda face: saved(face, "PNG")[:200], "truncated"),
+    (lambda face: saved(face, "JPEG")[:-40], "truncated"),
+    (lambda face: saved(face, "PPM")[:-5], "truncated"),
+    (lambda face: b"version https://git-lfs.github.com/spec/v1\noid sha256:00\nsize 9\n", "git lfs pull"),
+    (lambda face: b"\n<!DOCTYPE html><html>Not found</html>", "HTML page"),
+    (lambda face: b"", "empty"),
+    (lambda face: b"just words", "not an image"),
+    (lambda face: huge_png(10_000), "limit"),
+    (lambda face: huge_png(100_000), "limit"),
+]
+
+
+@pytest.mark.parametrize(("make", "reason"), REFUSED)
+def test_untrustworthy_files_are_refused_by_name(faces, make, reason):
+    with pytest.raises(InputError, match=f"^my face.png .*{reason}"):
+        decode(make(faces.train[0]), "my face.png")
+
+
+def test_real_text_mode_copies_are_refused(reference):
+    paths = list(reference("data/forms/orl_text_mode").iterdir())
+    assert paths
+    for path in paths:
+        with pytest.raises(InputError, match=f"{path.name}.*text-mode"):
+            decode(path.read_bytes(), str(path))

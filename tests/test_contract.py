@@ -1,0 +1,150 @@
+"""What every method promises, checked on each as its YAML builds it."""
+
+import pickle
+from functools import cache
+
+import numpy as np
+import pytest
+from sklearn.base import clone, is_classifier
+from sklearn.exceptions import NotFittedError
+from sklearn.model_selection import GridSearchCV
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import FunctionTransformer
+
+from uwlla import checks
+from uwlla.errors import InputError, TooLargeError
+from uwlla.experiments.settings import build_method, compose, options, resolved
+
+pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
+
+
+@cache
+def _configured(name):
+    return build_method(resolved(compose("config", [f"method={name}"]).method))
+
+
+@pytest.fixture(params=[name for name in options("method") if not name.startswith("uwlla_")])
+def model(request):
+    return clone(_configured(request.param))
+
+
+@pytest.fixture
+def fitted(model, faces):
+    return model.fit(faces.train, faces.train_labels)
+
+
+def assert_finite(solution):
+    for name in ("coefficients", "weights", "reconstructions", "class_errors"):
+        assert np.isfinite(getattr(solution, name)).all(), name
+
+
+@pytest.mark.parametrize("dtype", ["float32", "float64"])
+def test_recognises_clean_faces_and_explains_itself(model, faces, dtype):
+    solution = model.set_params(dtype=dtype).fit(faces.train, faces.train_labels).solve(faces.test)
+    assert is_classifier(model)
+    assert (solution.labels == faces.test_labels).mean() >= 0.8
+    assert (solution.labels == model.classes_[solution.class_errors.argmin(axis=1)]).all()
+    assert solution.coefficients.shape == (12, 30) and solution.coefficients.dtype == dtype
+    assert solution.weights.shape == faces.test.shape and solution.weights.min() >= 0
+    assert np.median(np.abs(solution.reconstructions - faces.test / 255)) < 0.06
+    assert solution.iterations.min() >= 1 and solution.converged.dtype == bool
+
+
+def test_pickle_and_clone(fitted, faces, occluded):
+    expected = fitted.decision_function(occluded)
+    assert np.array_equal(pickle.loads(pickle.dumps(fitted)).decision_function(occluded), expected)
+    fresh = clone(fitted)
+    with pytest.raises(NotFittedError):
+        fresh.predict(occluded)
+    assert np.array_equal(fresh.fit(faces.train, faces.train_labels).decision_function(occluded), expected)
+
+
+def test_pipeline_and_grid_search_on_flat_rows(model, faces):
+    pipeline = make_pipeline(FunctionTransformer(np.sqrt), model.set_params(image_shape=(24, 20)))
+    search = GridSearchCV(pipeline, {f"{pipeline.steps[1][0]}__n_jobs": [1, 2]}, cv=2, error_score="raise")
+    assert search.fit(faces.train.reshape(30, -1) / 255, faces.train_labels).best_score_ > 0.6
+
+
+def test_scale_order_and_label_type_change_nothing(model, faces, occluded):
+    model.set_params(dtype="float64")
+    expected = clone(model).fit(faces.train, faces.train_labels).solve(occluded)
+    order = np.random.default_rng(0).permutation(30)
+    numbers = np.unique(faces.train_labels, return_inverse=True)[1] * 10 - 7
+    other = model.fit(faces.train[order] / 255, numbers[order]).solve(np.asfortranarray(occluded.astype(float)))
+    np.testing.assert_allclose(other.class_errors, expected.class_errors, rtol=1e-4)
+    np.testing.assert_allclose(other.coefficients, expected.coefficients[:, order], atol=1e-4)
+
+
+@pytest.mark.parametrize(("dtype", "tolerance"), [("float64", 1e-5), ("float32", 0.03)])
+def test_a_probe_does_not_depend_on_its_batch(model, faces, occluded, dtype, tolerance):
+    model.set_params(dtype=dtype).fit(faces.train, faces.train_labels)
+    together = model.solve(occluded)
+    for index in (0, 5, 11):
+        alone = model.solve(occluded[index : index + 1])
+        assert alone.labels[0] == together.labels[index]
+        np.testing.assert_allclose(alone.class_errors[0], together.class_errors[index], rtol=tolerance)
+
+
+def test_one_image_per_class(model, faces):
+    solution = model.fit(faces.train[::5], faces.train_labels[::5]).solve(faces.train[::5])
+    assert_finite(solution)
+    assert (solution.labels == faces.train_labels[::5]).all()
+
+
+def test_duplicate_and_black_training_images(model, faces):
+    train = np.concatenate([faces.train, faces.train, np.zeros((1, 24, 20), np.uint8)])
+    solution = model.fit(train, [*faces.train_labels, *faces.train_labels, "face00"]).solve(faces.test)
+    assert_finite(solution)
+    assert (solution.labels == faces.test_labels).mean() >= 0.8
+
+
+def test_flat_probes_give_finite_results_and_spare_their_neighbours(fitted, faces):
+    probes = np.stack([np.zeros((24, 20), np.uint8), faces.train[7], np.full((24, 20), 255, np.uint8)])
+    solution = fitted.solve(probes)
+    assert_finite(solution)
+    assert solution.labels[1] == faces.train_labels[7]
+
+
+def test_more_images_than_pixels_and_wider_than_high(model):
+    rng = np.random.default_rng(0)
+    centres = rng.random((3, 5, 8))
+    images = np.repeat(centres, 20, axis=0) + 0.02 * rng.standard_normal((60, 5, 8))
+    assert model.fit(images, np.repeat([0, 1, 2], 20)).predict(centres).tolist() == [0, 1, 2]
+
+
+def test_input_is_left_alone(fitted, occluded):
+    probes = (occluded / 255).astype(np.float32)
+    before = probes.copy()
+    fitted.predict(probes)
+    assert np.array_equal(probes, before)
+
+
+def test_bad_input_is_named(fitted, faces):
+    holed = faces.test.astype(float)
+    holed[3, 0, 0] = np.nan
+    for probes, message in [
+        (holed, "NaN.*image 3"),
+        (faces.test[:, :-1], "24, 20"),
+        (faces.test[0], r"image\[None\]"),
+    ]:
+        with pytest.raises(InputError, match=message):
+            fitted.predict(probes)
+    with pytest.raises(InputError, match="NaN"):
+        fitted.fit(holed, faces.test_labels)
+    with pytest.raises(InputError, match="image_shape"):
+        fitted.fit(faces.train.reshape(30, -1), faces.train_labels)
+    with pytest.raises(InputError, match="one label for each"):
+        fitted.fit(faces.train, faces.train_labels[1:])
+
+
+def test_every_setting_refuses_nonsense(model, faces):
+    for name in model.get_params():
+        with pytest.raises(InputError, match=name):
+            clone(model).set_params(**{name: "nonsense"}).fit(faces.train, faces.train_labels)
+
+
+def test_too_large_a_problem_is_refused_with_the_estimate(model, monkeypatch):
+    monkeypatch.setattr(checks, "available_memory", lambda: 8e9)
+    gallery = np.broadcast_to(np.uint8(1), (200_000, 200, 200))
+    with pytest.raises(TooLargeError, match=r"about \d+\.\d GB"):
+        model.fit(gallery, np.arange(200_000) % 10)

@@ -1,0 +1,56 @@
+import numpy as np
+import pytest
+from PIL import Image
+
+from uwlla.corruptions import Corruption, block_size, load_occluder
+from uwlla.errors import InputError
+
+GREY = np.full((40, 96, 84), 7, np.uint8)
+
+
+@pytest.mark.parametrize(("level", "size"), [(0.2, (40, 40)), (0.6, (69, 69)), (0.9, (91, 79)), (1, (96, 84))])
+def test_block_size(level, size):
+    assert block_size((96, 84), level) == size
+
+
+def test_block_is_the_whole_baboon_and_reaches_every_place():
+    patch = np.asarray(load_occluder("baboon").resize((80, 80), Image.Resampling.BICUBIC))
+    lefts = set()
+    for probe in Corruption(blocks=1).apply(GREY, 0.8, seed=0):
+        top, left = np.argwhere(probe != 7).min(axis=0)
+        assert np.array_equal(probe[top : top + 80, left : left + 80], patch)
+        lefts.add(left)
+    assert lefts == {0, 1, 2, 3, 4}
+
+
+def test_noise_replaces_the_stated_share_and_lies_over_the_block():
+    noisy = Corruption(noise=True).apply(GREY, 0.3, seed=0)
+    assert (noisy != 7).mean() == pytest.approx(0.3 * 255 / 256, abs=5e-4)
+    assert (noisy.min(), noisy.max()) == (0, 255)
+    block, mixed = (Corruption(1, noise, "black").apply(GREY, 0.5, seed=0) for noise in (False, True))
+    assert (mixed[block == 0] != 0).mean() == pytest.approx(0.5, abs=0.01)
+
+
+def test_a_draw_depends_on_seed_level_and_probe_alone():
+    mix = Corruption(blocks=1, noise=True)
+    everything = mix.apply(GREY, 0.4, seed=1)
+    assert np.array_equal(mix.apply(GREY[:2], 0.4, 1, np.array([30, 5])), everything[[30, 5]])
+    assert not np.array_equal(mix.apply(GREY, 0.4, seed=2), everything)
+    assert not np.array_equal(everything[0], everything[1])
+    assert np.array_equal(mix.apply(GREY, 0, seed=1), GREY)
+
+
+def test_scattered_blocks_cover_nearly_the_level():
+    assert 0.53 < (Corruption(4, occluder="white").apply(GREY, 0.6, seed=0) == 255).mean() <= 0.6
+
+
+def test_own_occluder():
+    Image.new("L", (5, 9), 99).save("mine.png")
+    assert (Corruption(1, occluder="mine.png").apply(GREY, 1, seed=0) == 99).all()
+    with pytest.raises(InputError, match="corruption.occluder=other.png"):
+        Corruption(1, occluder="other.png").apply(GREY, 0.5, seed=0)
+
+
+def test_the_baboon_is_the_one_of_the_literature(reference):
+    original = Image.open(reference("data/baboon.tif")).convert("L")
+    assert np.array_equal(load_occluder("baboon"), original)

@@ -1,0 +1,44 @@
+import numpy as np
+import pytest
+
+from uwlla import SpatialMixture
+from uwlla.corruptions import Corruption
+from uwlla.datasets import load_synthetic
+
+
+@pytest.fixture(scope="module")
+def split():
+    return load_synthetic(n_classes=10, test_per_class=2)
+
+
+@pytest.fixture(scope="module")
+def model(split):
+    return SpatialMixture().fit(split.train, split.train_labels)
+
+
+@pytest.mark.parametrize("occluder", ["baboon", "black", "white", "stranger"])
+def test_sees_past_a_large_occluder(model, split, occluder):
+    probes = Corruption(blocks=1, occluder=occluder).apply(split.test, 0.5, seed=0)
+    assert model.score(probes, split.test_labels) >= 0.85
+
+
+def test_weights_are_the_planted_outlier_map(model, split):
+    probe = split.train[20].copy()
+    probe[10:40, 12:] = np.random.default_rng(0).integers(0, 256, (30, 30))
+    solution = model.solve(probe[None])
+    assert solution.labels[0] == split.train_labels[20]
+    assert solution.weights[0, 12:38, 14:].mean() < 0.05 and solution.weights[0, :8].mean() > 0.9
+    assert np.abs(255 * solution.reconstructions[0] - split.train[20]).mean() < 4
+    assert not solution.coefficients[0, split.train_labels != solution.labels[0]].any()
+
+
+def test_dropping_hypotheses_keeps_the_label(model, split):
+    probes = Corruption(blocks=1, noise=True).apply(split.test, 0.3, seed=0)
+    exhaustive = SpatialMixture(search=10).fit(split.train, split.train_labels)
+    assert (model.predict(probes) == exhaustive.predict(probes)).all()
+
+
+def test_one_training_image_copes_with_new_light(split):
+    gain = 1 + 0.4 * np.linspace(-1, 1, 42)
+    model = SpatialMixture().fit(split.train[::8], split.train_labels[::8])
+    assert model.score(0.7 * split.train[::8] * gain, split.train_labels[::8]) == 1

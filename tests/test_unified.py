@@ -1,0 +1,84 @@
+import tracemalloc
+
+import numpy as np
+import pytest
+
+from tests import oracles
+from uwlla import UWLLA
+from uwlla.corruptions import Corruption
+from uwlla.datasets import load_exyaleb, load_synthetic
+from uwlla.datasets.split import spread_over_classes
+from uwlla.numerics.products import TwoRatePass
+
+VARIANTS = [
+    ({}, {}),
+    ({"beta1": 0.11}, {"beta1": 0.11}),
+    ({"exponent": "derivative"}, {"power": -0.3}),
+    ({"ridge": "exact", "max_passes": 5}, {"lambda2": 1.0, "passes": 5}),
+    ({"loops": "single"}, {"single": True}),
+    ({"lambda1": 0}, {"t": lambda s: 0}),
+    ({"rank": "nuclear"}, {"t": lambda s: 0.01}),
+    ({"alpha2": 1.5}, {"t": lambda s: 0.01 * np.exp(-((s / 0.7) ** 1.5)) * s**0.5}),
+    ({"weight": "logistic"}, {"weigh": oracles.logistic}),
+]
+
+
+@pytest.mark.parametrize(("settings", "as_equations"), VARIANTS)
+def test_float64_matches_the_equations(faces, occluded, settings, as_equations):
+    solution = UWLLA(dtype="float64", **settings).fit(faces.train, faces.train_labels).solve(occluded[:4])
+    for i, probe in enumerate(occluded[:4]):
+        x, w, errors, steps = oracles.uwlla(faces.train, faces.train_labels, probe, **as_equations)
+        np.testing.assert_allclose(solution.coefficients[i], x, atol=1e-6)
+        np.testing.assert_allclose(solution.weights[i].ravel(), w, atol=1e-4)
+        np.testing.assert_allclose(solution.class_errors[i], errors, rtol=1e-5)
+        assert solution.iterations[i] == steps
+
+
+def test_finds_a_planted_face_and_its_occluder(faces):
+    probe = 0.5 * faces.train[10] + 0.5 * faces.train[11]
+    probe[4:14, 6:16] = 0
+    solution = UWLLA().fit(faces.train, faces.train_labels).solve(probe[None])
+    assert solution.labels[0] == faces.train_labels[10]
+    assert solution.weights[0, 4:14, 6:16].mean() < 0.02 * solution.weights[0, 16:].mean()
+
+
+def test_the_cap_is_reported(faces, occluded):
+    model = UWLLA(max_passes=2).fit(faces.train, faces.train_labels)
+    assert not model.solve(occluded).converged.any()
+    assert model.set_params(tol=10).fit(faces.train, faces.train_labels).solve(occluded).converged.all()
+
+
+def test_shortcuts_follow_the_exact_path():
+    split = load_synthetic(n_classes=20, train_per_class=14, test_per_class=1, size=(48, 42))
+    probes = Corruption(blocks=1).apply(split.test, 0.4, seed=0)
+    model = UWLLA(max_passes=30).fit(split.train, split.train_labels)
+    assert isinstance(model.solver_.fastest, TwoRatePass)
+    fast = model.solve(probes)
+    exact = model.set_params(dtype="float64").fit(split.train, split.train_labels).solve(probes)
+    assert (fast.labels == exact.labels).all()
+    gaps = np.linalg.norm(fast.coefficients - exact.coefficients, axis=1) / np.linalg.norm(exact.coefficients, axis=1)
+    assert np.median(gaps) < 0.02
+
+
+def test_memory_does_not_grow_with_the_probes(faces):
+    model = UWLLA(max_passes=1, n_jobs=1).fit(faces.train, faces.train_labels)
+    model.predict(faces.test)
+    peaks = []
+    for count in (464, 4640):
+        probes = np.resize(faces.test, (count, 24, 20))
+        tracemalloc.start()
+        model.predict(probes)
+        peaks.append(tracemalloc.get_traced_memory()[1])
+        tracemalloc.stop()
+    assert peaks[1] < peaks[0] + 500_000
+
+
+def test_float32_labels_real_probes_as_float64_does(reference):
+    split = load_exyaleb(reference("data/CroppedYale"), size=(48, 42))
+    chosen = spread_over_classes(split.test_labels, 76)
+    probes = Corruption(blocks=1).apply(split.test[chosen], 0.5, 0, chosen)
+    fast, exact = (
+        UWLLA(dtype=dtype).fit(split.train, split.train_labels).predict(probes) for dtype in ("float32", "float64")
+    )
+    assert (fast == exact).mean() >= 0.98
+    assert (fast == split.test_labels[chosen]).mean() >= 0.95

@@ -1,0 +1,110 @@
+"""The three parts of the benchmark. Each returns a table."""
+
+import time
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from sklearn.base import clone
+from tqdm import tqdm
+
+from uwlla.benchmark.measure import measure
+from uwlla.benchmark.plain import PlainUwlla, product_seconds
+from uwlla.experiments.cell import Cell
+from uwlla.experiments.experiment import DEFAULT_METHODS
+from uwlla.experiments.settings import build_method
+from uwlla.reports.formats import Table
+from uwlla.reports.labels import dataset_label, footnotes, method_label
+
+CellFor = Callable[[str], Cell]
+PLAIN_PROBES = 6
+SCALING_PASSES = 5
+SCALING_PROBES = 64
+
+
+def _describe(cell: Cell) -> str:
+    problem = cell.problem()
+    count, height, width = problem.train.shape
+    sizes = f"{count} training images of {height}x{width}, {len(problem.probes)} probes"
+    return f"{dataset_label(cell)}, {cell.corruption} {100 * cell.config['level']:g}%, {sizes}"
+
+
+def speed(cell_for: CellFor) -> Table:
+    cells = [cell_for(method) for method in dict.fromkeys(["uwlla", *DEFAULT_METHODS, "src", "crc"])]
+    problem = cells[0].problem()
+    arrays = problem.train, problem.train_labels, problem.probes
+    measured = [measure(build_method(cell.config["method"]), *arrays) for cell in tqdm(cells, "methods", leave=False)]
+    uwlla = measured[0]
+
+    plain = PlainUwlla(build_method(cells[0].config["method"]), problem.train)
+    sample = problem.probes[:: max(1, len(problem.probes) // PLAIN_PROBES)][:PLAIN_PROBES]
+    started = time.perf_counter()
+    steps = sum(plain.solve(probe)[1] for probe in sample)
+    yardsticks = {
+        "Plain UWLLA": (time.perf_counter() - started) / steps * uwlla.steps,
+        "Two full products alone": product_seconds(problem.train, problem.probes) * uwlla.steps,
+    }
+
+    def row(name: str, seconds: float, *rest: str) -> list[list[str]]:
+        return [[name, f"{seconds:.3g}", f"{seconds / uwlla.seconds_per_probe:.2f}", *rest]]
+
+    groups = [row(name, seconds, f"{uwlla.steps:.0f}", "", "") for name, seconds in yardsticks.items()]
+    for cell, m in zip(cells, measured):
+        details = f"{m.steps:.0f}", f"{m.run.fit_seconds:.1f}", f"{m.peak_megabytes:.0f}"
+        groups.append(row(method_label(cell), m.seconds_per_probe, *details))
+    notes = [
+        f"UWLLA is {yardsticks['Plain UWLLA'] / uwlla.seconds_per_probe:.1f} times as fast as the plain solver. "
+        f"The first two rows are a step's time (the plain solver's on {len(sample)} probes) times UWLLA's mean steps.",
+        *footnotes([method_label(cell) for cell in cells]),
+    ]
+    header = ["", "s a probe", "× UWLLA", "Steps", "Fit (s)", "Peak MB"]
+    return Table(f"Speed: {_describe(cells[0])}", header, groups, 1, notes)
+
+
+def agreement(cell_for: CellFor) -> Table:
+    cell = cell_for("uwlla")
+    problem, model = cell.problem(), build_method(cell.config["method"])
+    runs = {
+        dtype: measure(clone(model).set_params(dtype=dtype), problem.train, problem.train_labels, problem.probes)
+        for dtype in ("float64", "float32")
+    }
+    groups = []
+    for dtype, m in runs.items():
+        shares = [(m.run.predictions == other).mean() for other in (problem.labels, runs["float64"].run.predictions)]
+        groups.append([[dtype, *(f"{100 * s:.2f}" for s in shares), f"{m.steps:.0f}", f"{m.seconds_per_probe:.3g}"]])
+    header = ["", "Accuracy (%)", "Labels as in float64 (%)", "Steps", "s a probe"]
+    return Table(f"UWLLA's fast and exact paths: {_describe(cell)}", header, groups)
+
+
+def scaling(cell_for: CellFor) -> Table:
+    cell = cell_for("uwlla")
+    problem = cell.problem()
+    train, labels, probes = problem.train, problem.train_labels, problem.probes
+    # Shifted copies, as new classes: as many pixels and as much independent detail as a real larger gallery.
+    larger = np.concatenate([np.roll(train, (3 * (i // 3), 3 * (i % 3)), axis=(1, 2)) for i in range(10)])
+    more_labels = np.array([f"{label}+{i}" for i in range(10) for label in labels])
+    few = probes[:SCALING_PROBES]
+    uwlla = build_method(cell.config["method"]).set_params(max_passes=SCALING_PASSES)
+    mixture = build_method(cell_for("spatial_mixture").config["method"])
+    cases: list[tuple[str, Any, np.ndarray, np.ndarray, np.ndarray]] = [
+        ("UWLLA", uwlla, train, labels, probes),
+        ("UWLLA", uwlla, train, labels, np.concatenate([probes] * 10)),
+        ("UWLLA", uwlla, train, labels, few),
+        ("UWLLA", uwlla, larger, more_labels, few),
+        ("Spatial mixture", mixture, train, labels, few),
+        ("Spatial mixture", mixture, larger, more_labels, few),
+    ]
+    groups = []
+    for name, model, *arrays in tqdm(cases, "scaling", leave=False):
+        m = measure(model, *arrays)
+        sizes = map(str, (len(arrays[0]), len(set(arrays[1])), len(arrays[2])))
+        costs = (
+            f"{m.seconds_per_probe:.3g}",
+            f"{m.steps:.0f}",
+            f"{m.run.fit_seconds:.1f}",
+            f"{m.peak_megabytes:.0f}",
+        )
+        groups.append([[name, *sizes, *costs]])
+    header = ["", "Gallery", "Classes", "Probes", "s a probe", "Steps", "Fit (s)", "Peak MB"]
+    note = f"UWLLA is capped at {SCALING_PASSES} passes here. The larger gallery is ten shifted copies, as new classes."
+    return Table(f"Ten times the probes or the gallery: {_describe(cell)}", header, groups, 1, [note])

@@ -1,0 +1,53 @@
+"""Grids of grey images."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from uwlla.reports.style import add_footer, literal
+from uwlla.solution import Solution
+
+Tile = tuple[str, np.ndarray]
+EXPLANATION = ("Probe", "Reconstruction", "Error", "Weights")
+
+
+def image_grid(title: str, rows: Sequence[Sequence[Tile]], notes: Sequence[str] = ()) -> Figure:
+    """Tiles are (caption, image): 8-bit, or floats from 0 to 1."""
+    columns = max(map(len, rows))
+    height, width = rows[0][0][1].shape
+    tile_height = 1.25 * min(2.0, max(0.4, height / width)) + 0.3
+    figure = Figure((max(5.4, 1.4 * columns), tile_height * len(rows) + 0.45 + 0.3 * bool(notes)), layout="constrained")
+    grid = figure.subplots(len(rows), columns, squeeze=False)
+    for axes in grid.flat:
+        axes.set_axis_off()
+    for row_axes, row in zip(grid, rows):
+        for axes, (caption, image) in zip(row_axes, row):
+            axes.imshow(
+                image,
+                cmap="gray",
+                vmin=0,
+                vmax=255 if image.dtype == np.uint8 else 1,
+                interpolation="nearest",
+            )
+            axes.set_title(literal(caption), fontsize=8.5)
+    figure.suptitle(literal(title), fontsize=10)
+    if notes:
+        add_footer(figure, list(notes))
+    return figure
+
+
+def weight_picture(weights: np.ndarray) -> np.ndarray:
+    """White is trusted. A few very large weights would darken the rest, so white is the 98th percentile."""
+    return np.clip(weights / max(float(np.percentile(weights, 98)), 1e-12), 0, 1)
+
+
+def explanation_tiles(probe: np.ndarray, solution: Solution, index: int) -> list[Tile]:
+    reconstruction = solution.reconstructions[index]
+    images = (
+        probe,
+        reconstruction,
+        np.abs(probe / 255 - reconstruction),
+        weight_picture(solution.weights[index]),
+    )
+    return list(zip(EXPLANATION, images))

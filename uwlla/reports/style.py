@@ -1,0 +1,65 @@
+"""One colour, marker and dash for each method, and figures as bytes.
+
+The colours are from the Okabe-Ito and Tol palettes for colour-blind readers. The marker alone tells the
+methods apart, so the figures also work in grey.
+"""
+
+import io
+import textwrap
+import zlib
+from typing import Any
+
+import matplotlib
+from matplotlib.figure import Figure
+
+STYLES = {
+    "uwlla": ("#D55E00", "o", "-"),
+    "spatial_mixture": ("#000000", "*", (0, (5, 2))),
+    "rrc_l1": ("#0072B2", "v", "-"),
+    "rrc_l2": ("#56B4E9", "^", "--"),
+    "hq_a": ("#999933", "<", ":"),
+    "hq_m": ("#E69F00", ">", "-."),
+    "flr_irnnls": ("#009E73", "s", "-"),
+    "irgsc": ("#CC79A7", "D", "--"),
+    "nmr": ("#777777", "x", ":"),
+    "lum": ("#332288", "P", "-."),
+    "src": ("#882255", "1", ":"),
+    "crc": ("#44AA99", "2", ":"),
+}
+SPARE_COLOURS = ("#882255", "#117733", "#AA4499", "#661100", "#225555")
+SPARE_MARKERS = ("h", "p", "X", "d", "8", "H", "3")
+
+
+def line_style(method: str) -> dict[str, Any]:
+    draw = zlib.crc32(method.encode())
+    spare = SPARE_COLOURS[draw % len(SPARE_COLOURS)], SPARE_MARKERS[draw % len(SPARE_MARKERS)], "-"
+    colour, marker, dash = STYLES.get(method, spare)
+    stands_out = method in ("uwlla", "spatial_mixture") or method not in STYLES
+    return {
+        "color": colour,
+        "marker": marker,
+        "linestyle": dash,
+        "linewidth": 2.0 if stands_out else 1.1,
+        "markersize": 10 if marker == "*" else 6,
+        "markerfacecolor": colour if stands_out else "white",
+        "zorder": 3 if stands_out else 2,
+    }
+
+
+def literal(text: str) -> str:
+    """Keep matplotlib from reading a user's name as mathematics."""
+    return text.replace("$", r"\$")
+
+
+def add_footer(figure: Figure, notes: list[str]) -> None:
+    text = textwrap.fill(" ".join(notes), width=int(17.5 * figure.get_figwidth()))
+    figure.supxlabel(literal(text), x=0.01, ha="left", fontsize=7.5, color="#444444")
+
+
+def figure_bytes(figure: Figure, file_format: str) -> bytes:
+    """Without a date, so that an unchanged figure is an unchanged file."""
+    stream = io.BytesIO()
+    metadata = {"CreationDate": None} if file_format == "pdf" else {"Software": None}
+    with matplotlib.rc_context({"pdf.fonttype": 42}):
+        figure.savefig(stream, format=file_format, dpi=130, metadata=metadata)
+    return stream.getvalue()
