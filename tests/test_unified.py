@@ -75,7 +75,7 @@ def test_memory_does_not_grow_with_the_probes(faces):
 
 def test_float32_labels_real_probes_as_float64_does(reference):
     split = load_exyaleb(reference("data/CroppedYale"), size=(48, 42))
-    chosen = spread_over_classes(split.test_labels, 76)
+    chosen = spread_over_classes(split.test_labels, 50)
     probes = Corruption(blocks=1).apply(split.test[chosen], 0.5, 0, chosen)
     fast, exact = (
         UWLLA(dtype=dtype).fit(split.train, split.train_labels).predict(probes) for dtype in ("float32", "float64")

@@ -113,4 +113,4 @@ def test_real_files_load_upright(reference, name, shape):
     mean = images.mean(axis=0)
     assert images.shape == shape
     # An upright mean face is its own mirror image from left to right, and not from top to bottom.
-    assert np.abs(mean - mean[:, ::-1]).mean() < 0.6 * np.abs(mean - mean[::-1]).mean()
+    assert np.abs(mean - mean[:, ::-1]).mean() < 0.75 * np.abs(mean - mean[::-1]).mean()

@@ -80,7 +80,7 @@ def test_real_sets_have_the_papers_counts(reference):
 def test_synthetic_faces_get_harder_and_separate_the_methods():
     split = load_synthetic(n_classes=12, size=(32, 28))
     robust, plain = (model.fit(split.train, split.train_labels) for model in (UWLLA(), CRC()))
-    probes = [Corruption(blocks=1).apply(split.test, level, seed=0) for level in (0, 0.35, 0.8)]
+    probes = [Corruption(blocks=1).apply(split.test, level, seed=0) for level in (0, 0.45, 0.85)]
     clean, middle, heavy = (robust.score(images, split.test_labels) for images in probes)
     assert clean >= 0.95 and heavy < 0.5 and middle > plain.score(probes[1], split.test_labels) + 0.15
 

@@ -1,10 +1,12 @@
 import re
+from functools import cache
 
 from uwlla.experiments.experiment import PAPER_METHODS, Planner
 from uwlla.experiments.published import published_accuracy, published_rows, published_seconds
 from uwlla.experiments.settings import compose, resolved
 
 
+@cache
 def paper_cells(*names):
     planner = Planner(resolved(compose("paper", ["seeds=[0]"])), [], None)
     return [

@@ -54,12 +54,16 @@ def run_and_print(config: DictConfig) -> None:
 
 
 def run_job(config: DictConfig) -> None:
-    """Hydra finishes a multirun and then raises only the first error, so each is shown as it comes."""
     try:
-        run_and_print(config)
+        with plain_errors(HydraConfig.get().overrides.task):
+            run_and_print(config)
     except InputError as error:
-        if HydraConfig.get().mode == RunMode.MULTIRUN:
-            complain("failed", f"{' '.join(HydraConfig.get().overrides.task)}: {error}")
+        if HydraConfig.get().mode == RunMode.RUN:
+            # Hydra would add a line of its own to any other exception.
+            complain("error", error)
+            sys.exit(2)
+        # Hydra finishes a multirun and then raises only the first error, so each is shown as it comes.
+        complain("failed", f"{' '.join(HydraConfig.get().overrides.task)}: {error}")
         raise
 
 

@@ -11,7 +11,7 @@ from scipy import ndimage
 CANVAS = (112, 96)
 Y, X = np.meshgrid(np.linspace(-1.15, 1.15, CANVAS[0]), np.linspace(-1.15, 1.15, CANVAS[1]), indexing="ij")
 # How far identities stray from the common face. Small, so that recognition is not trivial.
-INDIVIDUALITY = 0.8
+INDIVIDUALITY = 1.3
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,7 @@ def draw_face(rng: np.random.Generator) -> Face:
     depth += near(0.04, 0.015) * _blob(0.52, near(0.12, 0.04), 0.24, 0.22, mirror=True)
     depth += near(0.04, 0.01) * _blob(0, mouth_y, mouth_width, 0.11) + near(0.04, 0.015) * _blob(0, 0.95, 0.3, 0.15)
 
-    albedo = near(0.68, 0.06) * (1 + INDIVIDUALITY * (0.02 * _texture(rng, 1.5) + 0.025 * _texture(rng, 5)))
+    albedo = near(0.68, 0.06) * (1 + INDIVIDUALITY * (0.035 * _texture(rng, 1.8) + 0.05 * _texture(rng, 5)))
     eye = _blob(eye_x, eye_y, eye_width, near(0.06, 0.007), 2, mirror=True)
     albedo *= 1 - 0.5 * _blob(eye_x, eye_y - 0.03, 1.1 * eye_width, 0.06, 2, mirror=True)
     albedo += eye * (0.8 - albedo)
@@ -93,7 +93,7 @@ def photograph(
     image = ndimage.gaussian_filter(_disguised(image, disguise, rng), 0.35 * CANVAS[0] / size[0])
 
     # No alignment is perfect: a small turn, zoom, shift and warp remain even without jitter.
-    amount = 0.12 + jitter
+    amount = 0.08 + jitter
     turn, zoom, shift_y, shift_x, yaw, smile = amount * rng.standard_normal(6) * [0.04, 0.03, 0.025, 0.025, 0.05, 0.04]
     y, x = np.meshgrid(np.linspace(-1, 1, size[0]), np.linspace(-1, 1, size[1]), indexing="ij")
     source_y = (1 + zoom) * y + turn * x + shift_y + smile * np.abs(x) * np.exp(-(((y - 0.55) / 0.3) ** 2))

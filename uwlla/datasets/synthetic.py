@@ -8,7 +8,7 @@ from uwlla.checks import check_choice, check_count, check_memory, check_number, 
 from uwlla.datasets.rendering import draw_face, photograph
 from uwlla.datasets.split import Split
 
-TRAIN_LIGHT, TEST_LIGHT = (0, 25), (20, 45)
+TRAIN_LIGHT, TEST_LIGHT = (5, 28), (18, 38)
 
 
 def load_synthetic(
