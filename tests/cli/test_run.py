@@ -90,3 +90,18 @@ def test_a_record_from_a_later_format_is_refused():
     Path("new.json").write_text('{"format_version": 2, "accuracy": 1, "predictions": []}')
     with pytest.raises(InputError, match="upgrade uwlla"):
         read_record(Path("new.json"))
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("_target_: uwlla.UWLLA\n".encode("utf-16"), "mine.yaml is not UTF-8"),
+        (b"_target_: uwlla.UWLLA\n\tbeta1: 0.1\n", "mine.yaml, line 2, is not valid YAML"),
+        (b"uwlla.UWLLA\n", "mine.yaml holds no settings"),
+    ],
+)
+def test_a_broken_yaml_is_named(call, content, message):
+    Path("conf/method").mkdir(parents=True)
+    Path("conf/method/mine.yaml").write_bytes(content)
+    code, _, error = call(run, "--config-dir", "conf", "method=mine")
+    assert code == 2 and message in error and error.count("\n") == 1

@@ -12,6 +12,8 @@ from typing import Any
 import matplotlib
 from matplotlib.figure import Figure
 
+from uwlla.reports.labels import FOOTNOTES
+
 STYLES = {
     "uwlla": ("#D55E00", "o", "-"),
     "spatial_mixture": ("#000000", "*", (0, (5, 2))),
@@ -23,6 +25,7 @@ STYLES = {
     "irgsc": ("#CC79A7", "D", "--"),
     "nmr": ("#777777", "x", ":"),
     "lum": ("#332288", "P", "-."),
+    "uwlla_single_loop": ("#0072B2", "s", "--"),
     "src": ("#882255", "1", ":"),
     "crc": ("#44AA99", "2", ":"),
 }
@@ -52,7 +55,9 @@ def literal(text: str) -> str:
 
 
 def add_footer(figure: Figure, notes: list[str]) -> None:
-    text = textwrap.fill(" ".join(notes), width=int(17.5 * figure.get_figwidth()))
+    marked = [note for note in notes if note[0] in FOOTNOTES]
+    paragraphs = [" ".join(note for note in notes if note not in marked), " ".join(marked)]
+    text = "\n".join(textwrap.fill(words, int(17.5 * figure.get_figwidth())) for words in paragraphs if words)
     figure.supxlabel(literal(text), x=0.01, ha="left", fontsize=7.5, color="#444444")
 
 
