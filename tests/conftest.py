@@ -22,7 +22,11 @@ def occluded(faces):
 
 @pytest.fixture(scope="session")
 def reference():
-    """Finds a file that cannot be shipped (real faces, the paper's source), or skips the test."""
+    """Finds a file that cannot be shipped (real faces, the paper's source), or skips the test.
+
+    Under $UWLLA_REFERENCE: paper.tex, reference/flr_irnnls.npz (the output of the authors' MATLAB), and in
+    data/ CroppedYale, lfw-deepfunneled, baboon.tif and forms/ (public sets in other file formats).
+    """
     root = Path(os.environ.get("UWLLA_REFERENCE", ROOT.parent / "shared"))
 
     def find(name):
