@@ -60,5 +60,5 @@ class FLRIRNNLS(RobustClassifier):
     def _solve_chunk(self, probes: np.ndarray) -> ChunkResult:
         y = unit_rows(probes)
         final = self.solver_.solve(y)
-        errors = np.sqrt(self.gallery_.class_errors(y, final["x"], final["w"] ** 2))
+        errors = np.sqrt(self.gallery_.class_errors(y, final.x, final.w ** 2))
         return self.gallery_.result(probes, final, errors)

@@ -6,14 +6,21 @@ import numpy as np
 
 from uwlla.checks import check_choice, check_count, check_number
 from uwlla.estimator import RobustClassifier
+from uwlla.numerics.batch import Batch
 from uwlla.numerics.gallery import Gallery
-from uwlla.numerics.lasso import PlainLasso, WeightedLasso, cold_start
-from uwlla.numerics.rows import TINY, Running, moved_less_than, unit_rows
+from uwlla.numerics.lasso import LassoState, PlainLasso, WeightedLasso, cold_start
+from uwlla.numerics.rows import TINY, moved_less_than, unit_rows
 from uwlla.numerics.weights import EXPONENT_CAP
 from uwlla.solution import ChunkResult
 
 # ADMM's penalties, which set its speed and not its answer.
 RHO_OF_ERROR, RHO_PER_GAMMA = 0.5, 40.0
+
+
+@dataclass
+class _State(LassoState):
+    y: np.ndarray
+    """The probe, of length 1."""
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
@@ -60,29 +67,21 @@ class HQ(RobustClassifier):
     def _solve_chunk(self, probes: np.ndarray) -> ChunkResult:
         gallery, y = self.gallery_, unit_rows(probes)
         is_additive = self.form == "additive"
-        run = Running(
-            ("x", "w", "r", "steps", "converged"),
-            y=y.copy(),
-            w=np.ones_like(y),
-            converged=np.zeros(len(y), bool),
-            **cold_start(y, len(gallery.atoms)),
-        )
-        passes_left = self.max_passes
-        while len(run):
-            passes_left -= 1
-            previous = run.x.copy()
+        batch = Batch(_State(y=y.copy(), w=np.ones_like(y), **cold_start(y, len(gallery.atoms))))
+        for passes, s in enumerate(batch, start=1):
+            previous = s.x.copy()
             if is_additive:
-                self.plain_lasso_.resume(run, run.y - (1 - run.w) * run.r, float(self.gamma))
-                run.r = run.y - run.x @ gallery.atoms
+                self.plain_lasso_.resume(s, s.y - (1 - s.w) * s.r, float(self.gamma))
+                s.r = s.y - s.x @ gallery.atoms
             else:
-                self.lasso_.resume(run, run.w, np.full((len(run), 1), self.gamma, y.dtype))
-            run.w = self._weigh(run.r)
-            run.converged = moved_less_than(run.x, previous, self.tol)
-            run.retire(run.converged | (passes_left == 0))
-        final, is_robust = run.final, self.label == "robust"
-        target = y - (1 - final["w"]) * final["r"] if is_robust and is_additive else y
-        trust = final["w"] if is_robust and not is_additive else np.ones_like(y)
-        return gallery.result(probes, final, np.sqrt(gallery.class_errors(target, final["x"], trust)))
+                self.lasso_.resume(s, s.w, np.full((len(s.x), 1), self.gamma, y.dtype))
+            s.w = self._weigh(s.r)
+            s.converged = moved_less_than(s.x, previous, self.tol)
+            batch.retire(s.converged | (passes >= self.max_passes))
+        final, is_robust = batch.final(), self.label == "robust"
+        target = y - (1 - final.w) * final.r if is_robust and is_additive else y
+        trust = final.w if is_robust and not is_additive else np.ones_like(y)
+        return gallery.result(probes, final, np.sqrt(gallery.class_errors(target, final.x, trust)))
 
     def _weigh(self, r: np.ndarray) -> np.ndarray:
         if self.loss == "welsch":

@@ -11,13 +11,26 @@ import numpy as np
 
 from uwlla.checks import check_count, check_number
 from uwlla.estimator import RobustClassifier
+from uwlla.numerics.batch import Batch, Weighted
 from uwlla.numerics.gallery import Gallery
+from uwlla.numerics.kernels import kernel
 from uwlla.numerics.ridge import WeightedRidge
-from uwlla.numerics.rows import TINY, Running, moved_less_than, row_dots, unit_rows
+from uwlla.numerics.rows import TINY, moved_less_than, row_dots, unit_rows
 from uwlla.numerics.weights import kth_smallest
 from uwlla.solution import ChunkResult
 
 SOLVES_PER_PASS = 3
+# Of a solve in float32. The next solve resumes from it with another penalty, so more digits are lost work.
+ROUGH_TOLERANCE = 1e-4
+PAIRS_AT_ONCE = 256
+
+
+@dataclass
+class _State(Weighted):
+    y: np.ndarray
+    """The probe, of length 1."""
+    r: np.ndarray
+    """The residual y - Dx."""
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
@@ -44,34 +57,30 @@ class IRGSC(RobustClassifier):
         check_count("max_passes", self.max_passes)
 
     def _prepare(self, gallery: Gallery) -> None:
-        self.ridge_ = WeightedRidge(gallery.atoms)
+        tolerance = ROUGH_TOLERANCE if gallery.atoms.dtype == np.float32 else None
+        self.ridge_ = WeightedRidge(gallery.atoms, tolerance).prepared(per_coefficient=True)
+        self.squared_atoms_ = gallery.atoms**2
         self.class_bases_ = [gallery.class_basis(c) for c in range(len(gallery.class_slices))]
 
     def _solve_chunk(self, probes: np.ndarray) -> ChunkResult:
         gallery, y = self.gallery_, unit_rows(probes)
-        run = Running(
-            ("x", "w", "steps", "converged"),
-            y=y.copy(),
-            x=np.zeros((len(y), len(gallery.atoms)), y.dtype),
-            r=y.copy(),
-            w=self._weigh(probes - gallery.mean_image),
-            steps=np.zeros(len(y), int),
-            converged=np.zeros(len(y), bool),
-        )
-        passes = 0
-        while len(run):
-            eta = self._locality(run.y, run.w)
+        x = np.zeros((len(y), len(gallery.atoms)), y.dtype)
+        batch = Batch(_State(x=x, w=self._weigh(probes - gallery.mean_image), y=y.copy(), r=y.copy()))
+        for passes, s in enumerate(batch, start=1):
+            eta = self._locality(s.y, s.w)
             for solve in range(SOLVES_PER_PASS):
-                q = eta**2 if passes == solve == 0 else self._group_penalty(eta, run.x)
+                q = eta**2 if (passes, solve) == (1, 0) else self._group_penalty(eta, s.x)
                 # The floor keeps the system regular where y is itself a training image.
                 penalty = np.maximum(float(self.lam) * q, 1e-9)
-                run.x, run.r, steps = self.ridge_.solve(run.x, run.r, run.w, penalty)
-                run.steps += steps
-            passes += 1
-            w = self._weigh(run.r)
-            run.converged, run.w = moved_less_than(w, run.w, self.tol), w
-            run.retire(run.converged | (passes >= self.max_passes))
-        return gallery.result(probes, run.final, gallery.class_errors(y, run.final["x"], run.final["w"]))
+                if passes == 1 or solve == 0:
+                    woodbury = self.ridge_.factor(s.w, penalty)
+                s.x, s.r, steps = self.ridge_.solve(s.x, s.r, s.w, penalty, woodbury)
+                s.steps += steps
+            w = self._weigh(s.r)
+            s.converged, s.w = moved_less_than(w, s.w, self.tol), w
+            batch.retire(s.converged | (passes >= self.max_passes))
+        final = batch.final()
+        return gallery.result(probes, final, gallery.class_errors(y, final.x, final.w))
 
     def _weigh(self, r: np.ndarray) -> np.ndarray:
         squares = r * r
@@ -86,22 +95,30 @@ class IRGSC(RobustClassifier):
     def _locality(self, y: np.ndarray, w: np.ndarray) -> np.ndarray:
         gallery, weighted = self.gallery_, w * y
         energy = row_dots(weighted, y)
-        to_image = np.empty((len(y), len(gallery.atoms)), y.dtype)
-        to_class = np.empty_like(to_image)
-        for members, basis in zip(gallery.class_slices, self.class_bases_):
-            atoms = gallery.atoms[members]
-            to_image[:, members] = energy[:, None] - 2 * weighted @ atoms.T + w @ (atoms * atoms).T
-            to_class[:, members] = (energy - _explained(basis, w, weighted))[:, None]
-        return _over_maximum(to_class) * _over_maximum(to_image)
+        to_image = energy[:, None] - 2 * (weighted @ gallery.atoms.T) + w @ self.squared_atoms_.T
+        to_class = np.stack([energy - _explained(basis, w, weighted) for basis in self.class_bases_], axis=1)
+        return _over_maximum(to_class.astype(y.dtype))[:, gallery.class_index] * _over_maximum(to_image)
+
+
+@kernel
+def _pair_products(basis: np.ndarray, first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    products = np.empty((len(first), basis.shape[1]), basis.dtype)
+    for n in range(len(first)):
+        a, b, product = basis[first[n]], basis[second[n]], products[n]
+        for j in range(len(product)):
+            product[j] = a[j] * b[j]
+    return products
 
 
 def _explained(basis: np.ndarray, w: np.ndarray, weighted_y: np.ndarray) -> np.ndarray:
     """The part of sum(w y^2) that weighted least squares on the rows of ``basis`` removes."""
     size = len(basis)
     gram = np.empty((len(w), size, size))
-    # One product for all probes gives a block of rows of every Gram matrix.
-    for i in range(size):
-        gram[:, i, i:] = gram[:, i:, i] = w @ (basis[i] * basis[i:]).T
+    # One product for all probes gives a block of entries of every Gram matrix.
+    rows, columns = np.triu_indices(size)
+    for start in range(0, len(rows), PAIRS_AT_ONCE):
+        i, j = rows[start : start + PAIRS_AT_ONCE], columns[start : start + PAIRS_AT_ONCE]
+        gram[:, i, j] = gram[:, j, i] = w @ _pair_products(basis, i, j).T
     along = (weighted_y @ basis.T).astype(np.float64)
     gram += 10 * np.finfo(w.dtype).eps * np.eye(size)
     return row_dots(along, np.linalg.solve(gram, along[:, :, None])[:, :, 0])

@@ -11,12 +11,29 @@ import numpy as np
 
 from uwlla.checks import check_choice, check_count, check_number
 from uwlla.estimator import RobustClassifier
+from uwlla.numerics.batch import Batch, Weighted
 from uwlla.numerics.gallery import Gallery
-from uwlla.numerics.rows import TINY, Running, moved_less_than, soft, unit_rows
+from uwlla.numerics.rows import TINY, moved_less_than, soft, unit_rows
 from uwlla.numerics.spectrum import RidgeInverse, Spectrum
 from uwlla.numerics.svt import Threshold, new_bases, shrink, singular_values
 from uwlla.numerics.weights import falling_sigmoid
 from uwlla.solution import ChunkResult
+
+
+@dataclass
+class _State(Weighted):
+    r: np.ndarray
+    """The residual y - Dx."""
+    rank_weights: np.ndarray
+    """The s_i, smallest singular value first."""
+    inverse_rho: np.ndarray
+    """1/rho = ||y||_1 / (2 pixels)."""
+    u1: np.ndarray
+    """The scaled dual of the sparse copy e of r."""
+    u2: np.ndarray
+    """The scaled dual of the low-rank copy L of r."""
+    u3: np.ndarray
+    """The scaled dual of the sparse copy z of x."""
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
@@ -63,57 +80,51 @@ class LUM(RobustClassifier):
         gallery, y = self.gallery_, unit_rows(probes)
         x = np.full((len(y), len(gallery.atoms)), 1 / len(gallery.atoms), y.dtype)
         lengths = np.maximum(np.linalg.norm(probes, axis=1, keepdims=True), 1e-6)
-        run = Running(
-            ("x", "w", "steps", "converged"),
-            y=y.copy(),
+        start = _State(
             x=x,
             r=y - x[:1] @ gallery.atoms,
             w=self._weigh((probes - gallery.mean_image) / lengths),
-            s=np.ones((len(y), min(gallery.shape)), y.dtype),
+            rank_weights=np.ones((len(y), min(gallery.shape)), y.dtype),
             inverse_rho=np.abs(y).mean(axis=1, keepdims=True) / 2,
             u1=np.zeros_like(y),
             u2=np.zeros_like(y),
             u3=np.zeros_like(x),
-            steps=np.zeros(len(y), int),
-            converged=np.zeros(len(y), bool),
         )
-        bases = new_bases(len(y), gallery.shape, y.dtype)
-        passes = 0
-        while len(run):
-            passes += 1
-            pixel_threshold = run.w * run.inverse_rho
+        batch, bases = Batch(start), new_bases(len(y), gallery.shape, y.dtype)
+        for passes, s in enumerate(batch, start=1):
+            pixel_threshold = s.w * s.inverse_rho
             for _ in range(self.steps_per_pass):
-                self._step(run, bases, pixel_threshold)
-            w, sigma = self._weigh(run.r), singular_values(run.r, gallery.shape)
+                self._step(s, bases, pixel_threshold)
+            w, sigma = self._weigh(s.r), singular_values(s.r, gallery.shape)
             mean = np.maximum(sigma.mean(axis=1, keepdims=True), TINY)
-            run.converged = moved_less_than(w, run.w, self.tol) & (passes >= self.min_passes)
-            run.w, run.s = w, mean / (sigma + mean)
-            run.retire(run.converged | (passes >= self.max_passes))
-        errors = np.sqrt(gallery.class_errors(y, run.final["x"], run.final["w"] ** 2))
-        return gallery.result(probes, run.final, errors)
+            s.converged = moved_less_than(w, s.w, self.tol) & (passes >= self.min_passes)
+            s.w, s.rank_weights = w, mean / (sigma + mean)
+            batch.retire(s.converged | (passes >= self.max_passes))
+        final = batch.final()
+        return gallery.result(probes, final, np.sqrt(gallery.class_errors(y, final.x, final.w**2)))
 
-    def _step(self, run: Running, bases: np.ndarray, pixel_threshold: np.ndarray) -> None:
+    def _step(self, s: _State, bases: np.ndarray, pixel_threshold: np.ndarray) -> None:
         """The duals first hold u + r - copy, which is all that the x-step needs, and then follow x."""
         gallery = self.gallery_
-        run.u1 += run.r
-        np.minimum(run.u1, pixel_threshold, out=run.u1)
-        np.maximum(run.u1, -pixel_threshold, out=run.u1)
-        run.u2 += run.r
-        low_rank = run.u2.copy()
+        s.u1 += s.r
+        np.minimum(s.u1, pixel_threshold, out=s.u1)
+        np.maximum(s.u1, -pixel_threshold, out=s.u1)
+        s.u2 += s.r
+        low_rank = s.u2.copy()
         threshold = Threshold(self.lambda1 * math.sqrt(max(gallery.shape)))
-        track = self.shortcuts and run.x.dtype == np.float32
-        shrink(low_rank, gallery.shape, bases, run.rows, threshold, track, run.s * run.inverse_rho)
-        run.u2 -= low_rank
-        run.u3 += run.x
-        run.u3 -= soft(run.u3, float(self.lambda2) * run.inverse_rho)
-        change = self.inverse_((run.u1 + run.u2) @ gallery.atoms.T - run.u3)
+        track = self.shortcuts and s.x.dtype == np.float32
+        shrink(low_rank, gallery.shape, bases, s.probe, threshold, track, s.rank_weights * s.inverse_rho)
+        s.u2 -= low_rank
+        s.u3 += s.x
+        s.u3 -= soft(s.u3, float(self.lambda2) * s.inverse_rho)
+        change = self.inverse_((s.u1 + s.u2) @ gallery.atoms.T - s.u3)
         image = change @ gallery.atoms
-        run.x += change
-        run.u3 += change
-        run.r -= image
-        run.u1 -= image
-        run.u2 -= image
-        run.steps += 1
+        s.x += change
+        s.u3 += change
+        s.r -= image
+        s.u1 -= image
+        s.u2 -= image
+        s.steps += 1
 
     def _weigh(self, r: np.ndarray) -> np.ndarray:
         sizes = np.abs(r)

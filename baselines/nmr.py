@@ -7,11 +7,24 @@ import numpy as np
 
 from uwlla.checks import check_choice, check_count, check_number
 from uwlla.estimator import RobustClassifier
+from uwlla.numerics.batch import Batch, State
 from uwlla.numerics.gallery import Gallery
-from uwlla.numerics.rows import TINY, Running, row_norms, unit_rows
-from uwlla.numerics.spectrum import Spectrum
+from uwlla.numerics.rows import TINY, row_norms, unit_rows
+from uwlla.numerics.spectrum import RidgeInverse, Spectrum
 from uwlla.numerics.svt import Threshold, new_bases, shrink, singular_values
 from uwlla.solution import ChunkResult
+
+
+@dataclass
+class _State(State):
+    y: np.ndarray
+    """The probe."""
+    u: np.ndarray
+    """The scaled dual of E = Dx - y."""
+    correlated_u: np.ndarray
+    """D'u."""
+    descent: np.ndarray
+    """Minus the gradient of the next x-step's problem."""
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
@@ -46,26 +59,18 @@ class NMR(RobustClassifier):
 
     def _prepare(self, gallery: Gallery) -> None:
         self.atoms_ = gallery.atoms if self.unit_length else gallery.atoms * gallery.lengths[:, None]
-        self.spectrum_ = Spectrum(self.atoms_)
+        self.inverse_ = RidgeInverse(Spectrum(self.atoms_), 1.0, float(self.lam / self.mu), precise=True)
 
     def _solve_chunk(self, probes: np.ndarray) -> ChunkResult:
         y = unit_rows(probes) if self.unit_length else probes
         x = np.zeros((len(probes), len(self.atoms_)), probes.dtype)
-        run = Running(
-            ("x", "steps", "converged"),
-            y=y.copy(),
-            x=x,
-            u=np.zeros_like(probes),
-            descent=x.copy(),
-            correlated_u=x.copy(),
-            steps=np.zeros(len(probes), int),
-            converged=np.zeros(len(probes), bool),
-        )
+        batch = Batch(_State(x=x, y=y.copy(), u=np.zeros_like(y), correlated_u=x.copy(), descent=x.copy()))
         bases = new_bases(len(probes), self.gallery_.shape, probes.dtype)
-        while len(run):
-            self._step(run, bases)
-            run.retire(run.converged | (run.steps >= self.max_steps))
-        x = run.final["x"]
+        for s in batch:
+            self._step(s, bases)
+            batch.retire(s.converged | (s.steps >= self.max_steps))
+        final = batch.final()
+        x = final.x
         fit = x @ self.atoms_
         errors = [
             singular_values(fit - x[:, members] @ self.atoms_[members], self.gallery_.shape).sum(axis=1)
@@ -75,27 +80,27 @@ class NMR(RobustClassifier):
             fit *= row_norms(probes)[:, None]
         sizes = np.abs(fit - probes)
         weights = 1 - sizes / np.maximum(sizes.max(axis=1, keepdims=True), TINY)
-        return ChunkResult(x, weights, fit, np.stack(errors, axis=1), run.final["steps"], run.final["converged"])
+        return ChunkResult(x, weights, fit, np.stack(errors, axis=1), final.steps, final.converged)
 
-    def _step(self, run: Running, bases: np.ndarray) -> None:
+    def _step(self, s: _State, bases: np.ndarray) -> None:
         """x moves by the gradient of its subproblem, so that rounding errors do not add up in float32."""
         mu, ridge = float(self.mu), float(self.lam / self.mu)
-        run.x += self.spectrum_.solve(run.descent, 1.0, ridge)
-        fit = run.x @ self.atoms_
-        shifted = fit - run.y + run.u
+        s.x += self.inverse_(s.descent)
+        fit = s.x @ self.atoms_
+        shifted = fit - s.y + s.u
         error = shifted.copy()
         track = self.shortcuts and fit.dtype == np.float32
-        shrink(error, self.gallery_.shape, bases, run.rows, Threshold(1 / mu), track)
+        shrink(error, self.gallery_.shape, bases, s.probe, Threshold(1 / mu), track)
         shifted -= error
-        primal = row_norms(shifted - run.u)
+        primal = row_norms(shifted - s.u)
         correlated_u = shifted @ self.atoms_.T
         # The x-step's optimality gives D'(change of E) without a third product.
-        moved = -ridge * run.x - correlated_u
-        run.descent = moved - (correlated_u - run.correlated_u)
-        run.u, run.correlated_u = shifted, correlated_u
-        run.steps += 1
-        largest = np.maximum.reduce([row_norms(fit), row_norms(error), row_norms(run.y)])
+        moved = -ridge * s.x - correlated_u
+        s.descent = moved - (correlated_u - s.correlated_u)
+        s.u, s.correlated_u = shifted, correlated_u
+        s.steps += 1
+        largest = np.maximum.reduce([row_norms(fit), row_norms(error), row_norms(s.y)])
         n, m = self.atoms_.shape
-        run.converged = (primal <= math.sqrt(m) * self.eps_abs + self.eps_rel * largest) & (
+        s.converged = (primal <= math.sqrt(m) * self.eps_abs + self.eps_rel * largest) & (
             mu * row_norms(moved) <= math.sqrt(n) * self.eps_abs + self.eps_rel * mu * row_norms(correlated_u)
         )

@@ -6,10 +6,11 @@ import numpy as np
 
 from uwlla.checks import check_choice, check_count, check_number
 from uwlla.estimator import RobustClassifier
+from uwlla.numerics.batch import Batch
 from uwlla.numerics.gallery import Gallery
-from uwlla.numerics.lasso import WeightedLasso, cold_start
+from uwlla.numerics.lasso import LassoState, WeightedLasso, cold_start
 from uwlla.numerics.ridge import WeightedRidge
-from uwlla.numerics.rows import Running, moved_less_than, row_norms, unit_rows
+from uwlla.numerics.rows import moved_less_than, row_norms, unit_rows
 from uwlla.numerics.weights import logistic
 from uwlla.solution import ChunkResult
 
@@ -17,6 +18,12 @@ DEFAULT_LAMBDA = {"l1": 1e-4, "l2": 1e-3}
 DEFAULT_PASSES = {"l1": 15, "l2": 30}
 # ADMM's penalties, which set its speed and not its answer.
 LASSO_RHO = (0.3, 0.002)
+
+
+@dataclass
+class _State(LassoState):
+    y: np.ndarray
+    """The probe, of length 1."""
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
@@ -53,34 +60,27 @@ class RRC(RobustClassifier):
         if self.penalty == "l1":
             self.lasso_ = WeightedLasso(gallery.atoms, *LASSO_RHO, self.lasso_tol, max_steps=5000)
         else:
-            self.ridge_ = WeightedRidge(gallery.atoms)
+            self.ridge_ = WeightedRidge(gallery.atoms).prepared(per_coefficient=False)
 
     def _solve_chunk(self, probes: np.ndarray) -> ChunkResult:
         gallery, y = self.gallery_, unit_rows(probes)
-        run = Running(
-            ("x", "w", "steps", "converged"),
-            y=y.copy(),
-            w=logistic(probes - gallery.mean_image, self.quantile),
-            converged=np.zeros(len(y), bool),
-            **cold_start(y, len(gallery.atoms)),
-        )
-        passes_left = self.max_passes or DEFAULT_PASSES[self.penalty]
-        while len(run):
-            passes_left -= 1
-            self._fit_coefficients(run)
-            w = logistic(run.r, self.quantile)
-            run.converged, run.w = moved_less_than(w, run.w, self.tol), w
-            run.retire(run.converged | (passes_left == 0))
-        errors = np.sqrt(gallery.class_errors(y, run.final["x"], run.final["w"] ** 2))
-        return gallery.result(probes, run.final, errors)
+        w = logistic(probes - gallery.mean_image, self.quantile)
+        batch = Batch(_State(y=y.copy(), w=w, **cold_start(y, len(gallery.atoms))))
+        for passes, s in enumerate(batch, start=1):
+            self._fit_coefficients(s)
+            w = logistic(s.r, self.quantile)
+            s.converged, s.w = moved_less_than(w, s.w, self.tol), w
+            batch.retire(s.converged | (passes >= (self.max_passes or DEFAULT_PASSES[self.penalty])))
+        final = batch.final()
+        return gallery.result(probes, final, np.sqrt(gallery.class_errors(y, final.x, final.w**2)))
 
-    def _fit_coefficients(self, run: Running) -> None:
-        kept = np.where(run.w > 0.001 * run.w.max(axis=1, keepdims=True), run.w, 0)
+    def _fit_coefficients(self, s: _State) -> None:
+        kept = np.where(s.w > 0.001 * s.w.max(axis=1, keepdims=True), s.w, 0)
         lam = float(self.lam or DEFAULT_LAMBDA[self.penalty])
         # The floor keeps the problem regular where every kept pixel is black.
-        strength = lam * np.maximum(row_norms(kept * run.y), 1e-3)[:, None]
+        strength = lam * np.maximum(row_norms(kept * s.y), 1e-3)[:, None]
         if self.penalty == "l1":
-            self.lasso_.resume(run, kept * kept, strength)
+            self.lasso_.resume(s, kept * kept, strength)
         else:
-            run.x, run.r, steps = self.ridge_.solve(run.x, run.r, kept * kept, strength)
-            run.steps += steps
+            s.x, s.r, steps = self.ridge_.solve(s.x, s.r, kept * kept, strength)
+            s.steps += steps

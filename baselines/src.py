@@ -6,8 +6,9 @@ import numpy as np
 
 from uwlla.checks import check_count, check_number
 from uwlla.estimator import RobustClassifier
+from uwlla.numerics.batch import Batch, State
 from uwlla.numerics.gallery import Gallery
-from uwlla.numerics.rows import TINY, Running, row_norms, unit_rows
+from uwlla.numerics.rows import TINY, row_norms, unit_rows
 from uwlla.numerics.spectrum import RidgeInverse, Spectrum
 from uwlla.solution import ChunkResult
 
@@ -15,6 +16,16 @@ from uwlla.solution import ChunkResult
 ERROR_THRESHOLD = 0.1
 COEFFICIENT_THRESHOLD = 0.01
 RELAXATION = 1.7
+
+
+@dataclass
+class _State(State):
+    r: np.ndarray
+    """The residual y - Dx."""
+    u1: np.ndarray
+    """The scaled dual of e = r."""
+    u2: np.ndarray
+    """The scaled dual of x and its sparse copy."""
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
@@ -42,36 +53,29 @@ class SRC(RobustClassifier):
     def _solve_chunk(self, probes: np.ndarray) -> ChunkResult:
         gallery, y = self.gallery_, unit_rows(probes)
         x = np.zeros((len(y), len(gallery.atoms)), y.dtype)
-        run = Running(
-            ("x", "r", "steps", "converged"),
-            x=x,
-            r=y.copy(),
-            u1=np.zeros_like(y),
-            u2=x.copy(),
-            steps=np.zeros(len(y), int),
-            converged=np.zeros(len(y), bool),
-        )
-        while len(run):
-            self._step(run)
-            run.retire(run.converged | (run.steps >= self.max_steps))
-        final = run.final
-        sizes = np.abs(final["r"])
-        final["w"] = 1 - sizes / np.maximum(sizes.max(axis=1, keepdims=True), TINY)
-        errors = np.sqrt(gallery.class_errors(y - final["r"], final["x"], np.ones_like(y)))
-        return gallery.result(probes, final, errors)
+        batch = Batch(_State(x=x, r=y.copy(), u1=np.zeros_like(y), u2=x.copy()))
+        for s in batch:
+            self._step(s)
+            batch.retire(s.converged | (s.steps >= self.max_steps))
+        final = batch.final()
+        sizes = np.abs(final.r)
+        weights = 1 - sizes / np.maximum(sizes.max(axis=1, keepdims=True), TINY)
+        faces = (final.x @ gallery.atoms) * row_norms(probes)[:, None]
+        errors = np.sqrt(gallery.class_errors(y - final.r, final.x, np.ones_like(y)))
+        return ChunkResult(final.x, weights, faces, errors, final.steps, final.converged)
 
-    def _step(self, run: Running) -> None:
+    def _step(self, s: _State) -> None:
         # a - soft(a + u, t) = clip(a + u, t) - u
-        fit_gap = np.clip(run.r + run.u1, -self.error_threshold_, self.error_threshold_) - run.u1
-        copy_gap = np.clip(run.x + run.u2, -COEFFICIENT_THRESHOLD, COEFFICIENT_THRESHOLD) - run.u2
-        run.u1 += RELAXATION * fit_gap
-        run.u2 += RELAXATION * copy_gap
-        change = self.inverse_(run.u1 @ self.gallery_.atoms.T - self.ridge_ * run.u2)
+        fit_gap = np.clip(s.r + s.u1, -self.error_threshold_, self.error_threshold_) - s.u1
+        copy_gap = np.clip(s.x + s.u2, -COEFFICIENT_THRESHOLD, COEFFICIENT_THRESHOLD) - s.u2
+        s.u1 += RELAXATION * fit_gap
+        s.u2 += RELAXATION * copy_gap
+        change = self.inverse_(s.u1 @ self.gallery_.atoms.T - self.ridge_ * s.u2)
         image = change @ self.gallery_.atoms
-        run.x += change
-        run.u2 += change
-        run.r -= image
-        run.u1 -= image
-        run.steps += 1
+        s.x += change
+        s.u2 += change
+        s.r -= image
+        s.u1 -= image
+        s.steps += 1
         unrest = np.maximum.reduce([row_norms(change), row_norms(copy_gap), row_norms(fit_gap)])
-        run.converged = unrest <= self.tol * row_norms(run.x)
+        s.converged = unrest <= self.tol * row_norms(s.x)

@@ -92,4 +92,4 @@ class UWLLA(RobustClassifier):
     def _solve_chunk(self, probes: np.ndarray) -> ChunkResult:
         y = unit_rows(probes)
         final = self.solver_.solve(y)
-        return self.gallery_.result(probes, final, self.gallery_.class_errors(y, final["x"], final["w"]))
+        return self.gallery_.result(probes, final, self.gallery_.class_errors(y, final.x, final.w))

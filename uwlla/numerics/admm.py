@@ -17,19 +17,20 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from numba import njit
 
+from uwlla.numerics.batch import Batch
 from uwlla.numerics.gallery import Gallery
-from uwlla.numerics.products import ExactPass, fastest_pass
-from uwlla.numerics.rows import Running, row_norms, unit_rows
+from uwlla.numerics.kernels import kernel
+from uwlla.numerics.products import ExactPass, Fit, fastest_pass
+from uwlla.numerics.rows import row_norms, unit_rows
 from uwlla.numerics.spectrum import RidgeInverse, Spectrum
-from uwlla.numerics.svt import FAST_MATH, Threshold, new_bases, shrink
+from uwlla.numerics.svt import Threshold, new_bases, shrink
 
 FIT_GAP = 0.01
 SIGN_GAP = 0.1
+# E restarts with the duals, so it resembles the same step of the last pass more than the last step. Each of
+# the first steps therefore has its own basis for the SVT; later ones share the last.
 BASES_PER_PROBE = 8
-# x moves fast in every direction at first.
-EXACT_PASSES = 2
 
 
 @dataclass(frozen=True)
@@ -46,21 +47,31 @@ class AdmmSettings:
     """Algorithm 1 as printed: every step is a pass, and the duals are never cleared."""
 
 
-@njit(cache=True, nogil=True, error_model="numpy", fastmath=FAST_MATH)
+@dataclass
+class AdmmState(Fit):
+    u1: np.ndarray
+    """The scaled dual of y - Dx = e."""
+    u2: np.ndarray
+    """The scaled dual of x = h."""
+    damping: np.ndarray
+    """1 / (1 + 2w/rho1)."""
+
+
+@kernel
 def _weighted_shrink(r: np.ndarray, u1: np.ndarray, damping: np.ndarray, e: np.ndarray) -> None:
     for p in range(r.shape[0]):
         for j in range(r.shape[1]):
             e[p, j] = (r[p, j] + u1[p, j]) * damping[p, j]
 
 
-@njit(cache=True, nogil=True, fastmath=FAST_MATH)
+@kernel
 def _misfit(r: np.ndarray, e: np.ndarray, u1: np.ndarray, q: np.ndarray) -> None:
     for p in range(r.shape[0]):
         for j in range(r.shape[1]):
             q[p, j] = r[p, j] - e[p, j] + u1[p, j]
 
 
-@njit(cache=True, nogil=True, fastmath=FAST_MATH)
+@kernel
 def _dual_step(target: np.ndarray, fit: np.ndarray, e: np.ndarray, r: np.ndarray, u1: np.ndarray) -> np.ndarray:
     """Renew r and u1; return ||r - e||."""
     gaps = np.zeros(len(r), r.dtype)
@@ -82,87 +93,61 @@ class ReweightedAdmm:
         spectrum = Spectrum(gallery.atoms)
         self.ridge = settings.rho2 / settings.rho1
         self.inverse = RidgeInverse(spectrum, 1.0, self.ridge)
-        self.exact = self.fastest = ExactPass(gallery.atoms)
         self.track = settings.shortcuts and gallery.atoms.dtype == np.float32
-        if self.track and not settings.single_loop:
+        self.has_memory = self.track and not settings.single_loop
+        self.fastest = ExactPass(gallery.atoms)
+        if self.has_memory:
             self.fastest = fastest_pass(gallery.atoms, spectrum, self.ridge, self.inverse)
 
-    def solve(self, y: np.ndarray) -> dict[str, np.ndarray]:
-        """The final ``x``, ``w``, ``steps`` and ``converged`` for probes of length 1."""
-        atoms, settings = self.gallery.atoms, self.settings
+    def solve(self, y: np.ndarray) -> AdmmState:
+        """The final state for probes of length 1."""
+        settings, batch = self.settings, Batch(self._start(y))
+        slots = BASES_PER_PROBE if self.has_memory else 1
+        bases = [new_bases(len(y), self.gallery.shape, y.dtype) for _ in range(slots)]
+        work = np.empty((2, *y.shape), y.dtype)
+        for passes, s in enumerate(batch, start=1):
+            self._pass(s, bases, work)
+            self.fastest.end(s, passes)
+            w = self.weigh(s.r)
+            s.converged, s.w = row_norms(w - s.w) < settings.tol * row_norms(s.w), w
+            batch.retire(s.converged | (passes >= settings.max_passes))
+        return batch.final()
+
+    def _start(self, y: np.ndarray) -> AdmmState:
+        atoms = self.gallery.atoms
         x = np.full((len(y), len(atoms)), 1 / len(atoms), y.dtype)
-        run = Running(
-            ("x", "w", "steps", "converged"),
-            y=y.copy(),
+        target, weak = self.fastest.start(y, x)
+        return AdmmState(
             x=x,
-            r=y - x[:1] @ atoms,
             w=self.weigh(y - unit_rows(self.gallery.mean_image[None])),
+            r=y - x[:1] @ atoms,
+            target=target,
+            weak=weak,
             u1=np.zeros_like(y),
             u2=np.zeros_like(x),
-            steps=np.zeros(len(y), int),
-            converged=np.zeros(len(y), bool),
+            damping=np.empty_like(y),
         )
-        # E restarts with the duals, so it resembles the same step of the last pass more than the last step.
-        slots = BASES_PER_PROBE if self.track else 1
-        bases = [new_bases(len(y), self.gallery.shape, y.dtype) for _ in range(slots)]
-        passes = 0
-        while len(run):
-            passes += 1
-            self._pass(run, self.exact if passes <= EXACT_PASSES else self.fastest, bases)
-            w = self.weigh(run.r)
-            run.converged, run.w = row_norms(w - run.w) < settings.tol * row_norms(run.w), w
-            run.retire(run.converged | (passes >= settings.max_passes))
-        return run.final
 
-    def _pass(self, run: Running, products: ExactPass, bases: list[np.ndarray]) -> None:
-        single_loop = self.settings.single_loop
-        duals = ("u1", "u2") if single_loop else ()
-        inner = Running(
-            ("x", "r", "steps", *duals, *products.keep),
-            probe=run.rows.copy(),
-            x=run.x,
-            r=run.r,
-            damping=1 / (1 + (2 / self.settings.rho1) * run.w),
-            u1=run.u1 if single_loop else np.zeros_like(run.r),
-            u2=run.u2 if single_loop else np.zeros_like(run.x),
-            steps=run.steps,
-            **products.begin(run),
-        )
-        e, scratch = np.empty_like(run.r), np.empty_like(run.r)
-        step = 0
-        while len(inner):
-            count, step = len(inner), step + 1
-            feasible = self._step(inner, products, bases, step, e[:count], scratch[:count])
-            inner.retire(feasible | single_loop | (step >= self.settings.max_steps))
-        products.end(run, inner.final)
-        for name in ("steps", *duals):
-            setattr(run, name, inner.final[name])
+    def _pass(self, state: AdmmState, bases: list[np.ndarray], work: np.ndarray) -> None:
+        settings, half_rho = self.settings, self.settings.rho1 / 2
+        np.divide(half_rho, np.add(state.w, half_rho, out=state.damping), out=state.damping)
+        if not settings.single_loop:
+            state.u1[:] = state.u2[:] = 0
+        batch = Batch(state)
+        for step, s in enumerate(batch, start=1):
+            slot, (e, scratch) = min(step, len(bases)) - 1, work[:, : len(s.x)]
+            _weighted_shrink(s.r, s.u1, s.damping, e)
+            shrink(e, self.gallery.shape, bases[slot], s.probe, settings.threshold, self.track)
+            is_feasible = self._follow(s, e, scratch)
+            batch.retire(is_feasible | settings.single_loop | (step >= settings.max_steps))
 
-    def _step(
-        self,
-        inner: Running,
-        products: ExactPass,
-        bases: list[np.ndarray],
-        step: int,
-        e: np.ndarray,
-        scratch: np.ndarray,
-    ) -> np.ndarray:
-        """One ADMM step; returns where both constraints hold."""
-        settings = self.settings
-        _weighted_shrink(inner.r, inner.u1, inner.damping, e)
-        shrink(
-            e,
-            self.gallery.shape,
-            bases[min(step, len(bases)) - 1],
-            inner.probe,
-            settings.threshold,
-            self.track,
-        )
-        h = np.maximum(inner.x + inner.u2, 0) / (1 + 2 * settings.lambda2 / settings.rho2)
-        _misfit(inner.r, e, inner.u1, scratch)
-        inner.x += self.inverse(products.correlate(inner, scratch) + self.ridge * (h - inner.x - inner.u2))
-        products.fit(inner, scratch)
-        fit_gaps = _dual_step(inner.target, scratch, e, inner.r, inner.u1)
-        inner.u2 += inner.x - h
-        inner.steps += 1
-        return (fit_gaps < FIT_GAP) & (row_norms(inner.x - h) < SIGN_GAP)
+    def _follow(self, s: AdmmState, e: np.ndarray, scratch: np.ndarray) -> np.ndarray:
+        """The steps of h, x and the duals for a new e; returns where both constraints hold."""
+        h = np.maximum(s.x + s.u2, 0) / (1 + 2 * self.settings.lambda2 / self.settings.rho2)
+        _misfit(s.r, e, s.u1, scratch)
+        s.x += self.inverse(self.fastest.correlate(s, scratch) + self.ridge * (h - s.x - s.u2))
+        self.fastest.fit(s, scratch)
+        fit_gaps = _dual_step(s.target, scratch, e, s.r, s.u1)
+        s.u2 += s.x - h
+        s.steps += 1
+        return (fit_gaps < FIT_GAP) & (row_norms(s.x - h) < SIGN_GAP)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from uwlla.numerics.batch import Weighted
 from uwlla.numerics.rows import TINY, row_dots, row_norms
 from uwlla.solution import ChunkResult
 
@@ -41,7 +42,7 @@ class Gallery:
             errors[:, c] = row_dots(residual, weights)
         return errors
 
-    def result(self, probes: np.ndarray, final: dict[str, np.ndarray], errors: np.ndarray) -> ChunkResult:
+    def result(self, probes: np.ndarray, final: Weighted | dict[str, np.ndarray], errors: np.ndarray) -> ChunkResult:
         """Pack the ``x``, ``w``, ``steps`` and ``converged`` of a solver that scaled probes to length 1."""
         reconstructions = (final["x"] @ self.atoms) * row_norms(probes)[:, None]
         return ChunkResult(final["x"], final["w"], reconstructions, errors, final["steps"], final["converged"])

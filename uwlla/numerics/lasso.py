@@ -12,18 +12,47 @@ The weights enter the e-step alone, so one inverse serves every probe and every 
 with the relaxation a. A reweighting method resumes each pass from the x, r, u1 and u2 of the last.
 """
 
-import numpy as np
-from numba import njit
+from dataclasses import dataclass
 
-from uwlla.numerics.rows import Running, row_norms, soft
+import numpy as np
+
+from uwlla.numerics.batch import Batch, State, Weighted
+from uwlla.numerics.kernels import kernel
+from uwlla.numerics.rows import row_norms, soft
 from uwlla.numerics.spectrum import RidgeInverse, Spectrum
-from uwlla.numerics.svt import FAST_MATH
 
 RELAXATION = 1.7
-STATE = ("x", "z", "r", "u1", "u2", "steps")
 
 
-@njit(cache=True, nogil=True, error_model="numpy", fastmath=FAST_MATH)
+@dataclass
+class LassoState(Weighted):
+    """What a reweighting method carries from one lasso to the next."""
+
+    z: np.ndarray
+    """The sparse copy of x."""
+    r: np.ndarray
+    """The residual y - Dx."""
+    u1: np.ndarray
+    """The scaled dual of e = y - Dx."""
+    u2: np.ndarray
+    """The scaled dual of z = x."""
+
+
+@dataclass
+class _WeightedRun(LassoState):
+    threshold: np.ndarray
+    """gamma / rho2."""
+
+
+@dataclass
+class _PlainRun(State):
+    u: np.ndarray
+    """The scaled dual of the sparse x and its dense copy."""
+    ridge_fit: np.ndarray
+    """(D'D + rho I)^-1 D'y."""
+
+
+@kernel
 def _error_step(r: np.ndarray, w: np.ndarray, rho1: np.floating, u1: np.ndarray) -> None:
     """u1 += a (r - e)."""
     for p in range(r.shape[0]):
@@ -33,7 +62,7 @@ def _error_step(r: np.ndarray, w: np.ndarray, rho1: np.floating, u1: np.ndarray)
 
 
 def cold_start(y: np.ndarray, n_atoms: int) -> dict[str, np.ndarray]:
-    """The solver's state at x = 0. ``z`` is the sparse copy of x."""
+    """The fields of a ``LassoState`` at x = 0, but for the weights."""
     state = {name: np.zeros((len(y), n_atoms), y.dtype) for name in ("x", "z", "u2")}
     return {**state, "r": y.copy(), "u1": np.zeros_like(y), "steps": np.zeros(len(y), int)}
 
@@ -43,28 +72,26 @@ class WeightedLasso:
         self.atoms, self.rho1, self.rho2, self.tol, self.max_steps = atoms, rho1, rho2, tol, max_steps
         self.inverse = RidgeInverse(Spectrum(atoms), rho1, rho2)
 
-    def resume(self, state: Running, w: np.ndarray, gamma: np.ndarray) -> None:
+    def resume(self, state: LassoState, w: np.ndarray, gamma: np.ndarray) -> None:
         """Step until x and z agree and stand still, within ``tol``. Updates the arrays of ``state``."""
-        arrays = {name: getattr(state, name) for name in STATE}
-        run = Running(STATE, w=w.copy(), threshold=gamma / self.rho2, **arrays)
+        batch = Batch(_WeightedRun(state.x, w.copy(), state.z, state.r, state.u1, state.u2, gamma / self.rho2))
         relaxation = float(np.float32(RELAXATION))
-        step = 0
-        while len(run):
-            step += 1
-            _error_step(run.r, run.w, w.dtype.type(self.rho1), run.u1)
-            run.z = soft(run.x + run.u2, run.threshold)
-            run.u2 += relaxation * (run.x - run.z)
-            change = self.inverse(self.rho1 * (run.u1 @ self.atoms.T) - self.rho2 * run.u2)
+        for step, s in enumerate(batch, start=1):
+            _error_step(s.r, s.w, w.dtype.type(self.rho1), s.u1)
+            s.z = soft(s.x + s.u2, s.threshold)
+            s.u2 += relaxation * (s.x - s.z)
+            change = self.inverse(self.rho1 * (s.u1 @ self.atoms.T) - self.rho2 * s.u2)
             image = change @ self.atoms
-            run.x += change
-            run.u2 += change
-            run.r -= image
-            run.u1 -= image
-            run.steps += 1
-            unrest = np.maximum(row_norms(change), row_norms(run.x - run.z))
-            run.retire(_is_at_rest(unrest, run.x, self.tol) | (step >= self.max_steps))
-        for name, values in run.final.items():
-            setattr(state, name, values)
+            s.x += change
+            s.u2 += change
+            s.r -= image
+            s.u1 -= image
+            s.steps += 1
+            unrest = np.maximum(row_norms(change), row_norms(s.x - s.z))
+            batch.retire(_is_at_rest(unrest, s.x, self.tol) | (step >= self.max_steps))
+        final = batch.final()
+        state.x, state.z, state.r, state.u1, state.u2 = final.x, final.z, final.r, final.u1, final.u2
+        state.steps += final.steps
 
 
 class PlainLasso:
@@ -75,26 +102,24 @@ class PlainLasso:
 
     def __init__(self, atoms: np.ndarray, rho: float, tol: float, max_steps: int) -> None:
         self.atoms, self.rho, self.tol, self.max_steps = atoms, rho, tol, max_steps
-        self.spectrum = Spectrum(atoms)
-        self.inverse = RidgeInverse(self.spectrum, 1.0, rho)
+        self.inverse = RidgeInverse(Spectrum(atoms), 1.0, rho)
+        self.precise_inverse = RidgeInverse(Spectrum(atoms), 1.0, rho, precise=True)
 
-    def resume(self, state: Running, y: np.ndarray, gamma: float) -> None:
+    def resume(self, state: LassoState, y: np.ndarray, gamma: float) -> None:
         """As ``WeightedLasso.resume``, for a new right-hand side. ``state.r`` is left alone."""
-        ridge_fit = self.spectrum.solve(y @ self.atoms.T, 1.0, self.rho)
-        run = Running(("x", "u2", "steps"), ridge_fit=ridge_fit, x=state.x, u2=state.u2, steps=state.steps)
-        step = 0
-        while len(run):
-            step += 1
-            dense = run.ridge_fit + self.rho * self.inverse(run.x - run.u2)
-            run.u2 += run.x + RELAXATION * (dense - run.x)
-            sparse = soft(run.u2, gamma / self.rho)
-            run.u2 -= sparse
-            unrest = np.maximum(row_norms(sparse - run.x), row_norms(dense - sparse))
-            run.x = sparse
-            run.steps += 1
-            run.retire(_is_at_rest(unrest, run.x, self.tol) | (step >= self.max_steps))
-        for name, values in run.final.items():
-            setattr(state, name, values)
+        batch = Batch(_PlainRun(state.x, state.u2, self.precise_inverse(y @ self.atoms.T)))
+        for step, s in enumerate(batch, start=1):
+            dense = s.ridge_fit + self.rho * self.inverse(s.x - s.u)
+            s.u += s.x + RELAXATION * (dense - s.x)
+            sparse = soft(s.u, gamma / self.rho)
+            s.u -= sparse
+            unrest = np.maximum(row_norms(sparse - s.x), row_norms(dense - sparse))
+            s.x = sparse
+            s.steps += 1
+            batch.retire(_is_at_rest(unrest, s.x, self.tol) | (step >= self.max_steps))
+        final = batch.final()
+        state.x, state.u2 = final.x, final.u
+        state.steps += final.steps
 
 
 def _is_at_rest(unrest: np.ndarray, x: np.ndarray, tol: float) -> np.ndarray:

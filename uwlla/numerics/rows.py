@@ -1,4 +1,4 @@
-"""Row-wise helpers, and the bookkeeping that lets each probe of a batch stop on its own."""
+"""Row-wise helpers."""
 
 from types import SimpleNamespace
 
@@ -31,30 +31,16 @@ def soft(a: np.ndarray, threshold: np.ndarray | float) -> np.ndarray:
 
 
 class Running(SimpleNamespace):
-    """Named arrays with a row for each probe that is still running.
-
-    ``retire`` moves the rows of finished probes into ``final`` (only the arrays named in ``keep``),
-    so that later matrix products are smaller.
-    """
+    """An untyped ``Batch``, kept for users' methods that were written against version 0.1."""
 
     def __init__(self, keep: tuple[str, ...], **arrays: np.ndarray) -> None:
-        super().__init__(**arrays)
-        count = len(next(iter(arrays.values())))
-        self.rows = np.arange(count)
+        super().__init__(**arrays, rows=np.arange(len(next(iter(arrays.values())))))
         self.final = {name: np.empty_like(arrays[name]) for name in keep}
 
     def __len__(self) -> int:
         return len(self.rows)
 
     def retire(self, done: np.ndarray) -> None:
-        if not done.any():
-            return
         for name, values in self.final.items():
             values[self.rows[done]] = getattr(self, name)[done]
-        # Fill the gaps from the end: this copies a row per finished probe, not the whole batch.
-        left = len(self) - int(done.sum())
-        gaps, fillers = np.flatnonzero(done[:left]), left + np.flatnonzero(~done[left:])
-        for name, values in list(vars(self).items()):
-            if isinstance(values, np.ndarray):
-                values[gaps] = values[fillers]
-                setattr(self, name, values[:left])
+        vars(self).update({name: rows[~done] for name, rows in vars(self).items() if isinstance(rows, np.ndarray)})

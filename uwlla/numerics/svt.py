@@ -12,9 +12,10 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
-FAST_MATH = {"contract", "reassoc", "arcp", "nsz"}
+from uwlla.numerics.kernels import FAST_MATH as FAST_MATH
+from uwlla.numerics.kernels import kernel, strict_kernel
+
 # Leaves a mean error of about 0.15% of the shrinkage on Yale B.
 DRIFT = 0.03
 # Beyond this correction a turn rarely suffices.
@@ -33,7 +34,7 @@ class Threshold(NamedTuple):
     beta: float = math.inf
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@strict_kernel
 def _removed_shares(squares: np.ndarray, threshold: Threshold, by_rank: np.ndarray, out: np.ndarray) -> None:
     for i in range(len(squares)):
         s = math.sqrt(max(squares[i], 1e-36))
@@ -44,7 +45,7 @@ def _removed_shares(squares: np.ndarray, threshold: Threshold, by_rank: np.ndarr
         out[i] = min(threshold.level * by_rank[i] * t / s, 1.0)
 
 
-@njit(cache=True, nogil=True, error_model="numpy", fastmath=FAST_MATH)
+@kernel
 def _first_order(gram: np.ndarray, squares: np.ndarray, shares: np.ndarray, out: np.ndarray) -> float:
     """Write g(C) to ``out``; return the squared size of the correction relative to the shrinkage."""
     correction, shrinkage = 0.0, 1e-36
@@ -64,7 +65,7 @@ def _first_order(gram: np.ndarray, squares: np.ndarray, shares: np.ndarray, out:
     return correction / shrinkage
 
 
-@njit(cache=True, nogil=True, error_model="numpy", fastmath=FAST_MATH)
+@kernel
 def _realign(gram: np.ndarray, squares: np.ndarray, basis: np.ndarray, work: np.ndarray) -> None:
     """Turn the basis toward the eigenvectors of C by the small angles K_ij = C_ij / (C_ii - C_jj)."""
     size = len(squares)
@@ -96,7 +97,7 @@ def _realign(gram: np.ndarray, squares: np.ndarray, basis: np.ndarray, work: np.
     basis[0] = 0
 
 
-@njit(cache=True, nogil=True)
+@strict_kernel
 def _eigh(gram: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     try:
         return np.linalg.eigh(gram)
@@ -106,7 +107,7 @@ def _eigh(gram: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         return values.astype(gram.dtype), np.asfortranarray(vectors.astype(gram.dtype))
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@strict_kernel
 def _shrink(
     images: np.ndarray,
     bases: np.ndarray,
