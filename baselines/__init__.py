@@ -1,12 +1,14 @@
-"""The paper's eight rivals, and the two references of the field, SRC and CRC."""
+"""The paper's eight rivals, and four references: SRC, CRC, gradient orientations and a trained embedding."""
 
 from uwlla.baselines.crc import CRC
+from uwlla.baselines.embedding import Embedding
 from uwlla.baselines.flr_irnnls import FLRIRNNLS
 from uwlla.baselines.hq import HQ
+from uwlla.baselines.igo import IGO
 from uwlla.baselines.irgsc import IRGSC
 from uwlla.baselines.lum import LUM
 from uwlla.baselines.nmr import NMR
 from uwlla.baselines.rrc import RRC
 from uwlla.baselines.src import SRC
 
-__all__ = ["CRC", "FLRIRNNLS", "HQ", "IRGSC", "LUM", "NMR", "RRC", "SRC"]
+__all__ = ["CRC", "FLRIRNNLS", "HQ", "IGO", "IRGSC", "LUM", "NMR", "RRC", "SRC", "Embedding"]

@@ -15,7 +15,19 @@ from uwlla.solution import ChunkResult
 
 @dataclass(kw_only=True, eq=False, repr=False)
 class CRC(RobustClassifier):
-    """x = (D'D + lam I)^-1 D'y;  label = argmin_c ||y - D_c x_c|| / ||x_c||. Every pixel weighs 1."""
+    """x = (D'D + lam I)^-1 D'y;  label = argmin_c ||y - D_c x_c|| / ||x_c||. Every pixel weighs 1.
+
+    Parameters
+    ----------
+    lam : float, default=1e-3
+        The ridge penalty.
+    image_shape : (int, int), default=None
+        Height and width, if the images come as flat rows.
+    dtype : {"float32", "float64"}, default="float32"
+        The precision. float64 is the exact path.
+    n_jobs : int, default=-1
+        Threads; -1 is one for each core.
+    """
 
     lam: float = 1e-3
 

@@ -22,8 +22,32 @@ class FLRIRNNLS(RobustClassifier):
         min sum(w e^2) + lambda_star ||e||_*,   e = y - Dx,  x >= 0,  w = logistic(e)
         label = argmin_c ||w (y - D_c x_c)||
 
-    The defaults are those of the authors' code. ``quantile`` is the share of pixels that weigh more than
-    1/2. The other settings are as in UWLLA, whose ADMM this is.
+    The defaults are those of the authors' code.
+
+    Parameters
+    ----------
+    lambda_star : float, default=0.01
+        The threshold on the singular values of the error.
+    quantile : float, default=0.6
+        The share of pixels that weigh more than 1/2.
+    rho1 : float, default=1.0
+        ADMM's penalty on y - Dx = e.
+    rho2 : float, default=0.1
+        ADMM's penalty on x = h, where h is the non-negative copy of x.
+    max_passes : int, default=100
+        The cap on renewals of the weights.
+    max_steps : int, default=1000
+        The cap on ADMM steps in one pass.
+    tol : float, default=0.01
+        The relative change of w that ends a run.
+    shortcuts : bool, default=True
+        In float32, track the SVT's basis and multiply at two rates. float64 never does.
+    image_shape : (int, int), default=None
+        Height and width, if the images come as flat rows.
+    dtype : {"float32", "float64"}, default="float32"
+        The precision. float64 is the exact path.
+    n_jobs : int, default=-1
+        Threads; -1 is one for each core.
     """
 
     lambda_star: float = 0.01
@@ -60,5 +84,5 @@ class FLRIRNNLS(RobustClassifier):
     def _solve_chunk(self, probes: np.ndarray) -> ChunkResult:
         y = unit_rows(probes)
         final = self.solver_.solve(y)
-        errors = np.sqrt(self.gallery_.class_errors(y, final.x, final.w ** 2))
+        errors = np.sqrt(self.gallery_.class_errors(y, final.x, final.w**2))
         return self.gallery_.result(probes, final, errors)

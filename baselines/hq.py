@@ -32,9 +32,31 @@ class HQ(RobustClassifier):
         welsch:  w = exp(-r^2 / s^2),   s^2 = scale mean(r^2)      scale defaults to 0.5
         huber:   w = min(1, k / |r|),   k = scale median|r|        scale defaults to 0.8
 
-    ``form="multiplicative"`` (HQ-M) weights the lasso by w. ``form="additive"`` (HQ-A) runs the plain
-    lasso on the corrected probe y - (1 - w) r. ``label="plain"`` is the paper's argmin_c ||y - D_c x_c||;
-    "robust" weights that residual by the root of w (HQ-M) or takes it from the corrected probe (HQ-A).
+    Parameters
+    ----------
+    form : {"multiplicative", "additive"}, default="multiplicative"
+        HQ-M weights the lasso by w. HQ-A runs the plain lasso on the corrected probe y - (1 - w) r.
+    loss : {"welsch", "huber"}, default="welsch"
+        Which weights, as above.
+    label : {"plain", "robust"}, default="plain"
+        "plain" is the paper's argmin_c ||y - D_c x_c||. "robust" weights that residual by the root of w (HQ-M),
+        or takes it from the corrected probe (HQ-A).
+    gamma : float, default=0.005
+        The l1 penalty.
+    scale : float, default=None
+        The width of the loss, as above.
+    max_passes : int, default=20
+        The cap on renewals of the weights.
+    tol : float, default=1e-3
+        The relative change of x that ends a run.
+    lasso_tol : float, default=0.01
+        The relative change of x that ends one lasso.
+    image_shape : (int, int), default=None
+        Height and width, if the images come as flat rows.
+    dtype : {"float32", "float64"}, default="float32"
+        The precision. float64 is the exact path.
+    n_jobs : int, default=-1
+        Threads; -1 is one for each core.
     """
 
     form: str = "multiplicative"

@@ -41,6 +41,25 @@ class IRGSC(RobustClassifier):
     w = max(1 - r^2 / d, 0), with d such that the share ``keep`` of the pixels has weight
     eta_i = (distance of y to the span of i's class) (distance of y to image i), each over its maximum
     label = argmin_c sum(w (y - D_c x_c)^2)
+
+    Parameters
+    ----------
+    lam : float, default=1e-3
+        The strength of the group penalty.
+    p : float, default=1.0
+        Its exponent, above 0 and at most 2. A smaller one leaves fewer classes.
+    keep : float, default=0.6
+        The share of pixels that have weight.
+    max_passes : int, default=15
+        The cap on renewals of the weights.
+    tol : float, default=0.05
+        The relative change of w that ends a run.
+    image_shape : (int, int), default=None
+        Height and width, if the images come as flat rows.
+    dtype : {"float32", "float64"}, default="float32"
+        The precision. float64 is the exact path.
+    n_jobs : int, default=-1
+        Threads; -1 is one for each core.
     """
 
     lam: float = 1e-3

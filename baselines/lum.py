@@ -49,7 +49,34 @@ class LUM(RobustClassifier):
         scale="relative":  w = 1 / (1 + c exp(b (|r| / mean|r| - 1)))
         scale="fixed":     w = 1 / (1 + c exp(b |r| / rms(y)))
 
-    After ``min_passes`` it stops once w moves by less than ``tol``.
+    Parameters
+    ----------
+    lambda1 : float, default=1.0
+        The strength of the low-rank term.
+    lambda2 : float, default=0.01
+        The l1 penalty on x.
+    b : float, default=5.0
+        How steeply the weight falls.
+    c : float, default=1.0
+        The odds of the uniform part, which is the outliers.
+    scale : {"relative", "fixed"}, default="relative"
+        What a residual is measured against, as above.
+    steps_per_pass : int, default=8
+        ADMM steps between renewals of the weights.
+    min_passes : int, default=10
+        Passes before the stopping rule applies.
+    max_passes : int, default=15
+        The cap on passes.
+    tol : float, default=0.05
+        The relative change of w that ends a run.
+    shortcuts : bool, default=True
+        In float32, track the SVT's basis from step to step.
+    image_shape : (int, int), default=None
+        Height and width, if the images come as flat rows.
+    dtype : {"float32", "float64"}, default="float32"
+        The precision. float64 is the exact path.
+    n_jobs : int, default=-1
+        Threads; -1 is one for each core.
     """
 
     lambda1: float = 1.0

@@ -34,10 +34,31 @@ class NMR(RobustClassifier):
         x = (D'D + (lam/mu) I)^-1 D'(y + E - u);   E = SVT(Dx - y + u, 1/mu);   u += Dx - y - E
         label = argmin_c ||Dx - D_c x_c||_*
 
-    The preprint gives no intensity scale: it is 0 to 1, or with ``unit_length`` each image has length 1
-    (which wants a ``mu`` near 30). It stops by the primal and dual residuals (``eps_abs``, ``eps_rel``).
     NMR learns no weights; those returned are 1 - |E| / max|E|, for display.
-    ``shortcuts`` tracks the SVT's basis in float32.
+
+    Parameters
+    ----------
+    lam : float, default=1.0
+        The ridge penalty.
+    mu : float, default=1.0
+        ADMM's penalty.
+    unit_length : bool, default=False
+        Scale each image to length 1, which wants a ``mu`` near 30. Otherwise intensities run from 0 to 1.
+        The preprint gives no scale.
+    eps_abs : float, default=1e-6
+        The absolute tolerance on the primal and dual residuals.
+    eps_rel : float, default=1e-3
+        The relative one.
+    max_steps : int, default=500
+        The cap on ADMM steps.
+    shortcuts : bool, default=True
+        In float32, track the SVT's basis from step to step.
+    image_shape : (int, int), default=None
+        Height and width, if the images come as flat rows.
+    dtype : {"float32", "float64"}, default="float32"
+        The precision. float64 is the exact path.
+    n_jobs : int, default=-1
+        Threads; -1 is one for each core.
     """
 
     lam: float = 1.0

@@ -36,7 +36,27 @@ class RRC(RobustClassifier):
 
     Rows are weighted by w and not by its root, as in the code that the published comparisons used. That
     code approaches the l1 problem by reweighted least squares; here ADMM solves it, to ``lasso_tol``.
-    ``lam`` and ``max_passes`` default to 1e-4 and 15 (l1), or 1e-3 and 30 (l2).
+
+    Parameters
+    ----------
+    penalty : {"l2", "l1"}, default="l2"
+        The penalty on x.
+    lam : float, default=None
+        Its strength: 1e-3 for l2 and 1e-4 for l1 if not given.
+    quantile : float, default=0.6
+        The share of pixels that weigh more than 1/2.
+    max_passes : int, default=None
+        The cap on renewals of the weights: 30 for l2 and 15 for l1 if not given.
+    tol : float, default=0.05
+        The relative change of w that ends a run.
+    lasso_tol : float, default=0.01
+        The relative change of x that ends one l1 solve.
+    image_shape : (int, int), default=None
+        Height and width, if the images come as flat rows.
+    dtype : {"float32", "float64"}, default="float32"
+        The precision. float64 is the exact path.
+    n_jobs : int, default=-1
+        Threads; -1 is one for each core.
     """
 
     penalty: str = "l2"

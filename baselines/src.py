@@ -34,8 +34,20 @@ class SRC(RobustClassifier):
 
         label = argmin_c ||y - e - D_c x_c||
 
-    It stops when x moves, and differs from its sparse copy, by less than ``tol`` of its length. SRC
-    learns no weights; those returned are 1 - |e| / max|e|, for display.
+    SRC learns no weights; those returned are 1 - |e| / max|e|, for display.
+
+    Parameters
+    ----------
+    tol : float, default=2e-3
+        It stops when x moves, and differs from its sparse copy, by less than this share of its length.
+    max_steps : int, default=500
+        The cap on ADMM steps.
+    image_shape : (int, int), default=None
+        Height and width, if the images come as flat rows.
+    dtype : {"float32", "float64"}, default="float32"
+        The precision. float64 is the exact path.
+    n_jobs : int, default=-1
+        Threads; -1 is one for each core.
     """
 
     tol: float = 2e-3

@@ -10,6 +10,7 @@ from sklearn.exceptions import NotFittedError
 from sklearn.model_selection import GridSearchCV
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import FunctionTransformer
+from sklearn.utils.estimator_checks import check_estimator
 
 from uwlla import checks
 from uwlla.errors import InputError, TooLargeError
@@ -23,7 +24,7 @@ def _configured(name):
     return build_method(resolved(compose("config", [f"method={name}"]).method))
 
 
-@pytest.fixture(params=[name for name in options("method") if not name.startswith("uwlla_")])
+@pytest.fixture(params=[name for name in options("method") if not name.startswith(("uwlla_", "embedding"))])
 def model(request):
     return clone(_configured(request.param))
 
@@ -95,7 +96,8 @@ def test_duplicate_and_black_training_images(model, faces):
     train = np.concatenate([faces.train, faces.train, np.zeros((1, 24, 20), np.uint8)])
     solution = model.fit(train, [*faces.train_labels, *faces.train_labels, "face00"]).solve(faces.test)
     assert_finite(solution)
-    assert (solution.labels == faces.test_labels).mean() >= 0.65
+    plain = model.fit(faces.train, faces.train_labels).predict(faces.test)
+    assert (solution.labels == faces.test_labels).sum() >= (plain == faces.test_labels).sum() - 1
 
 
 def test_flat_probes_give_finite_results_and_spare_their_neighbours(fitted, faces):
@@ -148,3 +150,17 @@ def test_too_large_a_problem_is_refused_with_the_estimate(model, monkeypatch):
     gallery = np.broadcast_to(np.uint8(1), (200_000, 200, 200))
     with pytest.raises(TooLargeError, match=r"about \d+\.\d GB"):
         model.fit(gallery, np.arange(200_000) % 10)
+
+
+NOT_FOR_IMAGES = {
+    "check_methods_sample_order_invariance": "Its rows have three pixels, which the gallery fits exactly. Weights "
+    "that are relative to the residual then follow rounding. The test of batches above covers this on images.",
+}
+
+
+def test_scikit_learns_own_checks(model):
+    results = check_estimator(
+        model.set_params(dtype="float64"), expected_failed_checks=NOT_FOR_IMAGES, on_fail=None, on_skip=None
+    )
+    failed = {result["check_name"]: result["exception"] for result in results if result["status"] == "failed"}
+    assert len(results) > 50 and not failed, failed

@@ -1,16 +1,18 @@
 """Checks of settings, arrays and problem size. They refuse or accept; they compute no result."""
 
 import math
+import warnings
 from collections.abc import Collection
 from numbers import Integral, Real
-from pathlib import Path
 from typing import Any
 
 import numpy as np
-import psutil
-from sklearn.utils.multiclass import type_of_target
 
-from uwlla.errors import InputError, TooLargeError
+from uwlla.errors import InputError, InputTypeError, TooLargeError
+from uwlla.memory import available_memory
+
+# A flat row with fewer values is no picture of a face. It needs no shape, and counts as an image one pixel high.
+LEAST_PICTURE = 64
 
 
 def check_number(
@@ -58,29 +60,45 @@ def check_jobs(value: Any) -> None:
         raise InputError(f"n_jobs={value!r} is not valid: give a number of threads, or -1 for all cores")
 
 
-def check_images(name: str, images: Any, shape: tuple[int, int] | None) -> np.ndarray:
-    """Return ``images`` as (count, height, width), without a copy where possible."""
+def _as_numbers(name: str, images: Any) -> np.ndarray:
+    """The messages hold the phrases that scikit-learn's conventions ask for."""
+    if hasattr(images, "toarray"):
+        raise InputTypeError(f"{name} are a sparse matrix: call its toarray()")
     try:
         array = np.asarray(images)
         if array.dtype.kind == "O":
             array = array.astype(float)
-    except (TypeError, ValueError):
+    except TypeError as error:
+        raise InputTypeError(f"{name} must be numeric images ({error})") from None
+    except ValueError:
         raise InputError(f"{name} must be numeric images of one size: resize them first") from None
     if array.dtype.kind not in "buif":
-        raise InputError(f"{name} must be integer or float images, not {array.dtype}")
+        reason = "Complex data not supported: " if array.dtype.kind == "c" else ""
+        raise InputError(f"{reason}{name} must be integer or float images, not {array.dtype}")
     if array.size == 0:
-        raise InputError(f"{name} are empty (shape {array.shape}): give at least one image")
+        found = f"0 {'feature' if len(array) else 'sample'}(s) (shape={array.shape})"
+        raise InputError(f"{name} are empty, with {found} while a minimum of 1 is required: give at least one image")
+    return array
+
+
+def check_images(name: str, images: Any, shape: tuple[int, int] | None, method: str = "the method") -> np.ndarray:
+    """Return ``images`` as (count, height, width), without a copy where possible."""
+    array = _as_numbers(name, images)
+    if array.ndim == 2 and shape is None and array.shape[1] < LEAST_PICTURE:
+        shape = (1, array.shape[1])
     if array.ndim == 2 and shape is not None and array.shape[1] == shape[0] * shape[1]:
         array = array.reshape(-1, *shape)
     if shape is None and array.ndim != 3:
         raise InputError(
-            f"{name} have shape {array.shape}: give grey images as (count, height, width), "
-            "or flat rows together with image_shape=(height, width)"
+            f"{name} have shape {array.shape}. Reshape your data to grey images as (count, height, width), "
+            "or give flat rows together with image_shape=(height, width)"
         )
     if shape is not None and array.shape[1:] != shape:
+        found, wanted = math.prod(array.shape[1:]), shape[0] * shape[1]
+        counts = f" (X has {found} features, but {method} is expecting {wanted} features as input)" * (found != wanted)
         raise InputError(
-            f"{name} have shape {array.shape}: expected (count, {shape[0]}, {shape[1]}) "
-            f"or (count, {shape[0] * shape[1]}); pass a single image as image[None]"
+            f"{name} have shape {array.shape}{counts}. Reshape your data to (count, {shape[0]}, {shape[1]}) "
+            f"or (count, {wanted}); pass a single image as image[None]"
         )
     if array.dtype.kind == "f":
         finite = np.isfinite(array.min(axis=(1, 2))) & np.isfinite(array.max(axis=(1, 2)))
@@ -90,22 +108,24 @@ def check_images(name: str, images: Any, shape: tuple[int, int] | None) -> np.nd
 
 
 def check_labels(labels: Any, n_images: int) -> np.ndarray:
+    if labels is None:
+        raise InputError("fit requires y to be passed, but the target y is None: give one label for each image")
     array = np.asarray(labels)
     if array.shape not in [(n_images,), (n_images, 1)]:
         raise InputError(f"labels have shape {array.shape}: give one label for each of {n_images} images")
-    if array.dtype.kind == "f" and (np.isnan(array).any() or type_of_target(array) == "continuous"):
+    if array.dtype.kind == "f" and not (np.isfinite(array) & (array == np.rint(array))).all():
         raise InputError("labels hold NaN or continuous values: give a class for each image")
+    # A list of names with a NaN among them would turn it into the name "nan".
+    values = np.asarray(labels, object).ravel()
+    if missing := [i for i, label in enumerate(values) if label is None or str(label != label) != "False"]:
+        raise InputError(f"the label of image {missing[0]} is missing: give a class for each image")
+    if array.ndim == 2:
+        # Imported late, because reading data needs nothing else of scikit-learn.
+        from sklearn.exceptions import DataConversionWarning
+
+        message = "A column-vector y was passed when a 1d array was expected: pass y.ravel()"
+        warnings.warn(message, DataConversionWarning, stacklevel=3)
     return array.ravel()
-
-
-def available_memory() -> int:
-    """Bytes that this process can still use, within its container's limit if there is one."""
-    available = psutil.virtual_memory().available
-    try:
-        limit = int(Path("/sys/fs/cgroup/memory.max").read_text())
-    except (OSError, ValueError):
-        return available
-    return min(available, limit - psutil.Process().memory_info().rss)
 
 
 def check_memory(what: str, needed: float, mend: str) -> None:

@@ -1,4 +1,4 @@
-"""Block occlusion and pixel noise, applied to 8-bit probes at their final size."""
+"""Misalignment, block occlusion and pixel noise, applied to 8-bit probes at their final size."""
 
 import math
 from dataclasses import dataclass
@@ -6,6 +6,7 @@ from importlib import resources
 
 import numpy as np
 from PIL import Image
+from scipy import ndimage
 
 from uwlla.checks import check_choice, check_count, check_number
 from uwlla.datasets.rendering import draw_face, photograph
@@ -20,21 +21,37 @@ STRANGER = (0, 0, 3)
 
 @dataclass(frozen=True)
 class Corruption:
-    """``blocks`` copies of the occluder, which together cover the level; then noise over the whole image.
+    """The face is moved and turned; then blocks together cover the level; then noise lies over the whole image.
 
-    ``occluder`` is "baboon", "black", "white", "stranger" (a synthetic face) or an image file.
-    A ``disguise`` is not applied here: it tells the loader which shots to test.
+    Parameters
+    ----------
+    blocks : int, default=0
+        Copies of the occluder.
+    noise : bool, default=False
+        Whether the level's share of the pixels take random values.
+    occluder : str, default="baboon"
+        "baboon", "black", "white", "stranger" (a synthetic face) or an image file.
+    disguise : {None, "sunglass", "scarf"}, default=None
+        It is not applied here: it tells the loader which shots to test.
+    shift : float, default=0.0
+        Pixels by which the face moves, in a random direction.
+    turn : float, default=0.0
+        Degrees by which it turns, either way.
     """
 
     blocks: int = 0
     noise: bool = False
     occluder: str = "baboon"
     disguise: str | None = None
+    shift: float = 0.0
+    turn: float = 0.0
 
     def __post_init__(self) -> None:
         check_count("corruption.blocks", self.blocks, least=0)
         check_choice("corruption.noise", self.noise, [True, False])
         check_choice("corruption.disguise", self.disguise, [None, "sunglass", "scarf"])
+        check_number("corruption.shift", self.shift, least=0)
+        check_number("corruption.turn", self.turn, least=0, most=180)
 
     @property
     def has_level(self) -> bool:
@@ -49,7 +66,11 @@ class Corruption:
         patch = resized(load_occluder(self.occluder), size) if min(size) else None
         n_noisy = math.floor(height * width * level + 1e-9) if self.noise else 0
         for probe, index in zip(corrupted, range(len(probes)) if indices is None else indices):
-            block_rng, noise_rng = (np.random.default_rng([seed, round(level * 1e6), index, part]) for part in (0, 1))
+            block_rng, noise_rng, pose_rng = (
+                np.random.default_rng([seed, round(level * 1e6), index, part]) for part in range(3)
+            )
+            if self.shift or self.turn:
+                probe[:] = _misaligned(probe, self.shift, self.turn, pose_rng)
             if patch is not None:
                 for top, left in _places(block_rng, (height, width), size, self.blocks):
                     probe[top : top + size[0], left : left + size[1]] = patch
@@ -70,6 +91,15 @@ def block_size(shape: tuple[int, int], share: float) -> tuple[int, int]:
     if side <= min(shape):
         return side, side
     return math.floor(shape[0] * math.sqrt(share)), math.floor(shape[1] * math.sqrt(share))
+
+
+def _misaligned(probe: np.ndarray, shift: float, turn: float, rng: np.random.Generator) -> np.ndarray:
+    """Bilinear, with the border repeated where the face has left the frame."""
+    bearing, angle = rng.uniform(0, 2 * np.pi), np.radians(turn) * rng.choice([-1, 1])
+    rotation = np.array([[np.cos(angle), -np.sin(angle)], [np.sin(angle), np.cos(angle)]])
+    centre = (np.array(probe.shape) - 1) / 2
+    offset = centre - rotation @ (centre + shift * np.array([np.sin(bearing), np.cos(bearing)]))
+    return np.rint(ndimage.affine_transform(probe.astype(float), rotation, offset, order=1, mode="nearest"))
 
 
 def _places(rng: np.random.Generator, shape: tuple[int, int], size: tuple[int, int], count: int) -> np.ndarray:

@@ -5,8 +5,16 @@ class InputError(ValueError):
     """A setting, array or file is wrong. The message names it and the mend."""
 
 
+class InputTypeError(InputError, TypeError):
+    """An array holds things that are not numbers."""
+
+
 class MissingDataError(InputError):
     """A data set is not where it was looked for."""
+
+
+class MissingExtraError(InputError):
+    """An optional part of the package is not installed."""
 
 
 class TooLargeError(InputError, MemoryError):

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from sklearn.base import BaseEstimator, ClassifierMixin
-from sklearn.utils.validation import check_is_fitted
+from sklearn.base import BaseEstimator, ClassifierMixin, clone
+from sklearn.utils.validation import check_is_fitted, validate_data
 
 from uwlla import checks
 from uwlla.numerics.gallery import Gallery
@@ -26,8 +26,14 @@ class RobustClassifier(ClassifierMixin, BaseEstimator):
     """Validation, chunking and threads. A method adds ``_solve_chunk`` and, if it needs them,
     ``_check_settings`` and ``_prepare``.
 
-    Every method takes ``image_shape`` (for flat rows), ``dtype`` ("float32", or "float64" for the
-    exact path) and ``n_jobs`` (threads; -1 for all cores).
+    Parameters
+    ----------
+    image_shape : (int, int), default=None
+        Height and width, if the images come as flat rows.
+    dtype : {"float32", "float64"}, default="float32"
+        The precision. float64 is the exact path.
+    n_jobs : int, default=-1
+        Threads; -1 is one for each core.
     """
 
     image_shape: tuple[int, int] | None = None
@@ -63,10 +69,11 @@ class RobustClassifier(ClassifierMixin, BaseEstimator):
             self._memory_needed(count, height * width, dtype),
             "use smaller images or fewer of them",
         )
+        validate_data(self, X, skip_check_array=True, ensure_2d=False)
         self.classes_, class_index = np.unique(labels, return_inverse=True)
         self.image_shape_ = (height, width)
         self.n_features_in_ = height * width
-        self.white_ = gallery_white(images)
+        self.white_, self.input_dtype_ = gallery_white(images), images.dtype
         with blas_threads(thread_count(self.n_jobs)):
             self.gallery_ = Gallery(images, class_index, self.white_, dtype)
             self._prepare(self.gallery_)
@@ -92,7 +99,7 @@ class RobustClassifier(ClassifierMixin, BaseEstimator):
         )
         arrays: dict[str, np.ndarray] = {}
         start = 0
-        for part in self.solve_in_chunks(probes):
+        for part in self._solve_checked(probes):
             for name, values in vars(part).items():
                 if name not in arrays:
                     arrays[name] = np.empty((len(probes), *values.shape[1:]), values.dtype)
@@ -102,20 +109,32 @@ class RobustClassifier(ClassifierMixin, BaseEstimator):
 
     def solve_in_chunks(self, X: Any) -> Iterator[Solution]:
         """Solutions for consecutive runs of probes, in bounded memory."""
-        probes = self._check_probes(X)
-        threads = thread_count(self.n_jobs)
-        largest = self._chunk_size(len(self.gallery_.atoms), self.n_features_in_)
+        return self._solve_checked(self._check_probes(X))
+
+    def warm_up(self) -> None:
+        """Do what only a process's first call does, such as compiling, so that it stays out of a timing."""
+        tiny = np.random.default_rng(0).random((4, 8, 8))
+        clone(self).set_params(image_shape=None).fit(tiny, [0, 0, 1, 1]).predict(tiny[:1])
+
+    def _solve_checked(self, probes: np.ndarray) -> Iterator[Solution]:
+        atoms = self.gallery_.atoms
+        largest = self._chunk_size(*atoms.shape)
+        per_thread = self._working_memory(min(largest, len(probes)), max(atoms.shape), atoms.dtype)
+        threads = max(1, min(thread_count(self.n_jobs), int(checks.available_memory() // per_thread)))
         rounds = math.ceil(len(probes) / (largest * threads))
         chunks = np.array_split(probes, min(len(probes), rounds * threads))
         return map_chunks(self._solve_images, chunks, threads)
 
     def _check_probes(self, X: Any) -> np.ndarray:
         check_is_fitted(self, "gallery_")
-        return checks.check_images("probes", X, self.image_shape_)
+        validate_data(self, X, reset=False, skip_check_array=True, ensure_2d=False)
+        return checks.check_images("probes", X, self.image_shape_, type(self).__name__)
 
     def _solve_images(self, images: np.ndarray) -> Solution:
         gallery = self.gallery_
-        result = self._solve_chunk(scale_probes(images, self.white_, gallery.atoms.dtype))
+        # Probes of another type than the gallery's need not share its scale.
+        white = self.white_ if images.dtype == self.input_dtype_ else 255.0
+        result = self._solve_chunk(scale_probes(images, white, gallery.atoms.dtype, float(gallery.lengths.mean())))
         return Solution(
             labels=self.classes_[result.class_errors.argmin(axis=1)],
             coefficients=result.coefficients[:, gallery.position_of_input],
@@ -131,13 +150,22 @@ class RobustClassifier(ClassifierMixin, BaseEstimator):
         return min(MAX_CHUNK, max(1, CHUNK_VALUES // max(n_images, n_pixels)))
 
     def _memory_needed(self, n_images: int, n_pixels: int, dtype: np.dtype) -> float:
-        """Bytes at the peak: copies of the gallery, its factorisation, and each thread's arrays."""
+        """Bytes at the peak: copies of the gallery, its factorisation, and one thread's arrays.
+
+        ``solve`` uses only as many threads as then fit.
+        """
         copies = n_images * n_pixels * (8 + 3 * dtype.itemsize)
         factorisation = 4 * 8 * min(n_images, n_pixels) ** 2
-        chunk = self._chunk_size(n_images, n_pixels) * max(n_images, n_pixels) * dtype.itemsize
-        return copies + factorisation + thread_count(self.n_jobs) * WORKING_ARRAYS * chunk
+        working = self._working_memory(self._chunk_size(n_images, n_pixels), max(n_images, n_pixels), dtype)
+        return copies + factorisation + working
+
+    @staticmethod
+    def _working_memory(n_probes: int, row_length: int, dtype: np.dtype) -> int:
+        return WORKING_ARRAYS * n_probes * row_length * dtype.itemsize
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
         tags.input_tags.three_d_array = True
+        # scikit-learn measures this on points in a plane, which are no images.
+        tags.classifier_tags.poor_score = True
         return tags

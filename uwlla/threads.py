@@ -38,7 +38,9 @@ def blas_threads(count: int) -> Iterator[None]:
     global _holders
     with _lock:
         if _holders == 0:
-            _limit.enter_context(_controller().limit(limits=count, user_api="blas"))
+            # Never above a limit that is already set, as by OMP_NUM_THREADS.
+            blas = _controller().select(user_api="blas")
+            _limit.enter_context(blas.limit(limits=min([count, *(pool["num_threads"] for pool in blas.info())])))
         _holders += 1
     try:
         yield

@@ -28,13 +28,46 @@ class UWLLA(RobustClassifier):
 
     Parameters
     ----------
-    loops : "nested" renews w once the ADMM has settled; "single" at every step, as Algorithm 1 prints it.
-    exponent : "printed" is the alpha1/2 - 1 of eq. 28; "derivative" is the exact alpha1 - 2.
-    ridge : "printed" ignores lambda2, as the solution of eq. 32 does; "exact" applies it.
-    weight : "correntropy", or "logistic" for the weights of F-LR-IRNNLS (an ablation).
-    rank : "correntropy", or "nuclear" for a constant threshold (an ablation).
-    max_passes, max_steps, tol : caps on the two loops, and the relative change of w that ends a run.
-    shortcuts : in float32, track the SVT's basis and multiply at two rates. float64 never does.
+    alpha1 : float, default=1.7
+        The shape of the loss on pixels: 1 is like a Laplacian kernel, and 2 a Gaussian one.
+    beta1 : float, default=0.07
+        Its width, as a share of the largest residual. Pixels that miss by much more are set aside.
+    alpha2 : float, default=1.0
+        The shape of the loss on singular values.
+    beta2 : float, default=0.7
+        Its width. Much larger singular values are not shrunk.
+    lambda1 : float, default=0.01
+        The strength of the low-rank term; 0 removes it.
+    lambda2 : float, default=1.0
+        The ridge penalty on x, which only ``ridge="exact"`` applies.
+    rho1 : float, default=1.0
+        ADMM's penalty on y - Dx = e.
+    rho2 : float, default=0.1
+        ADMM's penalty on x = h, where h is the non-negative copy of x.
+    loops : {"nested", "single"}, default="nested"
+        Renew w once the ADMM has settled, or at every step as Algorithm 1 prints it.
+    exponent : {"printed", "derivative"}, default="printed"
+        The weight's exponent: the alpha1/2 - 1 of eq. 28, or the exact alpha1 - 2.
+    ridge : {"printed", "exact"}, default="printed"
+        Ignore lambda2, as the solution of eq. 32 does, or apply it.
+    weight : {"correntropy", "logistic"}, default="correntropy"
+        The paper's weights, or those of F-LR-IRNNLS (an ablation).
+    rank : {"correntropy", "nuclear"}, default="correntropy"
+        The paper's threshold, or a constant one (an ablation).
+    max_passes : int, default=100
+        The cap on renewals of the weights.
+    max_steps : int, default=1000
+        The cap on ADMM steps in one pass.
+    tol : float, default=0.01
+        The relative change of w that ends a run.
+    shortcuts : bool, default=True
+        In float32, track the SVT's basis and multiply at two rates. float64 never does.
+    image_shape : (int, int), default=None
+        Height and width, if the images come as flat rows.
+    dtype : {"float32", "float64"}, default="float32"
+        The precision. float64 is the exact path.
+    n_jobs : int, default=-1
+        Threads; -1 is one for each core.
     """
 
     alpha1: float = 1.7

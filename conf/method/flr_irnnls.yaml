@@ -1,6 +1,6 @@
 _target_: uwlla.baselines.FLRIRNNLS
 meta: {label: F-LR-IRNNLS}
-lambda_star: "${by_corruption:{default: 0.01, sunglass: 0.05, scarf: 0.05}}"
+lambda_star: 0.01
 quantile: 0.6
 rho1: 1.0
 rho2: 0.1

@@ -27,12 +27,16 @@ def load_ar(
     session: int | str = "both",
     disguise: str | None = None,
     size: Sequence[int] = (42, 30),
+    gallery_session: int | str | None = None,
 ) -> Split:
+    """The gallery is from the probes' ``session`` unless ``gallery_session`` names another."""
+    gallery = str(session if gallery_session is None else gallery_session)
     check_choice("dataset.session", str(session), SESSIONS)
+    check_choice("dataset.gallery_session", gallery, SESSIONS)
     check_choice("disguise", disguise, TEST_SHOTS)
     shape = check_size("dataset.size", size)
     offsets = [SHOTS_PER_SESSION * index for index in SESSIONS[str(session)]]
-    train_shots = [offset + 1 for offset in offsets]
+    train_shots = [SHOTS_PER_SESSION * index + 1 for index in SESSIONS[gallery]]
     test_shots = [offset + shot for offset in offsets for shot in TEST_SHOTS[disguise]]
     place = locate("ar", path)
     with open_files(place) as files:
@@ -45,7 +49,10 @@ def load_ar(
         "test images": (int((~is_train).sum()), 100 * len(test_shots)),
     }
     differences = compare_counts("AR", place, counts)
-    return Split(images[is_train], labels[is_train], images[~is_train], labels[~is_train], differences)
+    # The women are W-001 to W-050 in the files, and 51 to 100 in the matrix.
+    development = tuple(name for name in sorted(set(labels.tolist())) if 1 <= int(name[-3:]) % 50 <= 15)
+    sides = images[is_train], labels[is_train], images[~is_train], labels[~is_train]
+    return Split(*sides, differences, development=development)
 
 
 def _read_shots(

@@ -10,6 +10,7 @@ from uwlla.checks import check_choice, check_size
 from uwlla.datasets.catalog import KNOWN, locate, nothing_found, refuse_second_copy
 from uwlla.datasets.split import Split, compare_counts
 from uwlla.errors import InputError
+from uwlla.faces.alignment import align_all
 from uwlla.files.images import IMAGE_SUFFIXES, Box, read_images
 from uwlla.files.sources import File, open_files
 
@@ -23,8 +24,13 @@ def load_lfw(
     seed: int = 0,
     crop: Sequence[int] = (80, 80, 170, 180),
     size: Sequence[int] = (40, 36),
+    landmarks: bool = False,
 ) -> Split:
-    """``crop`` is (left, top, right, bottom). The paper states neither it nor the size."""
+    """``crop`` is (left, top, right, bottom). The paper states neither it nor the size.
+
+    ``landmarks`` warps each face to the mean shape before the crop. That is our preprocessing, not the paper's.
+    """
+    check_choice("dataset.landmarks", landmarks, [True, False])
     check_choice("dataset.alignment", alignment, ["lfwa", "lfw_deepfunneled"])
     shape, box = check_size("dataset.size", size), _check_crop(crop)
     place = locate(alignment, path)
@@ -39,7 +45,10 @@ def load_lfw(
             raise nothing_found(alignment, place, "Name/Name_0010.jpg (a subject needs ten)")
         rng = np.random.default_rng(seed)
         drawn = [shots[name][n] for name in subjects for n in rng.permutation(sorted(shots[name]))[: 2 * PER_SIDE]]
-        images = read_images(drawn, shape, box)
+        if landmarks:
+            images = np.array([aligned.image for aligned in align_all(drawn, shape, box, central=True)])
+        else:
+            images = read_images(drawn, shape, box)
     labels = np.repeat(subjects, 2 * PER_SIDE)
     is_train = np.arange(len(images)) % (2 * PER_SIDE) < PER_SIDE
     counts = {"subjects with ten images": (len(subjects), 158)}

@@ -2,6 +2,7 @@
 
 import warnings
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -17,6 +18,10 @@ class Split:
     test_labels: np.ndarray
     differences: tuple[str, ...] = ()
     """How the data found differs from the protocol's. A split with any is not compared with the paper."""
+    origin: str = "the data set's protocol"
+    """Where the split came from."""
+    development: tuple[Any, ...] | None = None
+    """The subjects on whose probes settings are chosen. By default, every third in sorted order."""
 
     def __post_init__(self) -> None:
         if not len(self.train) or not len(self.test):
@@ -24,6 +29,22 @@ class Split:
                 f"the data gives {len(self.train)} training and {len(self.test)} test images: "
                 "both need at least one, so add images or change the split"
             )
+
+    def probes_of(self, subjects: str) -> np.ndarray:
+        """Indices of the probes of "all", the "development" or the "test" subjects."""
+        development = np.unique(self.train_labels)[::3] if self.development is None else self.development
+        is_development = np.isin(self.test_labels, development)
+        chosen = np.flatnonzero((is_development == (subjects == "development")) | (subjects == "all"))
+        if not len(chosen):
+            raise InputError(f"subjects={subjects} leaves no probes: give data with more subjects, or set subjects=all")
+        return chosen
+
+    def describe(self) -> str:
+        classes = [str(label) for label in np.unique(self.train_labels)]
+        names = ", ".join(classes if len(classes) <= 6 else [*classes[:4], "...", classes[-1]])
+        height, width = self.train.shape[1:]
+        counts = f"{len(self.train)} training and {len(self.test)} test images of {height}x{width}"
+        return f"{len(classes)} classes ({names}); {counts}; split by {self.origin}"
 
 
 def compare_counts(name: str, where: object, counts: dict[str, tuple[int, int]]) -> tuple[str, ...]:

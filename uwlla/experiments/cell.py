@@ -1,18 +1,17 @@
 """A cell: one method on one data set, under one corruption, level and seed."""
 
-import hashlib
 import json
 import re
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cache, cached_property, lru_cache
 
 import numpy as np
 
-from uwlla.checks import check_count
+from uwlla.checks import check_choice, check_count
 from uwlla.corruptions import Corruption, check_level
 from uwlla.datasets.split import Split, spread_over_classes
 from uwlla.errors import InputError
-from uwlla.experiments.fingerprints import code_fingerprint, data_fingerprint
+from uwlla.experiments.fingerprints import code_fingerprint, data_fingerprint, settings_fingerprint
 from uwlla.experiments.settings import Config, arguments_of, build_method, target_of
 
 PLACE_KEYS = ("path", "train", "test")
@@ -30,6 +29,7 @@ class Problem:
     """Of the probes in the whole test set."""
     differences: tuple[str, ...]
     fingerprint: str
+    description: str = ""
 
 
 @dataclass(frozen=True)
@@ -39,6 +39,7 @@ class Facts:
     fingerprint: str
     differences: tuple[str, ...]
     size: int
+    description: str = ""
 
 
 @dataclass(frozen=True)
@@ -55,6 +56,7 @@ class Cell:
         """Refuse wrong settings before any data is read."""
         check_level(config["level"])
         check_count("seed", config["seed"], least=0)
+        check_choice("subjects", config.get("subjects", "all"), ["all", "development", "test"])
         if config["limit"] is not None:
             check_count("limit", config["limit"])
         if not isinstance(config["output"], str) or not config["output"]:
@@ -80,47 +82,75 @@ class Cell:
         return str(self.config["dataset"].get("session", ""))
 
     @property
+    def subjects(self) -> str:
+        return self.config.get("subjects", "all")
+
+    @property
+    def variant(self) -> str:
+        """How the data set's settings leave the paper's protocol, or "" if they follow it."""
+        node = self.config["dataset"]
+        if node.get("landmarks"):
+            return "warped"
+        if node.get("subset", 3) != 3:
+            return f"subset{node['subset']}"
+        is_across = str(node.get("gallery_session")) not in ("None", self.session)
+        return f"gallery{node['gallery_session']}" if is_across else ""
+
+    @property
+    def protocol(self) -> str:
+        return f"{self.dataset}_{self.variant}" if self.variant else self.dataset
+
+    @property
     def name(self) -> str:
         level = f"{self.config['level']:g}" if self.config["level"] else ""
         parts = [
             self.method,
-            self.dataset,
+            self.protocol,
             self.session,
             self.corruption,
             level,
             f"seed{self.config['seed']}",
+            "" if self.subjects == "all" else self.subjects,
         ]
         return re.sub(r"[^\w.-]", "_", "-".join(part[:40] for part in parts if part))
 
-    def problem(self) -> Problem:
+    @property
+    def _problem_settings(self) -> str:
         settings = {key: self.config[key] for key in ("dataset", "corruption", "level", "seed", "limit")}
-        return _problem(json.dumps(settings, sort_keys=True))
+        return json.dumps({**settings, "subjects": self.subjects}, sort_keys=True)
+
+    def problem(self) -> Problem:
+        return _problem(self._problem_settings)
 
     @cached_property
     def facts(self) -> Facts:
-        problem = self.problem()
-        return Facts(problem.fingerprint, problem.differences, problem.train.size * len(problem.probes))
+        return _facts(self._problem_settings)
+
+    @property
+    def _identity(self) -> Config:
+        method = {key: value for key, value in self.config["method"].items() if key not in ("meta", "n_jobs")}
+        return {"name": self.name, "method": method}
 
     @cached_property
     def key(self) -> str:
-        """Changes with the settings, the pixels and the numerical code, and with nothing else."""
-        identity = {
-            "name": self.name,
-            "method": {k: v for k, v in self.config["method"].items() if k not in ("meta", "n_jobs")},
-            "dataset": {k: v for k, v in arguments_of(self.config["dataset"]).items() if k not in PLACE_KEYS},
-            "corruption": self.config["corruption"],
-            "limit": self.config["limit"],
-            "data": self.facts.fingerprint,
-            "code": code_fingerprint(self.config["method"]),
-        }
-        return hashlib.sha256(json.dumps(identity, sort_keys=True, default=str).encode()).hexdigest()[:16]
+        """Changes with the method's settings, the pixels and the numerical code, and with nothing else."""
+        data = [self.facts.fingerprint, self.facts.differences]
+        return settings_fingerprint({**self._identity, "data": data, "code": code_fingerprint(self.config["method"])})
+
+    @cached_property
+    def settings_key(self) -> str:
+        """Changes with any setting but a place on disk. It needs neither the data nor the method's code."""
+        dataset = {key: value for key, value in arguments_of(self.config["dataset"]).items() if key not in PLACE_KEYS}
+        others = [dataset, self.config["corruption"], self.config["limit"]]
+        return settings_fingerprint({**self._identity, "others": others})
 
 
 def _corruption(node: Config) -> Corruption:
-    return Corruption(node["blocks"], node["noise"], str(node["occluder"]), node["disguise"])
+    pose = node.get("shift", 0.0), node.get("turn", 0.0)
+    return Corruption(node["blocks"], node["noise"], str(node["occluder"]), node["disguise"], *pose)
 
 
-@lru_cache(maxsize=4)
+@lru_cache(maxsize=12)
 def _split(dataset_json: str) -> Split:
     node = json.loads(dataset_json)
     try:
@@ -131,11 +161,12 @@ def _split(dataset_json: str) -> Split:
         raise InputError(f"dataset: {error}; remove that setting") from None
 
 
-@lru_cache(maxsize=2)
+@lru_cache(maxsize=16)
 def _problem(settings_json: str) -> Problem:
     settings = json.loads(settings_json)
     split = _split(json.dumps(settings["dataset"]))
-    indices = spread_over_classes(split.test_labels, settings["limit"])
+    indices = split.probes_of(settings["subjects"])
+    indices = indices[spread_over_classes(split.test_labels[indices], settings["limit"])]
     probes = _corruption(settings["corruption"]).apply(
         split.test[indices], settings["level"], settings["seed"], indices
     )
@@ -143,10 +174,18 @@ def _problem(settings_json: str) -> Problem:
     for array in arrays:
         # Cells share these arrays, so a method that wrote to them would change its rivals' input.
         array.flags.writeable = False
-    return Problem(*arrays, indices, split.differences, data_fingerprint(*arrays))
+    return Problem(*arrays, indices, split.differences, data_fingerprint(*arrays), split.describe())
+
+
+@cache
+def _facts(settings_json: str) -> Facts:
+    problem = _problem(settings_json)
+    size = problem.train.size * len(problem.probes)
+    return Facts(problem.fingerprint, problem.differences, size, problem.description)
 
 
 def forget_data() -> None:
     """Make the next cell read its files again."""
     _split.cache_clear()
     _problem.cache_clear()
+    _facts.cache_clear()

@@ -6,9 +6,10 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from sklearn.base import clone
 
 from uwlla.estimator import RobustClassifier
+
+_warmed_up: set[tuple[object, ...]] = set()
 
 
 @dataclass(frozen=True)
@@ -39,9 +40,11 @@ def evaluate(
     if not is_robust:
         train, probes = train.reshape(len(train), -1) / 255, probes.reshape(len(probes), -1) / 255
     elif type(model).__module__.startswith("uwlla."):
-        # Compile the kernels outside the timing.
-        tiny = np.random.default_rng(0).random((4, 8, 8))
-        clone(model).set_params(image_shape=None).fit(tiny, [0, 0, 1, 1]).predict(tiny[:1])
+        # Only settings that are words, such as dtype, choose other kernels.
+        variant = type(model), *(value for value in settings.values() if isinstance(value, str))
+        if variant not in _warmed_up:
+            model.warm_up()
+            _warmed_up.add(variant)
 
     started = time.perf_counter()
     model.fit(train, labels)

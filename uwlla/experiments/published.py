@@ -36,7 +36,7 @@ def published_for(cell: Cell, dataset: str | None = None) -> float | None:
     """The published accuracy if the cell follows the paper's protocol. ``dataset`` looks under another name."""
     corruption = cell.config["corruption"]
     follows_paper = (
-        not cell.facts.differences
+        not (cell.variant or cell.facts.differences)
         and (cell.dataset != "exyaleb" or cell.config["dataset"]["size"] == PAPER_YALE_SIZE)
         and corruption["noise"] == (cell.corruption == "mix")
         and (cell.corruption not in ("block", "mix") or PAPER_BLOCK.items() <= corruption.items())

@@ -38,6 +38,9 @@ def read_record(path: Path) -> Record:
     return record
 
 
+def read_records() -> None: ...
+
+
 def finished_record(cell: Cell) -> Record | None:
     path = record_path(cell)
     try:

@@ -5,7 +5,7 @@ import re
 import tarfile
 import zipfile
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
 from functools import partial
@@ -36,6 +36,10 @@ class File:
             return self.reader()
         except READ_ERRORS as error:
             raise InputError(f"{self.where} cannot be read ({error}): copy or download it again") from None
+
+
+def in_reading_order(files: Sequence[File]) -> list[int]:
+    return sorted(range(len(files)), key=lambda index: files[index].position)
 
 
 def user_path(path: str | os.PathLike[str]) -> Path:

@@ -4,21 +4,41 @@ import numpy as np
 
 # A float image is on the scale 0-1 unless it overshoots 1 by more than noise could.
 UNIT_SCALE_PEAK = 8.0
+USUAL_WHITES = (255.0, 1023.0, 4095.0, 65535.0)
+
+
+def has_unit_length(images: np.ndarray) -> np.ndarray:
+    """Which images were scaled to length 1, and so have lost their brightness."""
+    if images.dtype.kind != "f":
+        return np.zeros(len(images), bool)
+    rows = images.reshape(len(images), -1)
+    return np.abs(np.einsum("ij,ij->i", rows, rows, dtype=np.float64) - 1) < 1e-3
 
 
 def gallery_white(images: np.ndarray) -> float:
     """The value that stands for white: 1, 255, or the top of the bit depth that the peak needs."""
     peak = float(images.max())
+    if peak > 0 and has_unit_length(images).all():
+        return peak
     if images.dtype.kind in "bf" and peak <= UNIT_SCALE_PEAK:
         return 1.0
     return 255.0 if peak < 512 else 2.0 ** np.ceil(np.log2(peak + 1)) - 1
 
 
-def scale_probes(images: np.ndarray, white: float, dtype: np.dtype) -> np.ndarray:
-    """Flat probes from 0 to 1. Each probe is judged alone, so its neighbours cannot change it."""
+def scale_probes(images: np.ndarray, white: float, dtype: np.dtype, length: float | None = None) -> np.ndarray:
+    """Flat probes from 0 to 1. Each probe is judged alone, so its neighbours cannot change it.
+
+    A probe has the first white that it fits: ``white``, or a usual one. If it has length 1 it is given ``length``.
+    """
     rows = np.array(images, dtype=dtype, order="C").reshape(len(images), -1)
-    whites = np.full((len(rows), 1), 255.0 if images.dtype == np.uint8 else max(white, 255.0), dtype)
+    peaks = rows.max(axis=1)
+    choices = [255.0] if images.dtype == np.uint8 else [max(white, 255.0), *USUAL_WHITES]
+    # As in gallery_white, values below 512 overshoot 255 and are no deeper scale.
+    fits = [peaks < (512 if choice == 255 else 1.25 * choice) for choice in choices]
+    whites = np.select(fits, choices, peaks)
     if images.dtype.kind in "bf":
-        whites[rows.max(axis=1) <= UNIT_SCALE_PEAK] = 1
-    rows /= whites
+        whites[peaks <= UNIT_SCALE_PEAK] = 1
+    if length is not None:
+        whites[has_unit_length(images)] = 1 / length
+    rows /= whites.astype(dtype)[:, None]
     return rows

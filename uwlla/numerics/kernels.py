@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 from numba import njit
 from numba.core import event
@@ -13,12 +13,12 @@ FAST_MATH = {"contract", "reassoc", "arcp", "nsz"}
 
 def kernel(function: Function, fast_math: bool = True) -> Function:
     """Compiled on first use, and cached on disk where there is a place for it."""
-    options = {"nogil": True, "error_model": "numpy", "fastmath": FAST_MATH if fast_math else False}
+    options: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": FAST_MATH if fast_math else False}
     try:
-        return njit(cache=True, **options)(function)
+        return cast(Function, njit(cache=True, **options)(function))
     except RuntimeError:
         # A read-only install with no writable home.
-        return njit(**options)(function)
+        return cast(Function, njit(**options)(function))
 
 
 def strict_kernel(function: Function) -> Function:

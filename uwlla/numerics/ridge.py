@@ -96,7 +96,9 @@ class WeightedRidge:
         final = batch.final()
         return final.x, final.r, final.steps
 
-    def _start(self, x: np.ndarray, r: np.ndarray, w: np.ndarray, penalty: np.ndarray, woodbury: Woodbury | None) -> _Descent:
+    def _start(
+        self, x: np.ndarray, r: np.ndarray, w: np.ndarray, penalty: np.ndarray, woodbury: Woodbury | None
+    ) -> _Descent:
         weighted = w * r
         objective = row_dots(weighted, r) + row_dots(penalty * x, x)
         return _Descent(

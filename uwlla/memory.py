@@ -1,0 +1,31 @@
+"""How much memory this process may still take."""
+
+import math
+from collections.abc import Iterator
+from pathlib import Path, PurePosixPath
+
+import psutil
+
+
+def available_memory(root: Path = Path("/")) -> int:
+    """Bytes, within the tightest limit of the process's control groups (a container, or a job of SLURM's)."""
+    limit = min(_cgroup_limits(root), default=math.inf)
+    return int(min(psutil.virtual_memory().available, limit - psutil.Process().memory_info().rss))
+
+
+def _cgroup_limits(root: Path) -> Iterator[int]:
+    try:
+        memberships = [line.split(":", 2) for line in (root / "proc/self/cgroup").read_text().splitlines()]
+    except OSError:
+        return
+    for _, controllers, path in memberships:
+        if controllers and "memory" not in controllers.split(","):
+            continue
+        # Version 1 names its controllers, and version 2 does not.
+        mount, name = ("memory", "memory.limit_in_bytes") if controllers else ("", "memory.max")
+        group = PurePosixPath(path.lstrip("/"))
+        for ancestor in (group, *group.parents):
+            try:
+                yield int((root / "sys/fs/cgroup" / mount / ancestor / name).read_text())
+            except (OSError, ValueError):
+                continue
