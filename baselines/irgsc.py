@@ -15,7 +15,7 @@ from uwlla.numerics.batch import Batch, Weighted
 from uwlla.numerics.gallery import Gallery
 from uwlla.numerics.kernels import kernel
 from uwlla.numerics.ridge import WeightedRidge
-from uwlla.numerics.rows import TINY, moved_less_than, row_dots, unit_rows
+from uwlla.numerics.rows import TINY, correlations, moved_less_than, row_dots, unit_rows
 from uwlla.numerics.weights import kth_smallest
 from uwlla.solution import ChunkResult
 
@@ -114,7 +114,7 @@ class IRGSC(RobustClassifier):
     def _locality(self, y: np.ndarray, w: np.ndarray) -> np.ndarray:
         gallery, weighted = self.gallery_, w * y
         energy = row_dots(weighted, y)
-        to_image = energy[:, None] - 2 * (weighted @ gallery.atoms.T) + w @ self.squared_atoms_.T
+        to_image = energy[:, None] - 2 * correlations(weighted, gallery.atoms) + correlations(w, self.squared_atoms_)
         to_class = np.stack([energy - _explained(basis, w, weighted) for basis in self.class_bases_], axis=1)
         return _over_maximum(to_class.astype(y.dtype))[:, gallery.class_index] * _over_maximum(to_image)
 
@@ -137,8 +137,8 @@ def _explained(basis: np.ndarray, w: np.ndarray, weighted_y: np.ndarray) -> np.n
     rows, columns = np.triu_indices(size)
     for start in range(0, len(rows), PAIRS_AT_ONCE):
         i, j = rows[start : start + PAIRS_AT_ONCE], columns[start : start + PAIRS_AT_ONCE]
-        gram[:, i, j] = gram[:, j, i] = w @ _pair_products(basis, i, j).T
-    along = (weighted_y @ basis.T).astype(np.float64)
+        gram[:, i, j] = gram[:, j, i] = correlations(w, _pair_products(basis, i, j))
+    along = correlations(weighted_y, basis).astype(np.float64)
     gram += 10 * np.finfo(w.dtype).eps * np.eye(size)
     return row_dots(along, np.linalg.solve(gram, along[:, :, None])[:, :, 0])
 

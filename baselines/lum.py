@@ -13,7 +13,7 @@ from uwlla.checks import check_choice, check_count, check_number
 from uwlla.estimator import RobustClassifier
 from uwlla.numerics.batch import Batch, Weighted
 from uwlla.numerics.gallery import Gallery
-from uwlla.numerics.rows import TINY, moved_less_than, soft, unit_rows
+from uwlla.numerics.rows import TINY, correlations, moved_less_than, soft, unit_rows
 from uwlla.numerics.spectrum import RidgeInverse, Spectrum
 from uwlla.numerics.svt import Threshold, new_bases, shrink, singular_values
 from uwlla.numerics.weights import falling_sigmoid
@@ -144,7 +144,7 @@ class LUM(RobustClassifier):
         s.u2 -= low_rank
         s.u3 += s.x
         s.u3 -= soft(s.u3, float(self.lambda2) * s.inverse_rho)
-        change = self.inverse_((s.u1 + s.u2) @ gallery.atoms.T - s.u3)
+        change = self.inverse_(correlations(s.u1 + s.u2, gallery.atoms) - s.u3)
         image = change @ gallery.atoms
         s.x += change
         s.u3 += change

@@ -9,7 +9,7 @@ from uwlla.checks import check_choice, check_count, check_number
 from uwlla.estimator import RobustClassifier
 from uwlla.numerics.batch import Batch, State
 from uwlla.numerics.gallery import Gallery
-from uwlla.numerics.rows import TINY, row_norms, unit_rows
+from uwlla.numerics.rows import TINY, correlations, row_norms, unit_rows
 from uwlla.numerics.spectrum import RidgeInverse, Spectrum
 from uwlla.numerics.svt import Threshold, new_bases, shrink, singular_values
 from uwlla.solution import ChunkResult
@@ -114,7 +114,7 @@ class NMR(RobustClassifier):
         shrink(error, self.gallery_.shape, bases, s.probe, Threshold(1 / mu), track)
         shifted -= error
         primal = row_norms(shifted - s.u)
-        correlated_u = shifted @ self.atoms_.T
+        correlated_u = correlations(shifted, self.atoms_)
         # The x-step's optimality gives D'(change of E) without a third product.
         moved = -ridge * s.x - correlated_u
         s.descent = moved - (correlated_u - s.correlated_u)

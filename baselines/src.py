@@ -8,7 +8,7 @@ from uwlla.checks import check_count, check_number
 from uwlla.estimator import RobustClassifier
 from uwlla.numerics.batch import Batch, State
 from uwlla.numerics.gallery import Gallery
-from uwlla.numerics.rows import TINY, row_norms, unit_rows
+from uwlla.numerics.rows import TINY, correlations, row_norms, unit_rows
 from uwlla.numerics.spectrum import RidgeInverse, Spectrum
 from uwlla.solution import ChunkResult
 
@@ -82,7 +82,7 @@ class SRC(RobustClassifier):
         copy_gap = np.clip(s.x + s.u2, -COEFFICIENT_THRESHOLD, COEFFICIENT_THRESHOLD) - s.u2
         s.u1 += RELAXATION * fit_gap
         s.u2 += RELAXATION * copy_gap
-        change = self.inverse_(s.u1 @ self.gallery_.atoms.T - self.ridge_ * s.u2)
+        change = self.inverse_(correlations(s.u1, self.gallery_.atoms) - self.ridge_ * s.u2)
         image = change @ self.gallery_.atoms
         s.x += change
         s.u2 += change

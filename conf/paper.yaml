@@ -4,7 +4,9 @@ extra_methods: []      # these as well, in the experiments that compare methods
 seeds: null            # these in place of each experiment's own
 limit: null            # at most so many probes in a cell
 quick: false           # a small form on synthetic faces
+stored: false          # take the shipped record of each cell whose data and settings match
 launcher: joblib       # or submitit_slurm, or submitit_local
 workers: -1            # cells at a time with joblib; -1 is one for each core
 output: outputs        # the cache of records, and the reports
 publish: null          # also write the tables and curves here, if the run is the whole, unchanged experiment
+store: null            # and then keep their records in this file

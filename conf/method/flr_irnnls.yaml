@@ -1,6 +1,11 @@
 _target_: uwlla.baselines.FLRIRNNLS
-meta: {label: F-LR-IRNNLS}
-lambda_star: 0.01
+meta:
+  label: F-LR-IRNNLS
+  ranges:
+    lambda_star: {low: 0.003, high: 0.06, log: true}
+    quantile: {low: 0.35, high: 0.9}
+# Every constant is the default in the code of Iliadis et al. 2017 (github.com/miliadis/FIRC).
+lambda_star: 0.01   # that code names 0.05 as the alternative
 quantile: 0.6
 rho1: 1.0
 rho2: 0.1

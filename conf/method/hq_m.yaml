@@ -1,10 +1,16 @@
 _target_: uwlla.baselines.HQ
-meta: {label: HQ-M}
+meta:
+  label: HQ-M
+  ranges:
+    gamma: {low: 3.0e-4, high: 2.0e-2, log: true}
+    scale: {low: 0.08, high: 1.5, log: true}
+    label: {choices: [plain, robust]}
 form: multiplicative
-loss: welsch
-label: plain
-gamma: 0.005
-scale: 0.5
+loss: welsch   # the code of He et al. 2014
+label: plain   # their paper
+gamma: 0.005   # their code
+scale: 0.5     # their code
+# Ours: these set how exactly the problem is solved.
 max_passes: 20
 tol: 1.0e-3
 lasso_tol: 0.01

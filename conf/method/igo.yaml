@@ -1,5 +1,9 @@
 _target_: uwlla.baselines.IGO
-meta: {label: IGO, note: not from the paper}
-lam: 0.1
+meta:
+  label: IGO
+  note: not from the paper
+  ranges:
+    lam: {low: 1.0e-3, high: 10.0, log: true}
+lam: 0.1   # ours
 dtype: float32
 n_jobs: -1

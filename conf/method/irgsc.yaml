@@ -1,8 +1,17 @@
 _target_: uwlla.baselines.IRGSC
-meta: {label: IRGSC, note: reconstruction}
+meta:
+  label: IRGSC
+  note: reconstruction
+  ranges:
+    lam: {low: 1.0e-4, high: 3.0e-2, log: true, default: 1.0e-3}
+    p: {low: 0.5, high: 2.0, default: 1.0}
+    keep: {low: 0.35, high: 0.9, default: 0.6}
+  unsourced: [lam, p, keep]
+# No source: from `uwlla-tune method=irgsc --unsourced`.
 lam: 1.0e-3
 p: 1.0
-keep: "${by_corruption:{default: 0.6, none: 0.8, pixel: 0.5, sunglass: 0.5, scarf: 0.5, sunglass_mix: 0.5, scarf_mix: 0.5}}"
+keep: 0.6
+# Ours, after RRC's code.
 max_passes: 15
 tol: 0.05
 dtype: float32

@@ -1,13 +1,23 @@
 _target_: uwlla.baselines.LUM
-meta: {label: LUM, note: reconstruction}
-scale: "${by_corruption:{default: fixed, mix: relative, pixel: relative}}"
-b: "${by_corruption:{default: 5.0, block: 10.0, sunglass: 20.0, scarf: 20.0, sunglass_mix: 10.0, scarf_mix: 10.0}}"
-c: "${by_corruption:{default: 1.0, mix: 10.0}}"
-lambda1: "${by_corruption:{default: 0.3, block: 1.0, mix: 0.08, pixel: 0.15}}"
-lambda2: "${by_corruption:{default: 0.01, mix: 0.3}}"
+meta:
+  label: LUM
+  note: reconstruction
+  ranges:
+    scale: {choices: [relative, fixed], default: relative}
+    b: {low: 3.0, high: 30.0, log: true, default: 5.0}
+    lambda1: {low: 0.05, high: 1.5, log: true, default: 1.0}
+    c: {low: 0.5, high: 20.0, log: true, default: 1.0}
+  unsourced: [scale, b, lambda1, c]
+# No source: from `uwlla-tune method=lum --unsourced`.
+scale: relative
+b: 5.0
+lambda1: 1.0
+c: 1.0
+# No source either, but a search takes at most four settings: the class's defaults.
+lambda2: 0.01
 steps_per_pass: 8
 min_passes: 10
-max_passes: "${by_corruption:{default: 15, mix: 30}}"
+max_passes: 15
 tol: 0.05
 shortcuts: true
 dtype: float32

@@ -1,8 +1,16 @@
 _target_: uwlla.baselines.NMR
-meta: {label: NMR}
-lam: 1.0
-unit_length: "${by_corruption:{default: true, block: false}}"
-mu: "${by_corruption:{default: 30.0, block: 1.0}}"
+meta:
+  label: NMR
+  ranges:
+    unit_length: {choices: [false, true], default: false}
+    mu: {low: 0.3, high: 100.0, log: true, default: 1.0}
+    lam: {low: 0.03, high: 30.0, log: true}
+  unsourced: [unit_length, mu]
+lam: 1.0   # the preprint of Yang et al. 2017
+# No source: from `uwlla-tune method=nmr --unsourced`.
+unit_length: false
+mu: 1.0
+# Ours: these set how exactly the problem is solved.
 eps_abs: 1.0e-6
 eps_rel: 1.0e-3
 max_steps: 200

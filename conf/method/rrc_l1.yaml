@@ -1,10 +1,15 @@
 _target_: uwlla.baselines.RRC
-meta: {label: RRC-L1}
+meta:
+  label: RRC-L1
+  ranges:
+    quantile: {low: 0.35, high: 0.9}
+    lam: {low: 2.0e-5, high: 2.0e-3, log: true}
 penalty: l1
-lam: 1.0e-4
+lam: 1.0e-4   # Yang et al. 2013, and their code
+# Their paper: 0.8 on clean images, 0.6 under occlusion, and 0.5 under pixel noise alone.
 quantile: "${by_corruption:{default: 0.6, none: 0.8, pixel: 0.5}}"
-max_passes: 15
-tol: 0.05
-lasso_tol: 0.01
+max_passes: 15   # their code
+tol: 0.05        # their code
+lasso_tol: 0.01   # ours: it sets how exactly a step is solved
 dtype: float32
 n_jobs: -1

@@ -2,7 +2,8 @@
 
 import json
 import re
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import cache, cached_property, lru_cache
 
 import numpy as np
@@ -10,11 +11,11 @@ import numpy as np
 from uwlla.checks import check_choice, check_count
 from uwlla.corruptions import Corruption, check_level
 from uwlla.datasets.split import Split, spread_over_classes
-from uwlla.errors import InputError
+from uwlla.errors import InputError, MissingExtraError
 from uwlla.experiments.fingerprints import code_fingerprint, data_fingerprint, settings_fingerprint
-from uwlla.experiments.settings import Config, arguments_of, build_method, target_of
+from uwlla.experiments.settings import Config, arguments_of, build_method, meta_of, target_of
 
-PLACE_KEYS = ("path", "train", "test")
+PLACE_KEYS = ("path", "train", "test", "label_file", "split_file")
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,8 @@ class Problem:
     differences: tuple[str, ...]
     fingerprint: str
     description: str = ""
+    part_sizes: tuple[int, ...] = ()
+    """The probes of each condition, if several are pooled."""
 
 
 @dataclass(frozen=True)
@@ -52,7 +55,7 @@ class Cell:
     config: Config
 
     @classmethod
-    def checked(cls, method: str, dataset: str, corruption: str, config: Config) -> "Cell":
+    def checked(cls, method: str, dataset: str, corruption: str, config: Config, builds: bool = True) -> "Cell":
         """Refuse wrong settings before any data is read."""
         check_level(config["level"])
         check_count("seed", config["seed"], least=0)
@@ -67,15 +70,26 @@ class Cell:
                 f"corruption={corruption} needs shots with a real disguise, which dataset={dataset} lacks: "
                 "use dataset=ar or synthetic, or corruption=block, pixel or mix"
             )
-        model = build_method(config["method"])
-        if not (hasattr(model, "fit") and hasattr(model, "predict")):
-            raise InputError(f"method={method} has no fit and predict: name a classifier as its _target_")
-        try:
-            getattr(model, "check_settings", lambda: None)()
-        except InputError as error:
-            raise InputError(f"method.{error}") from None
+        if builds:
+            _check_method(method, config["method"])
         level = float(config["level"]) if damage.has_level else 0.0
         return cls(method, dataset, corruption, {**config, "level": level})
+
+    @classmethod
+    def pooled(cls, cells: Sequence["Cell"]) -> "Cell":
+        """One cell with the probes of all these, which differ in their condition and not in their gallery."""
+        first, *others = cells
+        if not others:
+            return first
+        parts = [{key: cell.config[key] for key in ("dataset", "corruption", "level")} for cell in others]
+        return cls(first.method, first.dataset, "pooled", {**first.config, "pooled": parts})
+
+    def with_settings(self, settings: Config, builds: bool = True) -> "Cell":
+        """The same, with other settings of the method."""
+        method = self.config["method"] | settings
+        if builds and settings:
+            _check_method(self.method, method)
+        return replace(self, config={**self.config, "method": method})
 
     @property
     def session(self) -> str:
@@ -117,7 +131,7 @@ class Cell:
     @property
     def _problem_settings(self) -> str:
         settings = {key: self.config[key] for key in ("dataset", "corruption", "level", "seed", "limit")}
-        return json.dumps({**settings, "subjects": self.subjects}, sort_keys=True)
+        return json.dumps({**settings, "subjects": self.subjects, "pooled": self.config.get("pooled")}, sort_keys=True)
 
     def problem(self) -> Problem:
         return _problem(self._problem_settings)
@@ -140,9 +154,28 @@ class Cell:
     @cached_property
     def settings_key(self) -> str:
         """Changes with any setting but a place on disk. It needs neither the data nor the method's code."""
-        dataset = {key: value for key, value in arguments_of(self.config["dataset"]).items() if key not in PLACE_KEYS}
-        others = [dataset, self.config["corruption"], self.config["limit"]]
-        return settings_fingerprint({**self._identity, "others": others})
+        conditions = [
+            [
+                {k: v for k, v in arguments_of(part["dataset"]).items() if k not in PLACE_KEYS},
+                part["corruption"],
+                part["level"],
+            ]
+            for part in (self.config, *self.config.get("pooled", []))
+        ]
+        return settings_fingerprint({**self._identity, "conditions": conditions, "limit": self.config["limit"]})
+
+
+def _check_method(name: str, node: Config) -> None:
+    meta_of(node)
+    model = build_method(node)
+    if not (hasattr(model, "fit") and hasattr(model, "predict")):
+        raise InputError(f"method={name} has no fit and predict: name a classifier as its _target_")
+    try:
+        getattr(model, "check_settings", lambda: None)()
+    except MissingExtraError:
+        raise
+    except InputError as error:
+        raise InputError(f"method.{error}") from None
 
 
 def _corruption(node: Config) -> Corruption:
@@ -164,17 +197,29 @@ def _split(dataset_json: str) -> Split:
 @lru_cache(maxsize=16)
 def _problem(settings_json: str) -> Problem:
     settings = json.loads(settings_json)
+    parts = [_probes(settings | part) for part in [{}, *(settings["pooled"] or [])]]
+    split = parts[0][0]
+    if not all(other is split or np.array_equal(other.train, split.train) for other, *_ in parts):
+        raise InputError("conditions that differ only in dataset.subset or dataset.disguise must share their gallery")
+    probes, labels, indices = (np.concatenate(arrays) for arrays in zip(*(part[1:] for part in parts)))
+    arrays = split.train, split.train_labels, probes, labels
+    for array in arrays:
+        # Cells share these arrays, so a method that wrote to them would change its rivals' input.
+        array.flags.writeable = False
+    differences = tuple(dict.fromkeys(difference for part in parts for difference in part[0].differences))
+    sizes = tuple(len(part[1]) for part in parts)
+    return Problem(*arrays, indices, differences, data_fingerprint(*arrays), split.describe(), sizes)
+
+
+def _probes(settings: Config) -> tuple[Split, np.ndarray, np.ndarray, np.ndarray]:
+    """One condition's split, and its corrupted probes with their labels and indices."""
     split = _split(json.dumps(settings["dataset"]))
     indices = split.probes_of(settings["subjects"])
     indices = indices[spread_over_classes(split.test_labels[indices], settings["limit"])]
     probes = _corruption(settings["corruption"]).apply(
         split.test[indices], settings["level"], settings["seed"], indices
     )
-    arrays = split.train, split.train_labels, probes, split.test_labels[indices]
-    for array in arrays:
-        # Cells share these arrays, so a method that wrote to them would change its rivals' input.
-        array.flags.writeable = False
-    return Problem(*arrays, indices, split.differences, data_fingerprint(*arrays), split.describe())
+    return split, probes, split.test_labels[indices], indices
 
 
 @cache

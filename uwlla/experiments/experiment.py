@@ -1,33 +1,34 @@
-"""An experiment YAML, expanded into its cells."""
+"""An experiment, expanded into its cells."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from importlib import resources
+from itertools import product
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from omegaconf import DictConfig, OmegaConf
+from omegaconf import OmegaConf
 
-from uwlla.checks import check_choice, check_count
+from uwlla.checks import check_count
 from uwlla.datasets.catalog import locate
-from uwlla.errors import InputError, MissingDataError
+from uwlla.errors import MissingDataError
 from uwlla.experiments.cell import Cell
-from uwlla.experiments.settings import CONFIG_MODULE, Config, compose, options, plain_errors, resolved
+from uwlla.experiments.conditions import Condition, Spec, as_list, read_spec
+from uwlla.experiments.settings import Config, as_overrides, compose, plain_errors, resolved
+
+if TYPE_CHECKING:
+    from uwlla.experiments.tuning import Search
 
 PAPER_METHODS = ["rrc_l1", "rrc_l2", "hq_a", "hq_m", "flr_irnnls", "irgsc", "nmr", "lum", "uwlla"]
 DEFAULT_METHODS = [*PAPER_METHODS, "spatial_mixture"]
 # How synthetic faces stand in for each data set in the quick form.
-QUICK_FACES = [
-    "dataset=synthetic",
-    "dataset.n_classes=12",
-    "dataset.test_per_class=3",
-    "dataset.size=[32,28]",
-]
-QUICK_LIKENESS = {
-    "ar": ["dataset.train_per_class=2"],
-    "lfwa": ["dataset.train_per_class=5", "dataset.jitter=1"],
+QUICK_FACES = {"dataset.n_classes": 12, "dataset.test_per_class": 3, "dataset.size": [32, 28]}
+QUICK_LIKENESS: dict[str, Config] = {
+    "ar": {"dataset.train_per_class": 2},
+    "lfwa": {"dataset.train_per_class": 5, "dataset.jitter": 1},
 }
 QUICK_POINTS = 3
+# What a method that is never told the corruption sees in its place.
+UNTOLD = {"kind": "default", "blocks": 0, "noise": False, "occluder": "baboon", "disguise": None}
 
 
 @dataclass(frozen=True)
@@ -42,89 +43,105 @@ class Entry:
 @dataclass
 class Experiment:
     name: str
-    spec: Config
+    spec: Spec
     entries: list[Entry] = field(default_factory=list)
+    searches: "list[Search]" = field(default_factory=list)
+    """Those that chose the methods' settings, in a leaderboard."""
+
+    @property
+    def cells(self) -> list[Cell]:
+        return [entry.cell for entry in self.entries] + [cell for search in self.searches for cell in search.cells]
 
 
 class Planner:
-    """Expands experiments under the settings of paper.yaml and the user's overrides of cell settings."""
+    """Expands experiments under the settings of paper.yaml and the user's overrides of cell settings.
 
-    def __init__(self, settings: Config, overrides: Sequence[str], config_dir: Path | None) -> None:
-        self.settings, self.overrides, self.config_dir = settings, list(overrides), config_dir
-        self._composed: dict[tuple[str, ...], DictConfig] = {}
+    With ``builds=False`` no method is imported or checked, which is enough to look cells up in the store.
+    """
+
+    def __init__(
+        self, settings: Config, overrides: Sequence[str], config_dir: Path | None, builds: bool = True
+    ) -> None:
+        self.settings, self.overrides, self.config_dir, self.builds = settings, list(overrides), config_dir, builds
+        self._composed: dict[tuple[str, ...], Any] = {}
 
     def experiment(self, name: str) -> Experiment:
-        experiment = Experiment(name, self._read(name))
-        spec, settings = experiment.spec, self.settings
-        methods = _as_list(settings["methods"]) or spec.get("methods", DEFAULT_METHODS)
-        if "vary" in spec:
-            methods = spec["methods"]
-        elif "methods" not in spec or spec.get("takes_extra_methods"):
-            methods = list(dict.fromkeys([*methods, *_as_list(settings["extra_methods"])]))
-        seeds = _as_list(settings["seeds"]) or ([0] if settings["quick"] else spec.get("seeds", [0]))
-        if settings["limit"] is not None:
-            check_count("limit", settings["limit"])
-        limit = min(filter(None, [settings["limit"], spec.get("limit")]), default=None)
-        variations: list[Any] = [
-            (key, value) for key, values in spec.get("vary", {}).items() for value in self._thin(values)
-        ]
-        for condition in spec["conditions"]:
-            for level in self._thin(condition.get("levels", [0])):
-                for seed in dict.fromkeys(seeds):
-                    for method in methods:
-                        for varied in variations or [None]:
-                            cell = self.cell(method, condition, {"level": level, "seed": seed, "limit": limit}, varied)
-                            experiment.entries.append(Entry(str(condition["label"]), cell, varied))
+        spec = read_spec(name, self.config_dir)
+        experiment = Experiment(name, spec)
+        variations: list[Any] = [(key, v) for key, values in spec.get("vary", {}).items() for v in self._thin(values)]
+        for condition in map(Condition.read, spec["conditions"]):
+            levels = self._thin(list(condition.levels))
+            for level, seed, method, varied in product(
+                levels, self.seeds(spec), self.methods(spec), variations or [None]
+            ):
+                values = {
+                    "level": level,
+                    "seed": seed,
+                    "limit": self.limit(spec),
+                    "subjects": spec.get("subjects", "all"),
+                }
+                experiment.entries.append(Entry(condition.label, self.cell(method, condition, values, varied), varied))
         return experiment
 
-    def cell(self, method: str, condition: Config, values: Config, varied: tuple[str, Any] | None = None) -> Cell:
-        dataset, choices = self._dataset(condition)
+    def methods(self, spec: Spec) -> list[str]:
+        if "vary" in spec:
+            return spec["methods"]
+        methods = as_list(self.settings["methods"]) or spec.get("methods", DEFAULT_METHODS)
+        takes_extra = "methods" not in spec or spec.get("takes_extra_methods")
+        return list(dict.fromkeys([*methods, *(as_list(self.settings["extra_methods"]) if takes_extra else [])]))
+
+    def seeds(self, spec: Spec) -> list[int]:
+        own = [0] if self.settings["quick"] else spec.get("seeds", [0])
+        return list(dict.fromkeys(as_list(self.settings["seeds"]) or own))
+
+    def limit(self, spec: Spec) -> int | None:
+        if self.settings["limit"] is not None:
+            check_count("limit", self.settings["limit"])
+        return min(filter(None, [self.settings["limit"], spec.get("limit")]), default=None)
+
+    def cell(
+        self,
+        method: str,
+        condition: Condition | Mapping[str, Any],
+        values: Config,
+        varied: tuple[str, Any] | None = None,
+        told: bool = True,
+    ) -> Cell:
+        """Unless it is ``told`` the corruption, the method has the ``default`` of each ``by_corruption``."""
+        condition = condition if isinstance(condition, Condition) else Condition.read(condition)
+        dataset, settings = self._dataset(condition)
         of_method = [o for o in self.overrides if o.lstrip("+~").startswith("method.")]
         others = [o for o in self.overrides if o not in of_method]
-        config = self._compose(*choices, f"corruption={condition['corruption']}", *others)
-        parts = {**OmegaConf.to_container(config), **values, "output": self.settings["output"]}  # type: ignore[dict-item]
-        parts["method"] = OmegaConf.to_container(self._compose(f"method={method}", *of_method).method)
-        if varied is not None:
-            parts["method"][varied[0]] = varied[1]
+        choices = f"dataset={dataset}", f"corruption={condition.corruption}"
+        parts = {
+            **self._compose(*choices, *as_overrides(settings), *others),
+            **values,
+            "output": self.settings["output"],
+        }
+        parts["method"] = self._compose(f"method={method}", *of_method)["method"] | dict([varied] if varied else [])
         with plain_errors(self.overrides):
-            return Cell.checked(str(method), dataset, condition["corruption"], resolved(OmegaConf.create(parts)))
+            config = resolved(OmegaConf.create(parts))
+            if not told:
+                config["method"] = resolved(OmegaConf.create({**parts, "corruption": UNTOLD, "level": 0.0}).method)
+            return Cell.checked(str(method), dataset, condition.corruption, config, self.builds)
 
-    def _dataset(self, condition: Config) -> tuple[str, list[str]]:
-        names = _as_list(condition["dataset"])
-        if self.settings["quick"] and names != ["synthetic"]:
-            return "synthetic", [*QUICK_FACES, *QUICK_LIKENESS.get(names[0], [])]
+    def _dataset(self, condition: Condition) -> tuple[str, Mapping[str, Any]]:
+        names = condition.datasets
+        if self.settings["quick"] and names != ("synthetic",):
+            others = {key: value for key, value in condition.settings.items() if "dataset." not in key}
+            return "synthetic", QUICK_FACES | QUICK_LIKENESS.get(names[0], {}) | others
         name = names[0] if len(names) == 1 else next((name for name in names if _is_present(name)), names[0])
-        session = [f"dataset.session={condition['session']}"] if "session" in condition else []
-        return name, [f"dataset={name}", *session, *condition.get("overrides", [])]
+        return name, condition.settings
 
-    def _compose(self, *overrides: str) -> DictConfig:
+    def _compose(self, *overrides: str) -> Config:
         if overrides not in self._composed:
-            self._composed[overrides] = compose("config", overrides, self.config_dir)
+            self._composed[overrides] = OmegaConf.to_container(compose("config", overrides, self.config_dir))
         return self._composed[overrides]
 
     def _thin(self, values: list[Any]) -> list[Any]:
         if not self.settings["quick"] or len(values) <= QUICK_POINTS:
             return values
         return [values[0], values[(len(values) - 1) // 2], values[-2]]
-
-    def _read(self, name: str) -> Config:
-        own = sorted(self.config_dir.glob("experiment/*.yaml")) if self.config_dir else []
-        files: dict[str, Any] = {
-            o: resources.files(CONFIG_MODULE) / "experiment" / f"{o}.yaml" for o in options("experiment")
-        }
-        files |= {path.stem: path for path in own}
-        check_choice("experiment", name, files)
-        spec = resolved(OmegaConf.create(files[name].read_text(encoding="utf-8")))
-        missing = [key for key in ("title", "report", "conditions") if key not in spec]
-        missing += [k for c in spec.get("conditions", []) for k in ("label", "dataset", "corruption") if k not in c]
-        if missing:
-            raise InputError(f"{files[name]} lacks a {missing[0]}: add it, as in table1.yaml")
-        check_choice(f"{files[name]}: report", spec["report"], ["table", "curves", "sensitivity", "convergence"])
-        return spec
-
-
-def _as_list(value: Any) -> list[Any]:
-    return value if isinstance(value, list) else [] if value is None else [value]
 
 
 def _is_present(dataset: str) -> bool:

@@ -1,6 +1,7 @@
 """The figures of the paper's Tables 1 to 3."""
 
 import csv
+from collections.abc import Sequence
 from functools import cache
 from importlib import resources
 
@@ -32,11 +33,16 @@ def published_seconds(method: str) -> float | None:
     )
 
 
-def published_for(cell: Cell, dataset: str | None = None) -> float | None:
-    """The published accuracy if the cell follows the paper's protocol. ``dataset`` looks under another name."""
+def published_for(cell: Cell, dataset: str | None = None, differences: Sequence[str] | None = None) -> float | None:
+    """The published accuracy if the cell follows the paper's protocol.
+
+    ``dataset`` looks under another name. A record's ``differences`` spare reading the data.
+    """
     corruption = cell.config["corruption"]
     follows_paper = (
-        not (cell.variant or cell.facts.differences)
+        not (cell.facts.differences if differences is None else differences)
+        and not (cell.variant or corruption.get("shift") or corruption.get("turn"))
+        and cell.subjects == "all"
         and (cell.dataset != "exyaleb" or cell.config["dataset"]["size"] == PAPER_YALE_SIZE)
         and corruption["noise"] == (cell.corruption == "mix")
         and (cell.corruption not in ("block", "mix") or PAPER_BLOCK.items() <= corruption.items())

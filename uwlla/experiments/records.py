@@ -1,10 +1,16 @@
 """The JSON record of a cell. The folder of records is also the cache of a sweep."""
 
 import json
-from collections.abc import Callable
+import os
+import re
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext
 from datetime import datetime, timezone
 from pathlib import Path
-from typing import Any
+from typing import Any, TypedDict
+
+import numpy as np
+import pandas as pd
 
 from uwlla.errors import InputError
 from uwlla.experiments import provenance
@@ -12,14 +18,54 @@ from uwlla.experiments.cell import Cell
 from uwlla.experiments.evaluation import evaluate
 from uwlla.experiments.fingerprints import code_fingerprint
 from uwlla.experiments.published import published_for
-from uwlla.experiments.settings import build_method
+from uwlla.experiments.settings import Config, arguments_of, build_method
 from uwlla.experiments.statistics import wilson_interval
 from uwlla.files.sources import user_path
 from uwlla.files.writing import ensure_folder, write_atomically
 from uwlla.threads import blas_threads, thread_count
 
 FORMAT_VERSION = 1
-Record = dict[str, Any]
+
+
+class _Optional(TypedDict, total=False):
+    pooled_accuracies: list[float]
+    """By condition, in a cell that pools several."""
+    stored: bool
+    """Set on a record that a run took from the store. It is never written."""
+
+
+class Record(_Optional):
+    """A plain dictionary; docs/experiments.md explains its keys."""
+
+    format_version: int
+    method: str
+    dataset: str
+    session: str
+    corruption: str
+    level: float
+    seed: int
+    accuracy: float
+    interval: list[float]
+    published: float | None
+    n_train: int
+    n_test: int
+    image_shape: list[int]
+    seconds_per_probe: float
+    cpu_seconds_per_probe: float
+    fit_seconds: float
+    threads: int
+    config: Config
+    data_fingerprint: str
+    data_differences: list[str]
+    code_fingerprint: str
+    commit: str
+    versions: dict[str, str]
+    created: str
+    probe_indices: list[int]
+    labels: list[Any]
+    predictions: list[Any]
+    iterations: list[int] | None
+    converged: list[bool] | None
 
 
 def record_path(cell: Cell) -> Path:
@@ -38,7 +84,16 @@ def read_record(path: Path) -> Record:
     return record
 
 
-def read_records() -> None: ...
+def read_records(folder: str | os.PathLike[str]) -> pd.DataFrame:
+    """A row for each record in ``folder``, which is an ``output`` or its records/.
+
+    The columns are a record's keys, with nested ones spelled out, as in "config.method.beta1".
+    """
+    place = user_path(folder)
+    paths = sorted((place / "records" if (place / "records").is_dir() else place).glob("*.json"))
+    if not paths:
+        raise InputError(f"{place} holds no records: give the folder that a run's output= named")
+    return pd.json_normalize([dict(read_record(path)) for path in paths])
 
 
 def finished_record(cell: Cell) -> Record | None:
@@ -57,16 +112,14 @@ def run_cell(cell: Cell, threads: int | None = None, advance: Callable[[int], ob
     if threads is not None and hasattr(model, "get_params"):
         model.set_params(**{name: threads for name in model.get_params() if name.split("__")[-1] == "n_jobs"})
     arguments = model, problem.train, problem.train_labels, problem.probes, config["seed"], advance
-    if threads is None:
+    with nullcontext() if threads is None else blas_threads(threads), _blaming_settings(cell):
         result = evaluate(*arguments)
-    else:
-        with blas_threads(threads):
-            result = evaluate(*arguments)
     n_test = len(problem.labels)
     if result.predictions.shape != (n_test,):
         raise InputError(f"method={cell.method} predicted shape {result.predictions.shape}: return a label per probe")
-    share = float((result.predictions == problem.labels).mean())
-    record = {
+    correct = result.predictions == problem.labels
+    share = float(correct.mean())
+    record: Record = {
         "format_version": FORMAT_VERSION,
         "method": cell.method,
         "dataset": cell.dataset,
@@ -75,18 +128,18 @@ def run_cell(cell: Cell, threads: int | None = None, advance: Callable[[int], ob
         "level": config["level"],
         "seed": config["seed"],
         "accuracy": 100 * share,
-        "interval": wilson_interval(100 * share, n_test),
+        "interval": list(wilson_interval(100 * share, n_test)),
         "published": published_for(cell),
         "n_train": len(problem.train),
         "n_test": n_test,
-        "image_shape": problem.train.shape[1:],
+        "image_shape": list(problem.train.shape[1:]),
         "seconds_per_probe": result.seconds / n_test,
         "cpu_seconds_per_probe": result.cpu_seconds / n_test,
         "fit_seconds": result.fit_seconds,
         "threads": threads or thread_count(getattr(model, "n_jobs", None)),
         "config": config,
         "data_fingerprint": problem.fingerprint,
-        "data_differences": problem.differences,
+        "data_differences": list(problem.differences),
         "code_fingerprint": code_fingerprint(config["method"]),
         "commit": provenance.commit(),
         "versions": provenance.versions(),
@@ -97,7 +150,28 @@ def run_cell(cell: Cell, threads: int | None = None, advance: Callable[[int], ob
         "iterations": None if result.iterations is None else result.iterations.tolist(),
         "converged": None if result.converged is None else result.converged.tolist(),
     }
+    if len(problem.part_sizes) > 1:
+        record["pooled_accuracies"] = [
+            100 * float(c.mean()) for c in np.split(correct, np.cumsum(problem.part_sizes)[:-1])
+        ]
     lines = (f" {json.dumps(key)}: {json.dumps(value)}" for key, value in record.items())
     text = "{\n" + ",\n".join(lines) + "\n}\n"
     write_atomically(path, text)
     return json.loads(text)
+
+
+@contextmanager
+def _blaming_settings(cell: Cell) -> Iterator[None]:
+    """A classifier from elsewhere meets a wrong setting only when it runs."""
+    try:
+        yield
+    except InputError:
+        raise
+    except (TypeError, ValueError) as error:
+        for key, value in arguments_of(cell.config["method"]).items():
+            if isinstance(value, str) and re.fullmatch(r"[-+]?[\d.,]+([eE][-+]?\d+)?|[Tt]rue|[Ff]alse|None", value):
+                cause = f"method={cell.method} failed ({error}), and its {key} is the text {value!r}"
+                raise InputError(f"{cause}: write it in the YAML without quotes, as in 3, 0.5, true or null") from None
+        if type(error).__name__ == "InvalidParameterError":
+            raise InputError(f"method={cell.method}: {error} Mend its YAML.") from None
+        raise

@@ -1,8 +1,9 @@
 """Hydra's configuration: quoting what users type, composing it, and building what it names."""
 
 import difflib
+import json
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from importlib import resources
 from pathlib import Path
@@ -15,16 +16,20 @@ from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
 from uwlla.errors import InputError
+from uwlla.experiments.choices import CONFIG_MODULE as CONFIG_MODULE
+from uwlla.experiments.choices import options as options
 
 Config = dict[str, Any]
-CONFIG_MODULE = "uwlla.conf"
 GROUPS = ("method", "dataset", "corruption")
 TEXT_KEYS = {
     "output",
     "publish",
+    "store",
     "corruption.occluder",
-    *(f"dataset.{k}" for k in ("path", "train", "test", "pattern")),
+    *(f"dataset.{k}" for k in ("path", "train", "test", "pattern", "label_file", "split_file")),
 }
+# SLURM's own lists have commas, which are no sweep.
+SLURM_LISTS = {f"hydra.launcher.{key}" for key in ("partition", "constraint", "exclude", "gres", "qos", "comment")}
 
 
 def _by_corruption(choices: DictConfig, *, _root_: DictConfig) -> Any:
@@ -47,38 +52,60 @@ def quote_paths(argument: str, commas_sweep: bool = False) -> str:
     """Hydra rejects ~ , = ( # and non-ASCII letters in an unquoted value. Paths and patterns have them."""
     key, _, value = argument.partition("=")
     is_quoted = len(value) > 1 and value[0] == value[-1] and value[0] in "'\""
-    if key.lstrip("+") not in TEXT_KEYS or is_quoted or value in ("", "null"):
+    if key.lstrip("+") not in TEXT_KEYS | SLURM_LISTS or is_quoted or value in ("", "null"):
         return argument
-    if commas_sweep and key not in ("output", "dataset.pattern") and not Path(value).expanduser().exists():
+    if (
+        commas_sweep
+        and key not in ("output", "dataset.pattern", *SLURM_LISTS)
+        and not Path(value).expanduser().exists()
+    ):
         return f"{key}={','.join(map(quote, value.split(',')))}"
     return f"{key}={quote(value)}"
 
 
-def options(group: str) -> list[str]:
-    folder = resources.files(CONFIG_MODULE) / group
-    return sorted(entry.name.removesuffix(".yaml") for entry in folder.iterdir() if entry.name.endswith(".yaml"))
+def as_overrides(settings: Mapping[str, Any]) -> list[str]:
+    def text(value: Any) -> str:
+        if isinstance(value, list | tuple):
+            return f"[{','.join(map(text, value))}]"
+        if isinstance(value, dict):
+            return "{" + ",".join(f"{key}:{text(member)}" for key, member in value.items()) + "}"
+        if isinstance(value, str):
+            return value if value.isascii() and value.isidentifier() else quote(value)
+        return json.dumps(value)
+
+    return [f"{key}={text(value)}" for key, value in settings.items()]
+
+
+def misnamed_yaml(config_dir: Path | None, group: str, name: str) -> str | None:
+    """The mend, if the file is there under a suffix that Hydra does not read."""
+    for path in sorted((config_dir / group).glob("*")) if config_dir else []:
+        if path.name.lower() in (f"{name}{suffix}".lower() for suffix in (".yml", ".yaml", ".yaml.txt")):
+            return f"{path} is not read under that name: rename it to {name}.yaml"
+    return None
 
 
 def _known_keys(arguments: Sequence[str], config_name: str) -> list[str]:
     root = resources.files(CONFIG_MODULE)
-    keys = [str(key) for key in OmegaConf.create((root / f"{config_name}.yaml").read_text())]
+    keys = [str(key) for key in OmegaConf.create((root / f"{config_name}.yaml").read_text("utf-8"))]
     for group in GROUPS:
         chosen = [a.split("=", 1)[1] for a in arguments if a.startswith(f"{group}=")]
         keys.append(group)
         for name in [name for name in chosen if name in options(group)] or options(group):
-            keys += [f"{group}.{key!s}" for key in OmegaConf.create((root / group / f"{name}.yaml").read_text())]
+            keys += [f"{group}.{key!s}" for key in OmegaConf.create((root / group / f"{name}.yaml").read_text("utf-8"))]
     return [key for key in keys if key.split(".")[-1] not in ("defaults", "hydra", "meta", "_target_")]
 
 
 @contextmanager
-def plain_errors(arguments: Sequence[str], config_name: str = "config") -> Iterator[None]:
+def plain_errors(
+    arguments: Sequence[str], config_name: str = "config", config_dir: Path | None = None
+) -> Iterator[None]:
     """Turn Hydra's several-line errors into one line that names the key and the mend."""
     try:
         yield
     except MissingConfigException as error:
         group, _, name = str(error.missing_cfg_file).rpartition("/")
         choices = f"choose from {', '.join(error.options)}" if error.options else "check the name"
-        raise InputError(f"{group}={name} is not known: {choices}") from None
+        raise InputError(misnamed_yaml(config_dir, group, name) or f"{group}={name} is not known: {choices}") from None
     except (HydraException, OmegaConfBaseException) as error:
         text = str(error) or str(error.__cause__)
         if match := re.match(r"Could not override '([^'@]+)", text):
@@ -101,13 +128,16 @@ def _parses(argument: str) -> bool:
     return True
 
 
-def compose(config_name: str, overrides: Sequence[str], config_dir: Path | None = None) -> DictConfig:
+def compose(
+    config_name: str, overrides: Sequence[str], config_dir: Path | None = None, whole: bool = False
+) -> DictConfig:
+    """``whole`` keeps Hydra's own node."""
     search = [f"hydra.searchpath=[{quote(f'file://{config_dir}')}]"] if config_dir else []
     with (
-        plain_errors(overrides, config_name),
+        plain_errors(overrides, config_name, config_dir),
         hydra.initialize_config_module(CONFIG_MODULE, version_base="1.3"),
     ):
-        return hydra.compose(config_name, [*overrides, *search])
+        return hydra.compose(config_name, [*overrides, *search], return_hydra_config=whole)
 
 
 def resolved(config: DictConfig) -> Config:
@@ -115,8 +145,16 @@ def resolved(config: DictConfig) -> Config:
 
 
 def arguments_of(node: Config) -> Config:
-    """A node's settings, without its target and the ``meta`` that only reports read."""
+    """A node's settings, without its target and the ``meta`` that only reports and the tuner read."""
     return {key: value for key, value in node.items() if key not in ("_target_", "meta")}
+
+
+def meta_of(node: Config) -> Config:
+    """Without entries that were left empty."""
+    meta = node.get("meta") or {}
+    if not isinstance(meta, dict):
+        raise InputError(f"meta: {meta} is not valid in a YAML: write meta: {{label: {meta}}}")
+    return {key: value for key, value in meta.items() if value not in (None, "")}
 
 
 def target_of(node: Config) -> Any:

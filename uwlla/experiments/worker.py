@@ -1,60 +1,94 @@
-"""One job of a sweep: run a cell of a plan, and leave a mark of how it went.
+"""One task of a sweep: run a cell in another process, perhaps on another machine, and say how it went."""
 
-Marks are files, because the job may run on another machine: N.started, then N.done, N.busy or N.failed.
-"""
-
-import json
+import errno
 import os
 import sys
 import threading
 import time
 import traceback
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
+from typing import Literal, NamedTuple
 
 import psutil
-from filelock import FileLock, Timeout
-from omegaconf import DictConfig
+import submitit
 from threadpoolctl import threadpool_limits
 
 from uwlla.errors import DataWarning, InputError
 from uwlla.experiments.cell import Cell
 from uwlla.experiments.records import finished_record, record_path, run_cell
-from uwlla.files.writing import write_atomically
 
 
-def run_job(job: DictConfig) -> None:
-    folder = Path(job.output)
-    plan = json.loads((folder / "plan.json").read_text())
-    sys.path.extend(path for path in plan["import_paths"] if path not in sys.path)
-    os.chdir(plan["directory"])
-    if plan["parent"] not in (None, os.getpid()):
-        _exit_with(plan["parent"])
-    (folder / f"{job.cell}.started").touch()
-    try:
-        with warnings.catch_warnings():
-            # The sweep has already shown them once.
-            warnings.simplefilter("ignore", DataWarning)
-            _run_once(Cell(**plan["cells"][job.cell]), plan["keys"][job.cell], job.wait)
-    except Timeout:
-        (folder / f"{job.cell}.busy").touch()
-    except (Exception, SystemExit) as error:
-        summary = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
-        write_atomically(folder / f"{job.cell}.failed", f"{summary}\n\n{traceback.format_exc()}")
-    else:
-        (folder / f"{job.cell}.done").touch()
+class Outcome(NamedTuple):
+    state: Literal["done", "busy", "failed", "lost"]
+    """Busy: another sweep has the cell. Lost: the process ended without an answer."""
+    reason: str = ""
+    details: str = ""
 
 
-def _run_once(cell: Cell, planned_key: str, wait: bool) -> None:
-    if cell.key != planned_key:
-        raise InputError("its code or data changed while the sweep ran: start the sweep again")
-    locks = record_path(cell).parent.parent / "locks"
-    locks.mkdir(exist_ok=True)
-    # The system frees this lock when its holder dies, even by SIGKILL.
-    with FileLock(locks / f"{cell.key}.lock", timeout=-1 if wait else 0), threadpool_limits(1):
-        if finished_record(cell) is None:
-            run_cell(cell, threads=1)
+@dataclass(frozen=True)
+class Task:
+    cell: Cell
+    key: str
+    parent: int | None
+    """The sweep's process, if the task is to end with it."""
+    wait: bool = False
+    """For another sweep that has the cell."""
+    directory: str = field(default_factory=os.getcwd)
+    import_paths: tuple[str, ...] = field(default_factory=lambda: tuple(sys.path))
+
+    def __call__(self) -> Outcome:
+        """SystemExit passes through: submitit raises it once it has requeued the task."""
+        sys.path.extend(path for path in self.import_paths if path not in sys.path)
+        os.chdir(self.directory)
+        if self.parent is not None:
+            _exit_with(self.parent)
+        try:
+            with warnings.catch_warnings():
+                # The sweep has already shown them once.
+                warnings.simplefilter("ignore", DataWarning)
+                return self._run()
+        except Exception as error:
+            summary = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
+            return Outcome("failed", summary, traceback.format_exc())
+
+    def checkpoint(self) -> submitit.helpers.DelayedSubmission:
+        """submitit requeues a task that ran out of time only if it has this."""
+        return submitit.helpers.DelayedSubmission(self)
+
+    def _run(self) -> Outcome:
+        # A new cell, so that its key comes from this process's code and data.
+        cell = Cell(self.cell.method, self.cell.dataset, self.cell.corruption, self.cell.config)
+        if cell.key != self.key:
+            raise InputError("its code or data changed while the sweep ran: start the sweep again")
+        with claim(record_path(cell).parent.parent / "locks" / f"{cell.key}.lock", self.wait) as is_ours:
+            if is_ours and finished_record(cell) is None:
+                with threadpool_limits(1):
+                    run_cell(cell, threads=1)
+        return Outcome("done" if is_ours else "busy")
+
+
+@contextmanager
+def claim(path: Path, wait: bool) -> Iterator[bool]:
+    """False if another process holds the lock. The system frees it when its holder dies, even by SIGKILL.
+
+    Where there are no such locks every claim succeeds. Records are written atomically, so at worst a cell runs twice.
+    """
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with path.open("ab") as stream:
+        is_ours = True
+        if sys.platform != "win32":
+            import fcntl
+
+            try:
+                fcntl.flock(stream, fcntl.LOCK_EX | (0 if wait else fcntl.LOCK_NB))
+            except OSError as error:
+                is_ours = error.errno != errno.EWOULDBLOCK
+        yield is_ours
 
 
 @cache

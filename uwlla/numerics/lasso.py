@@ -18,7 +18,7 @@ import numpy as np
 
 from uwlla.numerics.batch import Batch, State, Weighted
 from uwlla.numerics.kernels import kernel
-from uwlla.numerics.rows import row_norms, soft
+from uwlla.numerics.rows import correlations, row_norms, soft
 from uwlla.numerics.spectrum import RidgeInverse, Spectrum
 
 RELAXATION = 1.7
@@ -80,7 +80,7 @@ class WeightedLasso:
             _error_step(s.r, s.w, w.dtype.type(self.rho1), s.u1)
             s.z = soft(s.x + s.u2, s.threshold)
             s.u2 += relaxation * (s.x - s.z)
-            change = self.inverse(self.rho1 * (s.u1 @ self.atoms.T) - self.rho2 * s.u2)
+            change = self.inverse(self.rho1 * correlations(s.u1, self.atoms) - self.rho2 * s.u2)
             image = change @ self.atoms
             s.x += change
             s.u2 += change
@@ -107,7 +107,7 @@ class PlainLasso:
 
     def resume(self, state: LassoState, y: np.ndarray, gamma: float) -> None:
         """As ``WeightedLasso.resume``, for a new right-hand side. ``state.r`` is left alone."""
-        batch = Batch(_PlainRun(state.x, state.u2, self.precise_inverse(y @ self.atoms.T)))
+        batch = Batch(_PlainRun(state.x, state.u2, self.precise_inverse(correlations(y, self.atoms))))
         for step, s in enumerate(batch, start=1):
             dense = s.ridge_fit + self.rho * self.inverse(s.x - s.u)
             s.u += s.x + RELAXATION * (dense - s.x)

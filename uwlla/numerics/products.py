@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from uwlla.numerics.batch import Rows, Weighted
-from uwlla.numerics.rows import TINY, row_dots
+from uwlla.numerics.rows import TINY, correlations, row_dots
 from uwlla.numerics.spectrum import Spectrum
 
 # A direction is weak if one step takes it at most this share of the way to its least-squares fit.
@@ -67,7 +67,7 @@ class ExactPass:
         return y.copy(), _no_weak_part(y[:, :0], x[:, :0])
 
     def correlate(self, s: Fit, q: np.ndarray) -> np.ndarray:
-        return q @ self.atoms.T
+        return correlations(q, self.atoms)
 
     def fit(self, s: Fit, out: np.ndarray) -> None:
         np.matmul(s.x, self.atoms, out=out)
@@ -98,7 +98,7 @@ class TwoRatePass(ExactPass):
         if weak.careful.any():
             prediction[weak.careful] = self._weak_pull(q[weak.careful])
         weak.predicted += prediction
-        return (q @ self.strong.T) @ self.strong_vectors.T + prediction
+        return correlations(q, self.strong) @ self.strong_vectors.T + prediction
 
     def fit(self, s: Fit, out: np.ndarray) -> None:
         if (careful := s.weak.careful).any():
@@ -125,7 +125,7 @@ class TwoRatePass(ExactPass):
         return (x @ self.weak_vectors) @ self.weak
 
     def _weak_pull(self, q: np.ndarray) -> np.ndarray:
-        return (q @ self.weak.T) @ self.weak_vectors.T
+        return correlations(q, self.weak) @ self.weak_vectors.T
 
 
 def _no_weak_part(y: np.ndarray, x: np.ndarray) -> WeakPart:

@@ -12,7 +12,7 @@ import numpy as np
 from sklearn.utils.extmath import randomized_svd
 
 from uwlla.numerics.batch import Batch, Rows, Weighted
-from uwlla.numerics.rows import TINY, row_dots
+from uwlla.numerics.rows import TINY, correlations, row_dots
 from uwlla.numerics.spectrum import Spectrum
 
 # Stop when the objective can fall by no more than about this share.
@@ -106,7 +106,7 @@ class WeightedRidge:
             w=w.copy(),
             r=r.copy(),
             penalty=penalty.copy(),
-            descent=weighted @ self.atoms.T - penalty * x,
+            descent=correlations(weighted, self.atoms) - penalty * x,
             direction=np.zeros_like(x),
             energy=np.ones(len(x), x.dtype),
             objective=objective,
@@ -117,7 +117,7 @@ class WeightedRidge:
 
     def _step(self, s: _Descent) -> None:
         image = s.direction @ self.atoms
-        curvature = (s.w * image) @ self.atoms.T + s.penalty * s.direction
+        curvature = correlations(s.w * image, self.atoms) + s.penalty * s.direction
         length = (s.energy / np.maximum(row_dots(s.direction, curvature), TINY**2))[:, None]
         s.x += length * s.direction
         image *= length

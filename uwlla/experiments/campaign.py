@@ -1,0 +1,108 @@
+"""What one command runs: its settings, its launcher, and where it finds records."""
+
+import warnings
+from collections.abc import Sequence
+from pathlib import Path
+
+from uwlla.checks import check_choice, check_jobs
+from uwlla.errors import DataWarning, InputError, MissingExtraError
+from uwlla.experiments import leaderboard
+from uwlla.experiments.cell import Cell, forget_data
+from uwlla.experiments.conditions import Condition, read_spec
+from uwlla.experiments.experiment import Experiment, Planner
+from uwlla.experiments.records import Record, finished_record
+from uwlla.experiments.settings import GROUPS, compose, quote_paths, resolved
+from uwlla.experiments.store import Store, is_outdated
+from uwlla.experiments.sweep import LAUNCHERS, Launcher, run_missing
+from uwlla.files.sources import user_path
+from uwlla.files.writing import ensure_folder
+
+
+class Campaign:
+    """``words`` are a user's key=value settings: of paper.yaml, of the cells, and of the launcher."""
+
+    def __init__(self, words: Sequence[str], config_dir: Path | None) -> None:
+        own, of_cells, of_launcher = _sort_words(words)
+        self.settings = settings = resolved(compose("paper", own))
+        check_choice("launcher", settings["launcher"], LAUNCHERS)
+        for key in ("quick", "stored"):
+            check_choice(key, settings[key], [True, False])
+        check_jobs(settings["workers"])
+        self.planner = Planner(settings, of_cells, config_dir)
+        self.launcher = Launcher(settings["launcher"], settings["workers"], of_launcher)
+        self.output = user_path(settings["output"])
+        if of_launcher:
+            self.launcher.settings(self.output)
+        self.store = Store.read() if settings["stored"] else Store()
+        self.failures: list[str] = []
+        self._described: set[str] = set()
+        forget_data()
+
+    @property
+    def is_partial(self) -> bool:
+        changed = [override for override in self.planner.overrides if not override.startswith("dataset.path=")]
+        narrowed = any(self.settings[key] not in (None, []) for key in ("methods", "extra_methods", "seeds", "limit"))
+        return bool(changed or narrowed or self.settings["quick"] or self.settings["stored"] or self.planner.config_dir)
+
+    def plan(self, name: str) -> Experiment:
+        """A leaderboard gets its entries from ``run_experiments``, once its trials have run."""
+        spec = read_spec(name, self.planner.config_dir)
+        if spec["report"] != "leaderboard":
+            return self.planner.experiment(name)
+        methods = self.planner.methods(spec)
+        if self.settings["quick"] and not self.settings["methods"]:
+            methods = [method for method in methods if self._is_installed(method)]
+        return leaderboard.plan_trials(self.planner, name, methods)
+
+    def _is_installed(self, method: str) -> bool:
+        try:
+            self.planner.cell(method, Condition(("synthetic",), "none"), {})
+        except MissingExtraError as error:
+            warnings.warn(f"{method} is left out, because {error}", DataWarning, stacklevel=2)
+            return False
+        return True
+
+    def run_experiments(self, experiments: Sequence[Experiment]) -> None:
+        if trials := [cell for experiment in experiments for search in experiment.searches for cell in search.cells]:
+            print("Tuning on the development subjects.")
+            self.run(trials)
+        for experiment in experiments:
+            for search in experiment.searches:
+                search.collect(self.find)
+            if experiment.searches:
+                leaderboard.plan_tests(self.planner, experiment)
+        self.run([entry.cell for experiment in experiments for entry in experiment.entries])
+
+    def run(self, cells: Sequence[Cell]) -> None:
+        for description in dict.fromkeys(f"{cell.protocol}: {cell.facts.description}" for cell in cells):
+            if description not in self._described:
+                self._described.add(description)
+                print(description)
+        stored = {cell.settings_key: record for cell in cells if (record := self.store.find_for_data(cell))}
+        if self.settings["stored"]:
+            print(f"{len(stored)} cells come from the store.")
+        if outdated := sorted({record["method"] for record in stored.values() if is_outdated(record)}):
+            message = f"the code of {', '.join(outdated)} has changed since it was stored: drop stored=true to run it"
+            warnings.warn(message, DataWarning, stacklevel=2)
+        own = {cell.key: cell for cell in cells if cell.settings_key not in stored}
+        failures = run_missing(list(own.values()), ensure_folder(self.output), self.launcher)
+        self.failures += [f"{own[key].name}: {reason}" for key, reason in failures.items()]
+
+    def find(self, cell: Cell) -> Record | None:
+        record = self.store.find_for_data(cell)
+        return finished_record(cell) if record is None else {**record, "stored": True}
+
+
+def _sort_words(words: Sequence[str]) -> tuple[list[str], list[str], list[str]]:
+    own: list[str] = []
+    of_cells: list[str] = []
+    of_launcher: list[str] = []
+    for word in map(quote_paths, words):
+        word = word.replace("hydra/launcher=", "launcher=")
+        key = word.lstrip("+~").split("=")[0]
+        if key in (*GROUPS, "level", "seed", "subjects"):
+            raise InputError(
+                f"{key} is set by the experiment: use methods=[...] or seeds=[...], or `uwlla` for one cell"
+            )
+        (of_launcher if key.startswith("hydra.") else of_cells if key.split(".")[0] in GROUPS else own).append(word)
+    return own, of_cells, of_launcher

@@ -1,0 +1,17 @@
+"""The names that the shipped configuration offers. It needs no Hydra, so that --help is quick."""
+
+from importlib import resources
+
+CONFIG_MODULE = "uwlla.conf"
+
+
+def options(group: str) -> list[str]:
+    folder = resources.files(CONFIG_MODULE) / group
+    return sorted(entry.name.removesuffix(".yaml") for entry in folder.iterdir() if entry.name.endswith(".yaml"))
+
+
+def in_reading_order() -> list[str]:
+    """The experiments, with the paper's own first."""
+    return list(
+        dict.fromkeys(["table1", "table2", "table3", "table3_warped", "figure4", "figure7", *options("experiment")])
+    )

@@ -1,0 +1,51 @@
+"""Tune each method for each data set on the development subjects, and then test it on the others."""
+
+from collections import defaultdict
+
+from uwlla.errors import InputError
+from uwlla.experiments.conditions import Condition, Spec, read_spec
+from uwlla.experiments.experiment import Entry, Experiment, Planner
+from uwlla.experiments.settings import compose, resolved
+from uwlla.experiments.tuning import plan_search
+
+QUICK_PROBES = 8
+
+
+def conditions_by_dataset(spec: Spec) -> dict[str, list[Condition]]:
+    groups = defaultdict(list)
+    for condition in map(Condition.read, spec["conditions"]):
+        groups[condition.datasets[0]].append(condition)
+    return dict(groups)
+
+
+def plan_trials(planner: Planner, name: str, methods: list[str]) -> Experiment:
+    spec = read_spec(name, planner.config_dir)
+    groups = conditions_by_dataset(spec).values()
+    return Experiment(name, spec, [], [plan_search(planner, m, group, spec) for group in groups for m in methods])
+
+
+def plan_tests(planner: Planner, experiment: Experiment) -> None:
+    """Add the entries, once the searches have collected their scores."""
+    spec = experiment.spec
+    limit = planner.limit({"limit": QUICK_PROBES} if planner.settings["quick"] else spec)
+    for dataset, conditions in conditions_by_dataset(spec).items():
+        for condition in conditions:
+            for search in (search for search in experiment.searches if search.dataset == dataset):
+                for level in condition.levels:
+                    for seed in planner.seeds(spec):
+                        values = {"level": level, "seed": seed, "limit": limit, "subjects": "test"}
+                        cell = planner.cell(search.method, condition, values, told=False)
+                        experiment.entries.append(
+                            Entry(condition.label, cell.with_settings(search.chosen, planner.builds))
+                        )
+
+
+def tuning_conditions(spec: Spec, dataset: str, corruption: str | None, level: str | None) -> list[Condition]:
+    """The one that a user names; or the leaderboard's for the data set; or three that suit any images."""
+    if corruption is None and level is not None:
+        raise InputError(f"level={level} needs a corruption: add corruption=block, for example")
+    if corruption is None:
+        general = [Condition((dataset,), kind, levels=(0.4,)) for kind in ("none", "block", "mix")]
+        return conditions_by_dataset(spec).get(dataset, general)
+    levels = resolved(compose("config", [f"level=[{level or 0.4}]"]))["level"]
+    return [Condition((dataset,), corruption, levels=tuple(levels))]
