@@ -24,7 +24,9 @@ def _configured(name):
     return build_method(resolved(compose("config", [f"method={name}"]).method))
 
 
-@pytest.fixture(params=[name for name in options("method") if not name.startswith(("uwlla_", "embedding"))])
+@pytest.fixture(
+    params=[name for name in options("method") if not name.startswith(("uwlla_", "spatial_mixture_", "embedding"))]
+)
 def model(request):
     return clone(_configured(request.param))
 

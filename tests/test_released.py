@@ -26,7 +26,7 @@ MODELS = [
     ("src", SRC()),
     ("crc", CRC()),
     ("crc", CopiedCRC()),
-    ("spatial_mixture", SpatialMixture()),
+    ("spatial_mixture", SpatialMixture(power=1, slack=0, first_scale=25, last_scale=1.5, smooth_power=1)),
 ]
 
 

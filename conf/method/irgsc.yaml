@@ -7,10 +7,10 @@ meta:
     p: {low: 0.5, high: 2.0, default: 1.0}
     keep: {low: 0.35, high: 0.9, default: 0.6}
   unsourced: [lam, p, keep]
-# No source: from `uwlla-tune method=irgsc --unsourced`.
-lam: 1.0e-3
-p: 1.0
-keep: 0.6
+# No source: from `uwlla-tune method=irgsc --unsourced`, which chooses the same with pixel noise and without.
+lam: 0.000909
+p: 1.28
+keep: 0.51
 # Ours, after RRC's code.
 max_passes: 15
 tol: 0.05

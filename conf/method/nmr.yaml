@@ -8,8 +8,8 @@ meta:
   unsourced: [unit_length, mu]
 lam: 1.0   # the preprint of Yang et al. 2017
 # No source: from `uwlla-tune method=nmr --unsourced`.
-unit_length: false
-mu: 1.0
+unit_length: "${by_corruption:{default: true, noise: false}}"
+mu: "${by_corruption:{default: 2.07, noise: 26.3}}"
 # Ours: these set how exactly the problem is solved.
 eps_abs: 1.0e-6
 eps_rel: 1.0e-3

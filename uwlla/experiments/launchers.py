@@ -98,7 +98,9 @@ class JoblibPool(Pool):
                         executor.shutdown(kill_workers=True)
                         yield task, _lost(error)
         finally:
-            for executor in [*idle, *(executor for _, executor in running.values())]:
+            for executor in idle:
+                executor.shutdown()
+            for _, executor in running.values():
                 executor.shutdown(kill_workers=True)
 
 
