@@ -15,11 +15,6 @@ output: outputs   # the folder for all that the run writes
 hydra:
   help:
     template: |
-      Run one method on one data set under one corruption, and write a JSON record.
-
-        uwlla method=nmr dataset=exyaleb corruption=block level=0.6 seed=1 limit=50 output=out
-        uwlla -m method=uwlla,lum level=0.2,0.4 corruption=mix
-
       Choices:
 
       $APP_CONFIG_GROUPS

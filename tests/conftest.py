@@ -38,9 +38,10 @@ def reference():
 
 
 @pytest.fixture(autouse=True)
-def isolated(tmp_path, monkeypatch):
+def isolated(tmp_path, tmp_path_factory, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("UWLLA_DATA", str(tmp_path / "data"))
+    monkeypatch.setenv("UWLLA_CACHE", str(tmp_path_factory.getbasetemp() / "cache"))
     monkeypatch.setattr(sys, "path", list(sys.path))
 
 

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 from PIL import Image
+from scipy import ndimage
 
 from uwlla.corruptions import Corruption, block_size, load_occluder
 from uwlla.errors import InputError
@@ -54,3 +55,14 @@ def test_own_occluder():
 def test_the_baboon_is_the_one_of_the_literature(reference):
     original = Image.open(reference("data/baboon.tif")).convert("L")
     assert np.array_equal(load_occluder("baboon"), original)
+
+
+def test_misalignment_moves_by_the_shift_and_turns_by_the_angle():
+    dots = np.zeros((20, 97, 85), np.uint8)
+    dots[:, 47:50, 41:44] = 255
+    centres = np.array([ndimage.center_of_mass(probe) for probe in Corruption(shift=4, turn=3).apply(dots, 0, seed=0)])
+    np.testing.assert_allclose(np.linalg.norm(centres - [48, 42], axis=1), 4, atol=0.05)
+    assert (centres.std(axis=0) > 1.5).all()
+    turned = Corruption(turn=5).apply(np.roll(dots, 30, axis=2), 0, seed=0)
+    heights = {round(ndimage.center_of_mass(probe)[0] - 48, 1) for probe in turned}
+    assert heights == {round(sign * 30 * np.sin(np.radians(5)), 1) for sign in (-1, 1)}

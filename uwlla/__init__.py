@@ -1,7 +1,8 @@
 """Robust regression classifiers for face recognition. The rivals are in ``uwlla.baselines``."""
 
-import importlib
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
+
+from uwlla.lazy import lazy_names
 
 if TYPE_CHECKING:
     from uwlla.estimator import RobustClassifier
@@ -11,26 +12,11 @@ if TYPE_CHECKING:
     from uwlla.unified import UWLLA
 
 __all__ = ["UWLLA", "RobustClassifier", "Solution", "SpatialMixture", "read_records"]
-_HOMES = {
-    "UWLLA": "unified",
-    "RobustClassifier": "estimator",
-    "Solution": "solution",
-    "SpatialMixture": "spatial_mixture",
-    "read_records": "experiments.records",
-}
-
-
-def __getattr__(name: str) -> Any:
-    """Imports on first use, so that a command's --help does not wait for scikit-learn and Numba."""
-    if name in _HOMES:
-        return getattr(importlib.import_module(f"uwlla.{_HOMES[name]}"), name)
-    try:
-        return importlib.import_module(f"uwlla.{name}")
-    except ModuleNotFoundError as error:
-        if error.name != f"uwlla.{name}":
-            raise
-        raise AttributeError(f"module 'uwlla' has no attribute {name!r}") from None
-
-
-def __dir__() -> list[str]:
-    return sorted({*globals(), *__all__})
+__getattr__, __dir__ = lazy_names(
+    globals(),
+    UWLLA="unified",
+    RobustClassifier="estimator",
+    Solution="solution",
+    SpatialMixture="spatial_mixture",
+    read_records="experiments.records",
+)

@@ -4,7 +4,9 @@ path: null              # a folder or archive, to be split by seed
 train: null             # or a training folder ...
 test: null              # ... and a test folder
 pattern: null           # a regular expression that finds the label in a file's name; default: the class folder
-size: null              # [height,width]; default: the commonest size, shrunk to the area of 128x128
+label_file: null        # or a text file with a path and a label on each line
+landmarks: false        # find each face and warp it to the mean shape; needs uwlla[faces]
+size: null              # [height,width]; default: the commonest size, shrunk to the area of 128x128; with landmarks, [40,36]
 train_fraction: 0.5
 train_per_class: null   # in place of the fraction
 seed: ${seed}

@@ -1,9 +1,12 @@
 import json
+import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
 import pytest
 
+import uwlla
 from tests.helpers import save_classes
 from uwlla.cli import run
 from uwlla.errors import InputError
@@ -105,3 +108,41 @@ def test_a_broken_yaml_is_named(call, content, message):
     Path("conf/method/mine.yaml").write_bytes(content)
     code, _, error = call(run, "--config-dir", "conf", "method=mine")
     assert code == 2 and message in error and error.count("\n") == 1
+
+
+NEIGHBOUR = "_target_: sklearn.neighbors.KNeighborsClassifier\n"
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "expected", "message"),
+    [
+        ("mine.yml", NEIGHBOUR.encode(), 2, "rename it to mine.yaml"),
+        ("mine.YAML", NEIGHBOUR.encode(), 2, "rename it to mine.yaml"),
+        ("mine.yaml", NEIGHBOUR.encode("utf-16-le"), 2, "not UTF-8"),
+        ("mine.yaml", f'{NEIGHBOUR}n_neighbors: "1"'.encode(), 2, "n_neighbors is the text '1'"),
+        ("mine.yaml", f"{NEIGHBOUR}meta:\n  label:\n".encode("utf-8-sig"), 0, "mine on synthetic"),
+    ],
+)
+def test_yaml_as_people_save_it(call, name, content, expected, message):
+    Path("conf/method").mkdir(parents=True)
+    Path("conf/method", name).write_bytes(content)
+    code, output, error = call(run, "--config-dir", "conf", "method=mine", "dataset.n_classes=2")
+    assert code == expected and message in output + error and error.count("\n") <= 1
+
+
+def test_records_as_a_data_frame(call):
+    output = call(run, "-m", "method=crc", "method.lam=0.1,0.2", "dataset.n_classes=3")[1]
+    table = uwlla.read_records("outputs")
+    assert sorted(table["config.method.lam"]) == [0.1, 0.2] and list(table.accuracy) == [
+        r["accuracy"] for r in records()
+    ]
+    assert "3 classes (face00, face01, face02); 24 training and 12 test images of 48x42; split by" in output
+
+
+@pytest.mark.parametrize("name", ["run", "paper", "tune", "report", "data", "identify", "bench"])
+def test_help_loads_no_large_library(name):
+    script = (
+        f"import atexit, sys; atexit.register(lambda: print(*sys.modules)); from uwlla.cli.{name} import main; main()"
+    )
+    words = subprocess.check_output([sys.executable, "-c", script, "--help"], text=True).split()
+    assert "uwlla.cli.console" in words and not {"numpy", "hydra", "sklearn"} & set(words)

@@ -74,6 +74,8 @@ def test_lfw_draws_five_and_five_by_seed():
 def test_real_sets_have_the_papers_counts(reference):
     yale = load_exyaleb(reference("data/CroppedYale"))
     lfw = load_lfw("lfw_deepfunneled", reference("data/lfw-deepfunneled"))
+    assert not yale.differences and not load_lfw("lfwa", reference("data/lfw2")).differences
+    assert [len(load_exyaleb(reference("data/CroppedYale"), subset=n).test) for n in (4, 5)] == [526, 714]
     assert [len(part) for part in (yale.train, yale.test, lfw.train, lfw.test)] == [719, 455, 790, 790]
 
 
@@ -89,3 +91,23 @@ def test_a_limit_is_spread_over_the_classes():
     labels = np.repeat(list("abcde"), 10)
     assert sorted(np.unique(labels[spread_over_classes(labels, 7)], return_counts=True)[1]) == [1, 1, 1, 2, 2]
     assert set(spread_over_classes(labels, 7)) < set(spread_over_classes(labels, 20))
+
+
+@pytest.mark.filterwarnings("ignore::uwlla.errors.DataWarning")
+def test_harder_conditions_and_development_subjects():
+    for value, light in enumerate(["A+000E+00", "A+035E+40", "A+060E+20", "A+110E+15"]):
+        for subject in range(1, 8):
+            save_image(f"data/CroppedYale/yaleB{subject:02d}_P00{light}.pgm", flat(value))
+    assert [set(load_exyaleb(subset=n).test.ravel()) for n in (3, 4, 5)] == [{1}, {2}, {3}]
+    assert list(load_exyaleb().probes_of("development")) == [0, 3, 6] and list(load_exyaleb().probes_of("test")) == [
+        1,
+        2,
+        4,
+        5,
+    ]
+    for name in ["M-015", "M-016", "M-050", "W-001", "W-016"]:
+        for shot in range(1, 27):
+            save_image(f"data/AR/{name}-{shot:02d}.bmp", flat(shot))
+    across = load_ar(None, 2, "scarf", gallery_session=1)
+    assert set(across.train.ravel()) == {1} and set(across.test.ravel()) == {24, 25, 26}
+    assert across.development == ("M-015", "W-001") and "other images" in across.differences[-1]

@@ -4,7 +4,7 @@ import zlib
 
 import numpy as np
 import pytest
-from PIL import Image
+from PIL import Image, ImageOps
 
 from uwlla.errors import InputError
 from uwlla.files.images import decode
@@ -26,7 +26,38 @@ def deep(face, white):
     return np.rint(face * (white / 255)).astype(np.uint16)
 
 
+def png_chunk(kind, content):
+    return struct.pack(">I", len(content)) + kind + content + struct.pack(">I", zlib.crc32(kind + content))
+
+
+def deep_colour_png(face, white):
+    rows = b"".join(b"\0" + row.repeat(3).astype(">u2").tobytes() for row in deep(face, white))
+    chunks = [
+        (b"IHDR", struct.pack(">IIBBBBB", 20, 24, 16, 2, 0, 0, 0)),
+        (b"IDAT", zlib.compress(rows)),
+        (b"IEND", b""),
+    ]
+    return b"\x89PNG\r\n\x1a\n" + b"".join(png_chunk(*chunk) for chunk in chunks)
+
+
+def white_as_zero(face):
+    photometric = struct.pack("<HHIH", 262, 3, 1, 1)
+    data = saved(65535 - deep(face, 65535), "TIFF")
+    assert photometric in data
+    return data.replace(photometric, photometric[:-2] + b"\0\0")
+
+
+def odd_exif(face):
+    """An orientation, and a resolution that is text."""
+    tags = struct.pack("<HHII", 0x0112, 3, 1, 6) + struct.pack("<HHI", 0x011A, 2, 3) + b"72\0\0"
+    return saved(np.rot90(face), "PNG", exif=b"Exif\0\0II*\0\x08\0\0\0\x02\0" + tags + bytes(4))
+
+
 FORMS = {
+    "12-bit RGB PNG": lambda face: deep_colour_png(face, 4095),
+    "16-bit RGB PNG": lambda face: deep_colour_png(face, 65535),
+    "16-bit TIFF with white as zero": white_as_zero,
+    "odd EXIF": odd_exif,
     "16-bit PNG": lambda face: saved(deep(face, 65535), "PNG"),
     "12 bits in 16": lambda face: saved(deep(face, 4095), "TIFF"),
     "8 bits in 16": lambda face: saved(deep(face, 255), "PNG"),
@@ -45,6 +76,15 @@ FORMS = {
 @pytest.mark.parametrize("form", FORMS)
 def test_every_form_gives_the_same_pixels(faces, form):
     assert np.array_equal(decode(FORMS[form](faces.train[0]), "face"), faces.train[0])
+
+
+@pytest.mark.parametrize("file_format", ["PNG", "TIFF"])
+@pytest.mark.parametrize("orientation", range(1, 9))
+def test_orientations_are_pillows(faces, orientation, file_format):
+    exif = Image.Exif()
+    exif[0x0112] = orientation
+    data = saved(faces.train[0], file_format, exif=exif)
+    assert np.array_equal(decode(data, "face"), ImageOps.exif_transpose(Image.open(io.BytesIO(data))))
 
 
 def huge_png(side):

@@ -1,4 +1,5 @@
 import shutil
+import tarfile
 from pathlib import Path
 
 import pytest
@@ -53,3 +54,21 @@ def test_limits(tree, monkeypatch, limit):
     monkeypatch.setattr(limits, limit, 3)
     with pytest.raises(InputError, match="the limit is 3"):
         contents(shutil.make_archive("packed", "zip", tree))
+
+
+def test_a_tar_reads_as_its_unpacked_folder(tree):
+    (tree / "a/s2/soft.png").symlink_to("../s10/1.png")
+    (tree / "a/s2/hard.png").hardlink_to(tree / "a/s2/1.png")
+    (tree / "a/s3").symlink_to("s2")
+    with tarfile.open("packed.tar", "w") as archive:
+        archive.add(tree, ".")
+        (tree / "a/s10/1.png").write_text("newer")
+        archive.add(tree / "a/s10/1.png", "a/s10/1.png")
+    assert contents("packed.tar") == contents(tree) and len(contents(tree)) == 7
+
+
+def test_a_link_out_of_an_archive_is_never_followed(tree):
+    Path("secret.png").write_text("secret")
+    (tree / "a/out.png").symlink_to(Path("secret.png").resolve())
+    with pytest.raises(InputError, match="out.png .*links to nothing inside"):
+        contents(shutil.make_archive("packed", "tar", tree))

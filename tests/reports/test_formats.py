@@ -7,7 +7,7 @@ import pytest
 
 from uwlla.reports.formats import Best, Table, as_csv, as_html, as_latex, as_markdown
 
-NAMES = ["=1+1", "<script>alert(1)</script>", r"a_b & 5% \input{x} $^~#", "x|y", "[z]†"]
+NAMES = ["=1+1", "<script>alert(1)</script>", r"a_b & 5% \input{x} $^~#", "x|y", "[z]†§", "α=1 Dvořák ×2 顔 ½ 3°"]
 TABLE = Table("Table 1: <b>", ["Method", "Value"], [[[name, Best("-1.50")]] for name in NAMES], 1, ["100%"])
 
 

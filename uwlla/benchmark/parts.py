@@ -1,4 +1,4 @@
-"""The three parts of the benchmark. Each returns a table."""
+"""The parts of the benchmark. Each returns a table."""
 
 import time
 from collections.abc import Callable
@@ -18,6 +18,7 @@ from uwlla.reports.labels import dataset_label, footnotes, method_label
 
 CellFor = Callable[[str], Cell]
 PLAIN_PROBES = 6
+PAIRED_RUNS = 3
 SCALING_PASSES = 5
 SCALING_PROBES = 64
 
@@ -29,19 +30,42 @@ def _describe(cell: Cell) -> str:
     return f"{dataset_label(cell)}, {cell.corruption} {100 * cell.config['level']:g}%, {sizes}"
 
 
+def _plain_step_seconds(cell: Cell) -> float:
+    problem = cell.problem()
+    plain = PlainUwlla(build_method(cell.config["method"]), problem.train)
+    sample = problem.probes[:: max(1, len(problem.probes) // PLAIN_PROBES)][:PLAIN_PROBES]
+    started = time.perf_counter()
+    steps = sum(plain.solve(probe)[1] for probe in sample)
+    return (time.perf_counter() - started) / steps
+
+
+def ratio(cell_for: CellFor) -> Table:
+    """Each run of UWLLA is paired with one of the plain solver, because a machine's speed drifts."""
+    cell = cell_for("uwlla")
+    problem, pairs = cell.problem(), []
+    for _ in range(PAIRED_RUNS):
+        fast = measure(build_method(cell.config["method"]), problem.train, problem.train_labels, problem.probes)
+        pairs.append((_plain_step_seconds(cell) * fast.steps, fast.seconds_per_probe))
+    groups = [[[str(run), f"{a:.3g}", f"{b:.3g}", f"{a / b:.1f}"]] for run, (a, b) in enumerate(pairs, start=1)]
+    note = f"The median ratio is {np.median([a / b for a, b in pairs]):.1f}."
+    return Table(
+        f"UWLLA against the plain solver: {_describe(cell)}",
+        ["Run", "Plain (s a probe)", "UWLLA", "Ratio"],
+        groups,
+        1,
+        [note],
+    )
+
+
 def speed(cell_for: CellFor) -> Table:
-    cells = [cell_for(method) for method in dict.fromkeys(["uwlla", *DEFAULT_METHODS, "src", "crc"])]
+    cells = [cell_for(method) for method in dict.fromkeys(["uwlla", *DEFAULT_METHODS, "src", "crc", "igo"])]
     problem = cells[0].problem()
     arrays = problem.train, problem.train_labels, problem.probes
     measured = [measure(build_method(cell.config["method"]), *arrays) for cell in tqdm(cells, "methods", leave=False)]
     uwlla = measured[0]
 
-    plain = PlainUwlla(build_method(cells[0].config["method"]), problem.train)
-    sample = problem.probes[:: max(1, len(problem.probes) // PLAIN_PROBES)][:PLAIN_PROBES]
-    started = time.perf_counter()
-    steps = sum(plain.solve(probe)[1] for probe in sample)
     yardsticks = {
-        "Plain UWLLA": (time.perf_counter() - started) / steps * uwlla.steps,
+        "Plain UWLLA": _plain_step_seconds(cells[0]) * uwlla.steps,
         "Two full products alone": product_seconds(problem.train, problem.probes) * uwlla.steps,
     }
 
@@ -54,7 +78,8 @@ def speed(cell_for: CellFor) -> Table:
         groups.append(row(method_label(cell), m.seconds_per_probe, *details))
     notes = [
         f"UWLLA is {yardsticks['Plain UWLLA'] / uwlla.seconds_per_probe:.1f} times as fast as the plain solver. "
-        f"The first two rows are a step's time (the plain solver's on {len(sample)} probes) times UWLLA's mean steps.",
+        f"The first two rows are a step's time (the plain solver's on up to {PLAIN_PROBES} probes) times "
+        "UWLLA's mean steps.",
         *footnotes([method_label(cell) for cell in cells]),
     ]
     header = ["", "s a probe", "× UWLLA", "Steps", "Fit (s)", "Peak MB"]

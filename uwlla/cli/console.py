@@ -1,6 +1,7 @@
 """What the commands share: one-line errors and warnings, and finding a user's own modules."""
 
 import io
+import logging
 import sys
 import warnings
 from collections.abc import Callable
@@ -8,14 +9,24 @@ from functools import wraps
 from pathlib import Path
 from typing import Any
 
-import yaml
-
 from uwlla.errors import DataWarning, InputError
-from uwlla.files.sources import user_path
+from uwlla.files.sources import printable, user_path
 
 
 def complain(kind: str, message: object) -> None:
-    print(f"{kind}: {' '.join(str(message).splitlines())}", file=sys.stderr, flush=True)
+    print(printable(f"{kind}: {' '.join(str(message).splitlines())}"), file=sys.stderr, flush=True)
+
+
+class _Notes(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        complain("note", record.getMessage())
+
+
+def announce_on_stderr() -> None:
+    """Show what the library logs, such as that it is compiling."""
+    logger = logging.getLogger("uwlla")
+    logger.setLevel(logging.INFO)
+    logger.handlers, logger.propagate = [_Notes()], False
 
 
 def command(main: Callable[[], int]) -> Callable[[], None]:
@@ -26,6 +37,7 @@ def command(main: Callable[[], int]) -> Callable[[], None]:
         if isinstance(sys.stdout, io.TextIOWrapper):
             # A label that the terminal cannot encode must not end a run.
             sys.stdout.reconfigure(errors="backslashreplace")
+        announce_on_stderr()
         show = warnings.showwarning
 
         def show_plainly(message: Warning | str, category: type[Warning], *where: Any, **more: Any) -> None:
@@ -51,8 +63,11 @@ def command(main: Callable[[], int]) -> Callable[[], None]:
 
 def _check_yaml(path: Path) -> None:
     """Hydra would answer these faults with a traceback, and not always name the file."""
+    import yaml
+
     try:
-        content = yaml.safe_load(path.read_text(encoding="utf-8"))
+        # UTF-16 without its mark decodes, with a NUL beside every letter.
+        content = yaml.safe_load(path.read_bytes().replace(b"\0", b"\xff").decode())
     except UnicodeDecodeError:
         raise InputError(f"{path} is not UTF-8 text: save it as UTF-8") from None
     except yaml.YAMLError as error:

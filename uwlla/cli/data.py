@@ -1,77 +1,43 @@
-"""`uwlla-data`: which of the paper's data sets are found, where, and what is missing or damaged."""
+"""`uwlla-data`: list or download the paper's data sets, or show how any folder or file is read."""
 
 import argparse
 import os
-import warnings
-from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from uwlla.cli.console import command
-from uwlla.datasets import Split, load_ar, load_exyaleb, load_lfw
+from uwlla.cli.console import command, complain
 from uwlla.datasets.catalog import KNOWN, data_root, locate
-from uwlla.errors import DataWarning, InputError, MissingDataError
-from uwlla.files.images import decode, only_images
-from uwlla.files.sources import open_files
-
-PROTOCOLS: dict[str, dict[str, Callable[[], Split]]] = {
-    "exyaleb": {"": load_exyaleb},
-    "ar": {
-        "sunglasses: ": partial(load_ar, disguise="sunglass"),
-        "scarves: ": partial(load_ar, disguise="scarf"),
-    },
-    "lfwa": {"": partial(load_lfw, "lfwa")},
-    "lfw_deepfunneled": {"": partial(load_lfw, "lfw_deepfunneled")},
-}
-PROBLEMS_SHOWN = 20
+from uwlla.errors import InputError, MissingDataError
+from uwlla.files.sources import user_path
 
 
-def _damaged_files(place: Path) -> list[str]:
-    """Every image is decoded, not only those that one seed draws. Yale B's ambient shots are never used."""
-    problems = []
-    with open_files(place) as files:
-        for file in sorted(only_images(files), key=lambda file: file.position):
-            try:
-                if "ambient" not in file.relative.name.lower():
-                    decode(file.read(), file.where)
-            except InputError as error:
-                problems.append(str(error))
-    return problems
+def _parse() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(
+        prog="uwlla-data",
+        description="List the paper's data sets. The exit code is 1 if one is there but damaged or not the paper's.",
+    )
+    parser.add_argument(
+        "words",
+        nargs="*",
+        metavar="FOLDER | dataset.KEY=VALUE",
+        help="where to look (default: $UWLLA_DATA, or data); settings for --show",
+    )
+    action = parser.add_mutually_exclusive_group()
+    action.add_argument("--get", nargs="+", metavar="SET", help="download and check these: exyaleb, lfwa")
+    action.add_argument("--show", metavar="PATH", help="say how a folder or file is read, and draw a contact sheet")
+    parser.add_argument("--from", dest="address", metavar="URL", help="with --get, the one archive to take")
+    parser.add_argument("--sheet", default="outputs/contact_sheet.png", help="with --show (default: %(default)s)")
+    return parser.parse_args()
 
 
 def inspect(key: str) -> tuple[str, list[str]]:
-    """A data set's state (ok, missing, incomplete or damaged), and the details."""
-    try:
-        place = locate(key)
-    except MissingDataError as error:
-        return "missing", [str(error)]
-    state, lines = "ok", [f"at {place}"]
-    try:
-        if problems := _damaged_files(place):
-            more = [f"and {len(problems) - PROBLEMS_SHOWN} more"] if len(problems) > PROBLEMS_SHOWN else []
-            return "damaged", [*lines, *problems[:PROBLEMS_SHOWN], *more]
-        for part, load in PROTOCOLS[key].items():
-            split = load()
-            counts = f"{len(split.train)} training and {len(split.test)} test images"
-            lines.append(f"{part}{len(set(split.train_labels))} subjects, {counts}")
-            if split.differences:
-                state = "incomplete"
-                lines.append(f"differs from the paper's: {'; '.join(split.differences)}")
-    except InputError as error:
-        return "damaged", [*lines, str(error)]
-    return state, lines
+    """A data set's state, and the details."""
+    from uwlla.datasets import inventory
+
+    return inventory.inspect(key)
 
 
-@command
-def main() -> int:
-    parser = argparse.ArgumentParser(
-        prog="uwlla-data",
-        description="List the paper's data sets. The exit code is 1 if one is there but incomplete or damaged.",
-    )
-    parser.add_argument("folder", nargs="?", help="where to look (default: $UWLLA_DATA, or data)")
-    if folder := parser.parse_args().folder:
-        os.environ["UWLLA_DATA"] = folder
-    warnings.simplefilter("ignore", DataWarning)
+def _list() -> int:
     print(f"Looking in {data_root()}")
     states = []
     for key, known in KNOWN.items():
@@ -79,3 +45,71 @@ def main() -> int:
         states.append(state)
         print(f"\n{known.title} (dataset={key}): {state}", *lines, sep="\n  ", flush=True)
     return 0 if set(states) <= {"ok", "missing"} else 1
+
+
+def _get(keys: list[str], address: str | None) -> int:
+    for key in keys:
+        if key not in KNOWN:
+            raise InputError(f"--get {key} is not known: choose from exyaleb, lfwa")
+        if not KNOWN[key].addresses:
+            raise InputError(f"{KNOWN[key].title} is never downloaded. {KNOWN[key].source}")
+    if address and len(keys) > 1:
+        raise InputError("--from names one archive: get one set at a time")
+    has_failed = False
+    for key in keys:
+        try:
+            _get_one(key, address)
+        except InputError as error:
+            complain("error", error)
+            has_failed = True
+    return 2 if has_failed else 0
+
+
+def _get_one(key: str, address: str | None) -> None:
+    from uwlla.datasets.download import download
+
+    known = KNOWN[key]
+    print(f"{known.title}\n  Terms: {known.terms}\n  Credit: {known.credit}", flush=True)
+    try:
+        place = locate(key)
+    except MissingDataError:
+        print(f"  Checked, and put at {download(key, address, partial(complain, 'warning'))}")
+        return
+    if (state := inspect(key)[0]) != "ok":
+        raise InputError(f"the copy at {place} is {state}, and is never overwritten: move it away, and ask again")
+    print(f"  It is already at {place}")
+
+
+def _show(path: Path, words: list[str], sheet: Path) -> int:
+    from uwlla.datasets.collection import Settings
+    from uwlla.datasets.own import SPLIT_KEYS, read_own, read_words
+    from uwlla.files.writing import ensure_folder, write_atomically
+    from uwlla.reports.pictures import contact_sheet, png_of
+
+    values = read_words(words)
+    of_split = {key: values.pop(key) for key in SPLIT_KEYS if key in values}
+    train, test = values.pop("train", None), values.pop("test", None)
+    found = read_own(path, Settings(**values), train, test)
+    try:
+        print(found.split(**of_split).describe())
+    except InputError as error:
+        print(found.describe())
+        complain("warning", f"it can be a gallery, but cannot be split: {error}")
+    ensure_folder(sheet.parent, "--sheet")
+    write_atomically(sheet, png_of(contact_sheet(path.name, found.images, found.labels, found.sides)))
+    print(f"Wrote {sheet}")
+    return 0
+
+
+@command
+def main() -> int:
+    flags = _parse()
+    if flags.address and not flags.get:
+        raise InputError("--from needs a set: write --get exyaleb --from URL, for example")
+    if flags.show:
+        return _show(user_path(flags.show), flags.words, user_path(flags.sheet))
+    if len(flags.words) > 1:
+        raise InputError(f"{' '.join(flags.words)} is more than one folder: give one, or add --show PATH")
+    if flags.words:
+        os.environ["UWLLA_DATA"] = flags.words[0]
+    return _get(flags.get, flags.address) if flags.get else _list()

@@ -1,39 +1,34 @@
-"""`uwlla-identify`: name each probe from a gallery of aligned images."""
+"""`uwlla-identify`: name each probe from a gallery."""
 
 import argparse
 import json
 import re
-import warnings
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
-from uwlla.checks import check_count, check_size
 from uwlla.cli.console import command, complain, use_config_dir
-from uwlla.datasets.folder import read_labelled
-from uwlla.datasets.mat import read_labelled_array
 from uwlla.errors import InputError
-from uwlla.estimator import RobustClassifier
-from uwlla.experiments.settings import build_method, compose, options, resolved
-from uwlla.files.arrays import ARRAY_SUFFIXES
-from uwlla.files.images import decode, only_images, resize_stack, resized
-from uwlla.files.sources import open_files, user_path
+from uwlla.experiments.choices import options
+from uwlla.files.sources import user_path
 from uwlla.files.writing import ensure_folder, write_atomically
-from uwlla.solution import Solution
+
+if TYPE_CHECKING:
+    from uwlla.identification import Answer
 
 
 def _parse() -> argparse.Namespace:
     parser = argparse.ArgumentParser(
         prog="uwlla-identify",
-        description="Name each probe. Images must be cropped and aligned alike. The nearest class is always "
-        "returned, also for a stranger. The margin is the runner-up's error minus the winner's, as a share "
+        description="Name each probe. Without --align the images must be cropped and aligned alike. The nearest class "
+        "is always returned, also for a stranger. The margin is the runner-up's error minus the winner's, as a share "
         "of the larger: near 0 is a toss-up.",
+        epilog="Any setting of dataset=folder or dataset=mat may follow, as in dataset.labels=gnd.",
     )
-    parser.add_argument("gallery", help="a folder or archive with a folder for each class, or a .mat or .npz")
+    parser.add_argument("gallery", help="a folder or archive with a folder for each class, a list, or a file of arrays")
     parser.add_argument("probes", nargs="+", metavar="probe", help="an image, or a folder or archive of them")
     parser.add_argument("--method", default="uwlla", help=f"default uwlla; one of {', '.join(options('method'))}")
+    parser.add_argument("--align", action="store_true", help="find the face in each photograph; needs uwlla[faces]")
     parser.add_argument("--json", action="store_true", help="print a JSON list, with an entry for each probe")
     parser.add_argument("--explain", metavar="DIR", help="draw each probe, its reconstruction, error and weights")
     parser.add_argument("--pattern", help="a regular expression that finds the label in a gallery file's name")
@@ -43,75 +38,17 @@ def _parse() -> argparse.Namespace:
     return parser.parse_intermixed_args()
 
 
-def _read_gallery(path: Path, pattern: str | None, size: list[int] | None) -> tuple[np.ndarray, np.ndarray]:
-    if path.suffix.lower() not in ARRAY_SUFFIXES:
-        return read_labelled([path], pattern, size, prefix="--")[:2]
-    images, labels, _, _ = read_labelled_array(path)
-    return (images if size is None else resize_stack(images, check_size("--size", size))), labels
+def _explain(folder: Path, answer: "Answer", label: object) -> str:
+    from uwlla.reports.pictures import image_grid, png_of
 
-
-def _read_probes(places: list[str], size: tuple[int, int]) -> tuple[list[tuple[str, np.ndarray]], int]:
-    """The readable probes with their names, and how many were refused. One bad file spoils no other."""
-    probes: list[tuple[str, np.ndarray]] = []
-    refused = 0
-    for place in places:
-        try:
-            with open_files(user_path(place)) as files:
-                is_named = len(files) == 1 and files[0].where == str(user_path(place))
-                images = files if is_named else only_images(files)
-                if not images:
-                    raise InputError(f"{place} holds no images: check the path")
-                for file in images:
-                    try:
-                        image = resized(decode(file.read(), file.where), size)
-                        probes.append((place if is_named else file.where, image))
-                    except InputError as error:
-                        complain("error", error)
-                        refused += 1
-        except InputError as error:
-            complain("error", error)
-            refused += 1
-    return probes, refused
-
-
-def _answer(name: str, errors: np.ndarray, classes: np.ndarray, n_runners_up: int) -> dict[str, Any]:
-    order = np.argsort(errors, kind="stable")
-    ranked = [{"label": classes[c].item(), "error": float(errors[c])} for c in order[: n_runners_up + 1]]
-    margin = None
-    if len(order) > 1:
-        best, second = map(float, errors[order[:2]])
-        margin = (second - best) / max(abs(best), abs(second), 1e-300)
-    return {"probe": name, **ranked[0], "margin": margin, "runners_up": ranked[1:]}
-
-
-def _explain(folder: Path, answer: dict[str, Any], probe: np.ndarray, solution: Solution, index: int) -> str:
-    # Imported late, because matplotlib takes longer to load than most probes take to solve.
-    from uwlla.reports.pictures import explanation_tiles, image_grid
-    from uwlla.reports.style import figure_bytes
-
-    name = Path(answer["probe"]).name
+    name = Path(answer.probe.name).name
     stem = re.sub(r"[^\w.-]", "_", name)[:60]
     # Probes from different folders may share a name, and an earlier picture is not ours to replace.
     candidates = (folder / f"{stem}{f'-{n}' if n > 1 else ''}.explained.png" for n in range(1, 10**9))
     path = next(candidate for candidate in candidates if not candidate.exists())
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure = image_grid(f"{name}: {answer['label']}", [explanation_tiles(probe, solution, index)])
-        write_atomically(path, figure_bytes(figure, "png"))
+    found = [] if answer.probe.found is None else [("Face found", answer.probe.found)]
+    write_atomically(path, png_of(image_grid(f"{name}: {label}", [[*found, *answer.tiles()]])))
     return str(path)
-
-
-def _answers(
-    model: RobustClassifier, names: list[str], probes: np.ndarray, n_runners_up: int, folder: Path | None
-) -> Iterator[dict[str, Any]]:
-    start = 0
-    for solution in model.solve_in_chunks(probes):
-        for index, errors in enumerate(solution.class_errors):
-            answer = _answer(names[start + index], errors, model.classes_, n_runners_up)
-            if folder is not None:
-                answer["explanation"] = _explain(folder, answer, probes[start + index], solution, index)
-            yield answer
-        start += len(solution.labels)
 
 
 def _line(answer: dict[str, Any]) -> str:
@@ -122,24 +59,70 @@ def _line(answer: dict[str, Any]) -> str:
     return f"{answer['probe']}: {answer['label']}" + (f"  ({'; '.join(details)})" if details else "")
 
 
+def _model(flags: argparse.Namespace) -> Any:
+    from uwlla.estimator import RobustClassifier
+    from uwlla.experiments.settings import build_method, compose, resolved
+
+    model = build_method(
+        resolved(compose("config", [f"method={flags.method}"], use_config_dir(flags.config_dir)).method)
+    )
+    if not isinstance(model, RobustClassifier):
+        raise InputError(f"--method {flags.method} gives no class errors: choose a RobustClassifier")
+    model.check_settings()
+    return model
+
+
+def _answers(flags: argparse.Namespace, refused: list[InputError]) -> "Iterator[Answer]":
+    from uwlla.baselines.embedding import Embedding
+    from uwlla.datasets.collection import Settings
+    from uwlla.datasets.own import SPLIT_KEYS, places_of, read_own, read_words
+    from uwlla.faces import models
+    from uwlla.files.images import Depth
+    from uwlla.identification import ProbeReader, by_model, by_photographs, turned_like
+
+    words = [word for word in flags.probes if re.match(r"dataset\.\w+=", word)]
+    places = [word for word in flags.probes if word not in words]
+    if not places:
+        raise InputError("no probe is named: give an image after the gallery")
+    values = {"pattern": flags.pattern, "size": flags.size, "landmarks": flags.align} | read_words(words)
+    train, test, *_ = [values.pop(key, None) for key in ("train", "test", *SPLIT_KEYS)]
+    settings, model, path, depth = Settings(**values, prefix="--"), _model(flags), user_path(flags.gallery), Depth()
+    if settings.landmarks:
+        models.require("--align")
+    gallery = read_own(path, settings, train, test, depth=depth)
+    if gallery.may_be_sideways:
+        gallery = turned_like(
+            gallery, lambda size: list(ProbeReader(size, depth, False, False, lambda _: None, True).read(places))
+        )
+    complain("gallery", gallery.describe())
+
+    def refuse(error: InputError) -> None:
+        complain("error", error)
+        refused.append(error)
+
+    embeds = settings.landmarks and isinstance(model, Embedding)
+    if probes := list(ProbeReader(gallery.images.shape[1:], depth, settings.landmarks, embeds, refuse).read(places)):
+        yield from (
+            by_photographs(places_of(path, train, test), settings, gallery, probes)
+            if embeds
+            else by_model(model, gallery, probes)
+        )
+
+
 @command
 def main() -> int:
     flags = _parse()
-    check_count("--runners-up", flags.runners_up, least=0)
-    config = compose("config", [f"method={flags.method}"], use_config_dir(flags.config_dir))
-    model = build_method(resolved(config.method))
-    if not isinstance(model, RobustClassifier):
-        raise InputError(f"--method {flags.method} gives no class errors: choose a RobustClassifier")
+    if flags.runners_up < 0:
+        raise InputError(f"--runners-up={flags.runners_up} is not valid: give a whole number, at least 0")
     folder = None if flags.explain is None else ensure_folder(user_path(flags.explain), "--explain")
-    gallery, labels = _read_gallery(user_path(flags.gallery), flags.pattern, flags.size)
-    probes, refused = _read_probes(flags.probes, gallery.shape[1:])
-    answers: list[dict[str, Any]] = []
-    if probes:
-        names, images = zip(*probes)
-        for answer in _answers(model.fit(gallery, labels), list(names), np.array(images), flags.runners_up, folder):
-            answers.append(answer)
-            if not flags.json:
-                print(_line(answer), flush=True)
+    summaries: list[dict[str, Any]] = []
+    refused: list[InputError] = []
+    for answer in _answers(flags, refused):
+        summaries.append(summary := answer.summary(flags.runners_up))
+        if folder is not None:
+            summary["explanation"] = _explain(folder, answer, summary["label"])
+        if not flags.json:
+            print(_line(summary), flush=True)
     if flags.json:
-        print(json.dumps(answers, indent=1))
+        print(json.dumps(summaries, indent=1))
     return 2 if refused else 0

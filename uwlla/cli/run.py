@@ -1,74 +1,50 @@
 """`uwlla`: run one cell, or with -m every combination of the listed values."""
 
 import argparse
+import importlib
 import os
 import sys
+from typing import Any
 
-import hydra
-from hydra.core.hydra_config import HydraConfig
-from hydra.types import RunMode
-from omegaconf import DictConfig
-from tqdm import tqdm
+from uwlla.cli.console import command, use_config_dir
+from uwlla.experiments.choices import CONFIG_MODULE, options
 
-from uwlla.cli.console import command, complain, use_config_dir
-from uwlla.errors import InputError
-from uwlla.experiments.cell import Cell, forget_data
-from uwlla.experiments.records import Record, finished_record, record_path, run_cell
-from uwlla.experiments.settings import CONFIG_MODULE, GROUPS, plain_errors, quote_paths, resolved
-from uwlla.reports.labels import dataset_label, method_label
+HELP = """\
+Run one method on one data set under one corruption, and write a JSON record.
 
+  uwlla method=nmr dataset=exyaleb corruption=block level=0.6 seed=1 limit=50 output=out
+  uwlla -m method=uwlla,lum level=0.2,0.4 corruption=mix
 
-def summary(cell: Cell, record: Record) -> str:
-    level = f" {100 * record['level']:g}%" if record["level"] else ""
-    low, high = record["interval"]
-    correct = round(record["accuracy"] * record["n_test"] / 100)
-    lines = [
-        f"{method_label(cell, spelled_out=True)} on {dataset_label(cell)}, "
-        f"{cell.corruption}{level}, seed {record['seed']}",
-        f"  accuracy   {record['accuracy']:.2f}%  (95% interval {low:.1f} to {high:.1f}; "
-        f"{correct} of {record['n_test']} probes, {record['n_train']} training images)",
-    ]
-    if record["published"] is not None:
-        lines.append(f"  published  {record['published']:.2f}%" + ("  (on all probes)" if cell.config["limit"] else ""))
-    lines.append(f"  time       {record['seconds_per_probe']:.3g} s a probe")
-    lines.append(f"  record     {record_path(cell)}")
-    return "\n".join(lines)
+method:     {}
+dataset:    {}
+corruption: {}
+
+  level=0.4        the share of the image that is corrupted, from 0 to 1
+  seed=0           of the corruption, and of the split where that is random
+  limit=null       at most so many probes, spread over the classes
+  subjects=all     whose probes: all, development or test
+  output=outputs   the folder for all that the run writes
+
+A method, data set or corruption has settings of its own, such as method.beta1=0.1.
+`uwlla --help method=lum dataset=folder` lists them, and --hydra-help lists Hydra's flags."""
 
 
-def run_and_print(config: DictConfig) -> None:
-    run = HydraConfig.get()
-    is_sweep = run.mode == RunMode.MULTIRUN
-    method, dataset, corruption = (run.runtime.choices[group] for group in GROUPS)
-    cell = Cell.checked(method, dataset, corruption, resolved(config))
-    if config.level and not cell.config["level"] and any(o.startswith("level=") for o in run.overrides.task):
-        complain("warning", f"corruption={corruption} has no level, so level={config.level} is ignored")
-    record = finished_record(cell) if is_sweep else None
-    if record is None:
-        # Other launchers run several cells at once.
-        is_alone = not is_sweep or run.runtime.choices["hydra/launcher"] == "basic"
-        total = len(cell.problem().probes)
-        with tqdm(total=total, desc=method, unit="probe", leave=False, delay=0.2, disable=not is_alone) as bar:
-            bar.update(0)
-            record = run_cell(cell, None if is_alone else 1, bar.update)
-    print(summary(cell, record), flush=True)
-
-
-def run_job(config: DictConfig) -> None:
-    try:
-        with plain_errors(HydraConfig.get().overrides.task):
-            run_and_print(config)
-    except InputError as error:
-        if HydraConfig.get().mode == RunMode.RUN:
-            # Hydra would add a line of its own to any other exception.
-            complain("error", error)
-            sys.exit(2)
-        # Hydra finishes a multirun and then raises only the first error, so each is shown as it comes.
-        complain("failed", f"{' '.join(HydraConfig.get().overrides.task)}: {error}")
-        raise
+def __getattr__(name: str) -> Any:
+    """Version 0.1 had the job's functions here."""
+    if name not in ("summary", "run_and_print", "run_job"):
+        raise AttributeError(name)
+    return getattr(importlib.import_module("uwlla.cli.job"), name)
 
 
 @command
 def main() -> int:
+    if sys.argv[1:] in (["--help"], ["-h"]):
+        print(HELP.format(*(", ".join(options(group)) for group in ("method", "dataset", "corruption"))))
+        return 0
+    import hydra
+
+    from uwlla.experiments.settings import plain_errors, quote_paths
+
     parser = argparse.ArgumentParser(add_help=False, allow_abbrev=False)
     parser.add_argument("--config-dir", "-cd")
     parser.add_argument("--multirun", "-m", action="store_true")
@@ -78,7 +54,14 @@ def main() -> int:
     sys.argv[1:] = [*(["-m"] * flags.multirun), *([f"--config-dir={folder}"] if folder else []), *arguments]
     # Otherwise Hydra prints a traceback itself.
     os.environ["HYDRA_FULL_ERROR"] = "1"
-    forget_data()
-    with plain_errors(arguments):
-        hydra.main(f"pkg://{CONFIG_MODULE}", "config", version_base="1.3")(run_job)()
+    if earlier := sys.modules.get("uwlla.experiments.cell"):
+        earlier.forget_data()
+
+    def job(config: Any) -> None:
+        # A launcher may run this in a new process, which has not yet found the user's modules.
+        use_config_dir(None if folder is None else str(folder))
+        importlib.import_module("uwlla.cli.job").run_job(config)
+
+    with plain_errors(arguments, config_dir=folder):
+        hydra.main(f"pkg://{CONFIG_MODULE}", "config", version_base="1.3")(job)()
     return 0

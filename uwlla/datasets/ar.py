@@ -5,9 +5,11 @@ from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
+from PIL import Image
 
 from uwlla.checks import check_choice, check_size
 from uwlla.datasets.catalog import locate, nothing_found, refuse_second_copy
+from uwlla.datasets.manifest import PixelCheck, compare_pixels
 from uwlla.datasets.split import Split, compare_counts
 from uwlla.errors import InputError
 from uwlla.files.arrays import read_variables
@@ -19,6 +21,8 @@ SHOTS_PER_SESSION = 13
 # Without a disguise the probes are the expressions and the lighting, which the paper does not test.
 TEST_SHOTS = {"sunglass": (8, 9, 10), "scarf": (11, 12, 13), None: (2, 3, 4, 5, 6, 7)}
 SESSIONS = {"1": (0,), "2": (1,), "both": (0, 1)}
+# Width and height of the files in circulation. No manifest of them could be made.
+CROP_SIZE = (120, 165)
 Shot = tuple[str, int]
 
 
@@ -40,7 +44,7 @@ def load_ar(
     test_shots = [offset + shot for offset in offsets for shot in TEST_SHOTS[disguise]]
     place = locate("ar", path)
     with open_files(place) as files:
-        keys, images = _read_shots(place, files, {*train_shots, *test_shots}, shape)
+        keys, images, odd_subjects = _read_shots(place, files, {*train_shots, *test_shots}, shape)
     labels = np.array([subject for subject, _ in keys])
     is_train = np.array([shot in train_shots for _, shot in keys])
     counts = {
@@ -48,7 +52,7 @@ def load_ar(
         "training images": (int(is_train.sum()), 100 * len(train_shots)),
         "test images": (int((~is_train).sum()), 100 * len(test_shots)),
     }
-    differences = compare_counts("AR", place, counts)
+    differences = compare_counts("AR", place, counts) + compare_pixels("AR", place, odd_subjects)
     # The women are W-001 to W-050 in the files, and 51 to 100 in the matrix.
     development = tuple(name for name in sorted(set(labels.tolist())) if 1 <= int(name[-3:]) % 50 <= 15)
     sides = images[is_train], labels[is_train], images[~is_train], labels[~is_train]
@@ -57,7 +61,8 @@ def load_ar(
 
 def _read_shots(
     place: Path, files: list[File], wanted: set[int], shape: tuple[int, int]
-) -> tuple[list[Shot], np.ndarray]:
+) -> tuple[list[Shot], np.ndarray, set[str]]:
+    """Also the subjects whose images are neither of the usual crop's size nor those of AR_42_30.mat."""
     shots: dict[Shot, File] = {}
     for file in files:
         match = NAME.fullmatch(file.relative.name)
@@ -65,17 +70,30 @@ def _read_shots(
             refuse_second_copy(shots, (f"{match[1].upper()}-{int(match[2]):03d}", int(match[3])), file)
     if shots:
         keys = sorted(shots)
-        return keys, read_images([shots[key] for key in keys], shape)
+        check = _check(keys)
+        images = read_images(
+            [shots[key] for key in keys],
+            shape,
+            inspect=lambda i, image: image if image.size == CROP_SIZE else check(i, image),
+        )
+        return keys, images, check.odd_subjects
     matrices = [file for file in files if file.relative.suffix.lower() == ".mat"]
     named = [file for file in matrices if file.relative.name.lower() == "ar_42_30.mat"]
     if not named and len(matrices) != 1:
         raise nothing_found("ar", place, "M-001-01.bmp, and no AR_42_30.mat")
-    keys, images = _read_matrix((named or matrices)[0])
+    keys, images = read_matrix((named or matrices)[0])
     chosen = [i for i, (_, shot) in enumerate(keys) if shot in wanted]
-    return [keys[i] for i in chosen], resize_stack(images[chosen], shape)
+    check = _check(keys)
+    for index in chosen:
+        check(index, Image.fromarray(images[index]))
+    return [keys[i] for i in chosen], resize_stack(images[chosen], shape), check.odd_subjects
 
 
-def _read_matrix(file: File) -> tuple[list[Shot], np.ndarray]:
+def _check(keys: list[Shot]) -> PixelCheck:
+    return PixelCheck("ar", [(f"{int(name[-3:]) + 50 * name.startswith('W'):03d}", str(shot)) for name, shot in keys])
+
+
+def read_matrix(file: File) -> tuple[list[Shot], np.ndarray]:
     """AR_42_30.mat has a column-major image per column, ordered by subject and then by shot."""
     variables = read_variables(file)
     data, labels = variables.arrays.get("DATA"), variables.arrays.get("Label")

@@ -13,13 +13,24 @@ class KnownSet:
     title: str
     names: tuple[str, ...]
     source: str
+    addresses: tuple[str, ...] = ()
+    """Of archives: the owner's, and then public copies. A set without any is never downloaded."""
+    terms: str = ""
+    credit: str = ""
 
 
 KNOWN = {
     "exyaleb": KnownSet(
         "Extended Yale B",
         ("CroppedYale", "CroppedYalePNG", "ExtendedYaleB", "ExYaleB", "YaleB"),
-        "Get the cropped images from vision.ucsd.edu/datasets/extended-yale-face-database-b-b",
+        "Run `uwlla-data --get exyaleb`, or get the cropped images from "
+        "vision.ucsd.edu/datasets/extended-yale-face-database-b-b",
+        (
+            "https://vision.ucsd.edu/extyaleb/CroppedYaleBZip/CroppedYale.zip",
+            "https://github.com/Uranium2/recognition/archive/55008b5f2ab707eb7ae4464daa727d30b858d488.zip",
+        ),
+        "for research, with acknowledgement. The owners' page, vision.ucsd.edu/datasets, has the binding text.",
+        "Georghiades, Belhumeur and Kriegman, TPAMI 2001; Lee, Ho and Kriegman, TPAMI 2005.",
     ),
     "ar": KnownSet(
         "AR",
@@ -28,7 +39,15 @@ KNOWN = {
         "or use a copy of AR_42_30.mat",
     ),
     "lfwa": KnownSet(
-        "LFW-a", ("lfw2", "lfwa", "lfw-a"), "Get lfwa.tar.gz from talhassner.github.io/home/projects/lfwa"
+        "LFW-a",
+        ("lfw2", "lfwa", "lfw-a"),
+        "Run `uwlla-data --get lfwa`, or get lfwa.tar.gz from talhassner.github.io/home/projects/lfwa",
+        (
+            "https://www.openu.ac.il/home/hassner/data/lfwa/lfwa.tar.gz",
+            "https://github.com/efratrvd/one-shot-face-recognition/archive/d6a49f3b44acfa40d9eddcc920e0302ee39c0b19.zip",
+        ),
+        "for research; the photographs belong to their publishers. See talhassner.github.io/home/projects/lfwa.",
+        "Wolf, Hassner and Taigman, ACCV 2009; Huang, Ramesh, Berg and Learned-Miller 2007.",
     ),
     "lfw_deepfunneled": KnownSet(
         "Deep-funneled LFW",

@@ -5,9 +5,11 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 import numpy as np
+from PIL import Image
 
 from uwlla.checks import check_choice, check_size
 from uwlla.datasets.catalog import KNOWN, locate, nothing_found, refuse_second_copy
+from uwlla.datasets.manifest import PixelCheck, compare_pixels, manifest
 from uwlla.datasets.split import Split, compare_counts
 from uwlla.errors import InputError
 from uwlla.faces.alignment import align_all
@@ -16,6 +18,7 @@ from uwlla.files.sources import File, open_files
 
 NAME = re.compile(r"(.+)_(\d{4})(\.\w+)?")
 PER_SIDE = 5
+FRAME = 250
 
 
 def load_lfw(
@@ -35,25 +38,42 @@ def load_lfw(
     shape, box = check_size("dataset.size", size), _check_crop(crop)
     place = locate(alignment, path)
     with open_files(place) as files:
-        shots: dict[str, dict[int, File]] = defaultdict(dict)
+        shots: dict[str, dict[str, File]] = defaultdict(dict)
         for file in files:
-            match = NAME.fullmatch(file.relative.name)
-            if match and (match[3] is None or match[3].lower() in IMAGE_SUFFIXES):
-                refuse_second_copy(shots[match[1]], int(match[2]), file)
+            if key := shot_of(file):
+                refuse_second_copy(shots[key[0]], key[1], file)
         subjects = sorted((name for name in shots if len(shots[name]) >= 2 * PER_SIDE), key=str.casefold)
         if not subjects:
             raise nothing_found(alignment, place, "Name/Name_0010.jpg (a subject needs ten)")
         rng = np.random.default_rng(seed)
-        drawn = [shots[name][n] for name in subjects for n in rng.permutation(sorted(shots[name]))[: 2 * PER_SIDE]]
+        keys = [(name, str(n)) for name in subjects for n in rng.permutation(sorted(shots[name]))[: 2 * PER_SIDE]]
+        drawn, check = [shots[name][number] for name, number in keys], PixelCheck(alignment, keys)
+
+        def inspect(index: int, image: Image.Image) -> Image.Image:
+            # A shrunk copy gets its frame back, so that the crop still takes the face.
+            is_shrunk = max(check(index, image).size) < FRAME and (
+                landmarks or box[2] > image.width or box[3] > image.height
+            )
+            return image.resize((FRAME, FRAME), Image.Resampling.BICUBIC) if is_shrunk else image
+
         if landmarks:
-            images = np.array([aligned.image for aligned in align_all(drawn, shape, box, central=True)])
+            images = np.array([aligned.image for aligned in align_all(drawn, shape, box, True, inspect=inspect)])
         else:
-            images = read_images(drawn, shape, box)
+            images = read_images(drawn, shape, box, inspect=inspect)
     labels = np.repeat(subjects, 2 * PER_SIDE)
     is_train = np.arange(len(images)) % (2 * PER_SIDE) < PER_SIDE
     counts = {"subjects with ten images": (len(subjects), 158)}
-    differences = compare_counts(KNOWN[alignment].title, place, counts)
+    # Another number of photographs gives another draw.
+    known, title = manifest(alignment), KNOWN[alignment].title
+    uneven = {name for name in subjects if name in known and len(shots[name]) != len(known[name])}
+    differences = compare_counts(title, place, counts) + compare_pixels(title, place, check.odd_subjects | uneven)
     return Split(images[is_train], labels[is_train], images[~is_train], labels[~is_train], differences)
+
+
+def shot_of(file: File) -> tuple[str, str] | None:
+    """The subject and the photograph's number."""
+    match = NAME.fullmatch(file.relative.name)
+    return (match[1], match[2]) if match and (match[3] is None or match[3].lower() in IMAGE_SUFFIXES) else None
 
 
 def _check_crop(crop: Sequence[int]) -> Box:

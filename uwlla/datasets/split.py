@@ -40,11 +40,14 @@ class Split:
         return chosen
 
     def describe(self) -> str:
-        classes = [str(label) for label in np.unique(self.train_labels)]
-        names = ", ".join(classes if len(classes) <= 6 else [*classes[:4], "...", classes[-1]])
         height, width = self.train.shape[1:]
         counts = f"{len(self.train)} training and {len(self.test)} test images of {height}x{width}"
-        return f"{len(classes)} classes ({names}); {counts}; split by {self.origin}"
+        return f"{describe_classes(self.train_labels)}; {counts}; split by {self.origin}"
+
+
+def describe_classes(labels: np.ndarray) -> str:
+    classes = [str(label) for label in np.unique(labels)]
+    return f"{len(classes)} classes ({', '.join(classes if len(classes) <= 6 else [*classes[:3], '...', classes[-1]])})"
 
 
 def compare_counts(name: str, where: object, counts: dict[str, tuple[int, int]]) -> tuple[str, ...]:

@@ -8,6 +8,7 @@ import numpy as np
 
 from uwlla.checks import check_choice, check_size
 from uwlla.datasets.catalog import locate, nothing_found, refuse_second_copy
+from uwlla.datasets.manifest import PixelCheck, compare_pixels
 from uwlla.datasets.split import Split, compare_counts
 from uwlla.files.images import IMAGE_SUFFIXES, read_images
 from uwlla.files.sources import File, open_files
@@ -26,25 +27,36 @@ def load_exyaleb(path: str | None = None, size: Sequence[int] = (96, 84), subset
     shape = check_size("dataset.size", size)
     place = locate("exyaleb", path)
     with open_files(place) as files:
-        shots: dict[tuple[int, str, str], File] = {}
+        shots: dict[tuple[str, str], File] = {}
         for file in files:
-            match = NAME.fullmatch(file.relative.name)
-            if match and (match[4] is None or match[4].lower() in IMAGE_SUFFIXES):
-                refuse_second_copy(shots, (int(match[1]), match[2], match[3]), file)
-        keys = sorted(key for key in shots if (angle := _light_angle(*key[1:])) <= TRAIN_ANGLE or low < angle <= high)
+            if key := shot_of(file):
+                refuse_second_copy(shots, key, file)
+        keys = sorted(key for key in shots if (angle := _light_angle(key[1])) <= TRAIN_ANGLE or low < angle <= high)
         if not keys:
             raise nothing_found("exyaleb", place, "yaleB01_P00A+000E+00.pgm")
-        images = read_images([shots[key] for key in keys], shape)
-    labels = np.array([f"yaleB{key[0]:02d}" for key in keys])
-    is_train = np.array([_light_angle(*key[1:]) <= TRAIN_ANGLE for key in keys])
+        check = PixelCheck("exyaleb", keys)
+        images = read_images([shots[key] for key in keys], shape, inspect=check)
+    labels = np.array([key[0] for key in keys])
+    is_train = np.array([_light_angle(key[1]) <= TRAIN_ANGLE for key in keys])
     counts = {
         "subjects": (len(set(labels)), 38),
         "training images": (int(is_train.sum()), 719),
         "test images": (int((~is_train).sum()), n_test),
     }
-    differences = compare_counts("Extended Yale B", place, counts)
+    differences = compare_counts("Extended Yale B", place, counts) + compare_pixels(
+        "Extended Yale B", place, check.odd_subjects
+    )
     return Split(images[is_train], labels[is_train], images[~is_train], labels[~is_train], differences)
 
 
-def _light_angle(azimuth: str, elevation: str) -> float:
-    return math.degrees(math.acos(math.cos(math.radians(int(azimuth))) * math.cos(math.radians(int(elevation)))))
+def shot_of(file: File) -> tuple[str, str] | None:
+    """The subject and the light, such as yaleB01 and +035+15."""
+    match = NAME.fullmatch(file.relative.name)
+    if match and (match[4] is None or match[4].lower() in IMAGE_SUFFIXES):
+        return f"yaleB{int(match[1]):02d}", match[2] + match[3]
+    return None
+
+
+def _light_angle(light: str) -> float:
+    azimuth, elevation = math.radians(int(light[:4])), math.radians(int(light[4:]))
+    return math.degrees(math.acos(math.cos(azimuth) * math.cos(elevation)))

@@ -8,7 +8,7 @@ from uwlla.checks import check_choice, check_jobs
 from uwlla.errors import DataWarning, InputError, MissingExtraError
 from uwlla.experiments import leaderboard
 from uwlla.experiments.cell import Cell, forget_data
-from uwlla.experiments.conditions import Condition, read_spec
+from uwlla.experiments.conditions import Condition
 from uwlla.experiments.experiment import Experiment, Planner
 from uwlla.experiments.records import Record, finished_record
 from uwlla.experiments.settings import GROUPS, compose, quote_paths, resolved
@@ -46,13 +46,8 @@ class Campaign:
 
     def plan(self, name: str) -> Experiment:
         """A leaderboard gets its entries from ``run_experiments``, once its trials have run."""
-        spec = read_spec(name, self.planner.config_dir)
-        if spec["report"] != "leaderboard":
-            return self.planner.experiment(name)
-        methods = self.planner.methods(spec)
-        if self.settings["quick"] and not self.settings["methods"]:
-            methods = [method for method in methods if self._is_installed(method)]
-        return leaderboard.plan_trials(self.planner, name, methods)
+        may_skip = self.settings["quick"] and not self.settings["methods"]
+        return leaderboard.plan(self.planner, name, lambda method: not may_skip or self._is_installed(method))
 
     def _is_installed(self, method: str) -> bool:
         try:
@@ -67,10 +62,7 @@ class Campaign:
             print("Tuning on the development subjects.")
             self.run(trials)
         for experiment in experiments:
-            for search in experiment.searches:
-                search.collect(self.find)
-            if experiment.searches:
-                leaderboard.plan_tests(self.planner, experiment)
+            leaderboard.collect_trials(self.planner, experiment, self.find)
         self.run([entry.cell for experiment in experiments for entry in experiment.entries])
 
     def run(self, cells: Sequence[Cell]) -> None:

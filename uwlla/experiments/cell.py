@@ -197,7 +197,7 @@ def _split(dataset_json: str) -> Split:
 @lru_cache(maxsize=16)
 def _problem(settings_json: str) -> Problem:
     settings = json.loads(settings_json)
-    parts = [_probes(settings | part) for part in [{}, *(settings["pooled"] or [])]]
+    parts = [_probes(settings), *(_probes(settings | part) for part in settings["pooled"] or [])]
     split = parts[0][0]
     if not all(other is split or np.array_equal(other.train, split.train) for other, *_ in parts):
         raise InputError("conditions that differ only in dataset.subset or dataset.disguise must share their gallery")

@@ -13,5 +13,7 @@ def options(group: str) -> list[str]:
 def in_reading_order() -> list[str]:
     """The experiments, with the paper's own first."""
     return list(
-        dict.fromkeys(["table1", "table2", "table3", "table3_warped", "figure4", "figure7", *options("experiment")])
+        dict.fromkeys(
+            ["table1", "table2", "table3", "table3_warped", "figure4", "figure7", "leaderboard", *options("experiment")]
+        )
     )

@@ -1,12 +1,14 @@
 """Tune each method for each data set on the development subjects, and then test it on the others."""
 
 from collections import defaultdict
+from collections.abc import Callable
+from itertools import product
 
 from uwlla.errors import InputError
 from uwlla.experiments.conditions import Condition, Spec, read_spec
 from uwlla.experiments.experiment import Entry, Experiment, Planner
 from uwlla.experiments.settings import compose, resolved
-from uwlla.experiments.tuning import plan_search
+from uwlla.experiments.tuning import Finder, plan_search
 
 QUICK_PROBES = 8
 
@@ -18,26 +20,28 @@ def conditions_by_dataset(spec: Spec) -> dict[str, list[Condition]]:
     return dict(groups)
 
 
-def plan_trials(planner: Planner, name: str, methods: list[str]) -> Experiment:
+def plan(planner: Planner, name: str, wanted: Callable[[str], bool] = lambda method: True) -> Experiment:
+    """Any experiment. A leaderboard has only its searches, of the ``wanted`` methods, until ``collect_trials``."""
     spec = read_spec(name, planner.config_dir)
-    groups = conditions_by_dataset(spec).values()
+    if spec["report"] != "leaderboard":
+        return planner.experiment(name)
+    groups, methods = conditions_by_dataset(spec).values(), list(filter(wanted, planner.methods(spec)))
     return Experiment(name, spec, [], [plan_search(planner, m, group, spec) for group in groups for m in methods])
 
 
-def plan_tests(planner: Planner, experiment: Experiment) -> None:
-    """Add the entries, once the searches have collected their scores."""
+def collect_trials(planner: Planner, experiment: Experiment, find: Finder) -> None:
+    """Score the searches, and add an entry for each method's chosen setting in each condition."""
+    for search in experiment.searches:
+        search.collect(find)
     spec = experiment.spec
     limit = planner.limit({"limit": QUICK_PROBES} if planner.settings["quick"] else spec)
     for dataset, conditions in conditions_by_dataset(spec).items():
+        searches = [search for search in experiment.searches if search.dataset == dataset]
         for condition in conditions:
-            for search in (search for search in experiment.searches if search.dataset == dataset):
-                for level in condition.levels:
-                    for seed in planner.seeds(spec):
-                        values = {"level": level, "seed": seed, "limit": limit, "subjects": "test"}
-                        cell = planner.cell(search.method, condition, values, told=False)
-                        experiment.entries.append(
-                            Entry(condition.label, cell.with_settings(search.chosen, planner.builds))
-                        )
+            for level, seed, search in product(condition.levels, planner.seeds(spec), searches):
+                values = {"level": level, "seed": seed, "limit": limit, "subjects": "test"}
+                cell = planner.cell(search.method, condition, values, told=False)
+                experiment.entries.append(Entry(condition.label, cell.with_settings(search.chosen, planner.builds)))
 
 
 def tuning_conditions(spec: Spec, dataset: str, corruption: str | None, level: str | None) -> list[Condition]:

@@ -84,5 +84,5 @@ def _without_places(record: Record) -> Record:
 
     config = cleaned(record["config"]) | {"output": "outputs"}
     if "pooled" in config:
-        config["pooled"] = list(map(cleaned, config["pooled"]))
+        config["pooled"] = [cleaned(part) for part in record["config"]["pooled"]]
     return {**record, "config": config}

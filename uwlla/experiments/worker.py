@@ -18,6 +18,7 @@ import psutil
 import submitit
 from threadpoolctl import threadpool_limits
 
+from uwlla.cli.console import announce_on_stderr
 from uwlla.errors import DataWarning, InputError
 from uwlla.experiments.cell import Cell
 from uwlla.experiments.records import finished_record, record_path, run_cell
@@ -45,6 +46,7 @@ class Task:
         """SystemExit passes through: submitit raises it once it has requeued the task."""
         sys.path.extend(path for path in self.import_paths if path not in sys.path)
         os.chdir(self.directory)
+        announce_on_stderr()
         if self.parent is not None:
             _exit_with(self.parent)
         try:

@@ -1,20 +1,21 @@
 """Align a set of photographs, with progress, and say what was odd about them."""
 
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from PIL import Image
 from tqdm import tqdm
 
 from uwlla.errors import DataWarning
 from uwlla.faces import models
 from uwlla.faces.finding import Found, find_face
 from uwlla.faces.warping import CROP, warped
-from uwlla.files.images import Box, decode, resized
-from uwlla.files.sources import File, in_reading_order
+from uwlla.files.images import Box, Depth, decode_all, resized
+from uwlla.files.sources import File, some_of
 
-NAMES_SHOWN = 20
+NAMES_SHOWN = 100
 
 
 @dataclass(frozen=True)
@@ -23,17 +24,21 @@ class Aligned:
     found: Found
 
 
-def align(file: File, size: tuple[int, int], crop: Box = CROP, central: bool = False) -> Aligned:
-    photograph = decode(file.read(), file.where)
-    found = find_face(photograph, central)
-    return Aligned(resized(warped(photograph, found.landmarks, crop), size), found)
-
-
-def align_all(files: Sequence[File], size: tuple[int, int], crop: Box = CROP, central: bool = False) -> list[Aligned]:
+def align_all(
+    files: Sequence[File],
+    size: tuple[int, int],
+    crop: Box = CROP,
+    central: bool = False,
+    depth: Depth | None = None,
+    inspect: Callable[[int, Image.Image], Image.Image] = lambda index, image: image,
+) -> list[Aligned]:
     """A result for every file. The caller leaves out those with no face, unless ``central`` gave them a fixed box."""
     models.require("aligning by landmarks")
-    order = tqdm(in_reading_order(files), "aligning", unit="photograph", leave=False, delay=1)
-    aligned = {index: align(files[index], size, crop, central) for index in order}
+    aligned = {}
+    for index, decoded in tqdm(decode_all(files, depth), "aligning", len(files), False, unit="photograph", delay=2):
+        photograph = inspect(index, decoded)
+        found = find_face(photograph, central)
+        aligned[index] = Aligned(resized(warped(photograph, found.landmarks, crop), size), found)
     results = [aligned[index] for index in range(len(files))]
     for message in _remarks(files, results, central):
         warnings.warn(message, DataWarning, stacklevel=2)
@@ -41,13 +46,12 @@ def align_all(files: Sequence[File], size: tuple[int, int], crop: Box = CROP, ce
 
 
 def _remarks(files: Sequence[File], results: list[Aligned], central: bool) -> Iterator[str]:
-    def listed(names: list[str], most: int) -> str:
-        return ", ".join(names[:most]) + f" and {len(names) - most} more" * (len(names) > most)
-
     if empty := [file.where for file, result in zip(files, results) if result.found.n_faces == 0]:
         fate = "a fixed box stands in for it" if central else "they are left out"
-        yield f"no face was found in {len(empty)} of {len(files)} photographs, and {fate}: {listed(empty, NAMES_SHOWN)}"
+        yield (
+            f"no face was found in {len(empty)} of {len(files)} photographs, and {fate}: {some_of(empty, NAMES_SHOWN)}"
+        )
     if crowded := [file.where for file, result in zip(files, results) if result.found.n_faces > 1]:
         choice = "one at the centre" if central else "largest"
         count = f"{len(crowded)} of {len(files)} photographs"
-        yield f"{count} show several faces, and the {choice} is taken: {listed(crowded, 3)}"
+        yield f"{count} show several faces, and the {choice} is taken: {some_of(crowded, 3)}"

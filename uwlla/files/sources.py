@@ -1,22 +1,36 @@
-"""Files in a folder or inside a zip or tar archive, behind one interface. Nothing is unpacked to disk."""
+"""Files in a folder or inside a zip or tar archive, behind one interface."""
 
+import lzma
 import os
 import re
+import struct
 import tarfile
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
-from functools import partial
 from pathlib import Path, PurePosixPath
 
 from uwlla.errors import InputError, MissingDataError
 from uwlla.files import limits
+from uwlla.files.archives import members
 
 ARCHIVE_SUFFIXES = (".zip", ".tar", ".tgz", ".tar.gz", ".tar.bz2", ".tbz2", ".tar.xz", ".txz")
 CLUTTER = {"__macosx", "thumbs.db", "ehthumbs.db", "desktop.ini", "@eadir", "$recycle.bin", "icon\r"}
-READ_ERRORS = (OSError, EOFError, RuntimeError, zipfile.BadZipFile, tarfile.TarError, zlib.error)
+READ_ERRORS = (
+    OSError,
+    EOFError,
+    RuntimeError,
+    zipfile.BadZipFile,
+    tarfile.TarError,
+    zlib.error,
+    lzma.LZMAError,
+    struct.error,
+    UnicodeError,
+    OverflowError,
+)
+NAMES_SHOWN = 5
 
 
 @dataclass(frozen=True)
@@ -27,14 +41,14 @@ class File:
     """Its full name, for messages."""
     size: int
     position: int
-    """Reading in this order spares a compressed archive from starting over."""
+    """Where it lies in its archive."""
     reader: Callable[[], bytes] = field(repr=False)
 
     def read(self) -> bytes:
         limits.check(f"{self.where} has", self.size, limits.MAX_FILE_BYTES, "bytes")
         try:
             return self.reader()
-        except READ_ERRORS as error:
+        except (*READ_ERRORS, ValueError) as error:
             raise InputError(f"{self.where} cannot be read ({error}): copy or download it again") from None
 
 
@@ -44,6 +58,15 @@ def in_reading_order(files: Sequence[File]) -> list[int]:
 
 def user_path(path: str | os.PathLike[str]) -> Path:
     return Path(os.path.expanduser(str(path)))
+
+
+def printable(name: str) -> str:
+    """A name whose bytes are not UTF-8 is taken as Latin-1."""
+    return re.sub("[\udc80-\udcff]", lambda match: chr(ord(match[0]) - 0xDC00), name)
+
+
+def some_of(names: Sequence[str], most: int = NAMES_SHOWN) -> str:
+    return ", ".join(names[:most]) + f" and {len(names) - most} more" * (len(names) > most)
 
 
 def is_archive(path: Path) -> bool:
@@ -98,8 +121,10 @@ def _collect(path: Path, found: Iterator[File]) -> list[File]:
             limits.check(f"{path} unpacks to at least", total, limits.MAX_TOTAL_BYTES, "bytes")
             if not any(_is_clutter(part) for part in file.relative.parts if part != ".."):
                 files.append(file)
-    except READ_ERRORS as error:
-        reason = str(error).splitlines()[0].rstrip(":")
+    except InputError:
+        raise
+    except (*READ_ERRORS, ValueError) as error:
+        reason = str(error).partition("\n")[0].rstrip(":")
         raise InputError(f"{path} is damaged or unreadable ({reason}): copy or download it again") from None
     return files
 
@@ -125,37 +150,6 @@ def _folder_files(root: Path) -> Iterator[File]:
 
 
 def _archive_files(path: Path, stack: ExitStack) -> Iterator[File]:
-    def file(name: str, size: int, position: int, reader: Callable[[], bytes]) -> File:
-        relative = PurePosixPath(name.replace("\\", "/").lstrip("/"))
-        return File(relative, f"{path}/{relative}", size, position, reader)
-
-    with path.open("rb") as start:
-        is_zip = start.read(2) == b"PK"
-    if is_zip:
-        zipped = stack.enter_context(zipfile.ZipFile(path))
-        for entry in zipped.infolist():
-            if not entry.filename.endswith(("/", "\\")):
-                yield file(_zip_name(entry), entry.file_size, entry.header_offset, partial(zipped.read, entry))
-        return
-    tarred = stack.enter_context(tarfile.open(path))  # noqa: SIM115  (the caller's stack closes it)
-    for member in tarred:
-        if member.isfile() or member.islnk():
-            yield file(member.name, member.size, member.offset, partial(_read_member, tarred, member))
-
-
-def _zip_name(entry: zipfile.ZipInfo) -> str:
-    """macOS and Info-ZIP write UTF-8 names without setting the flag that says so."""
-    try:
-        return entry.filename if entry.flag_bits & 0x800 else entry.filename.encode("cp437").decode()
-    except UnicodeError:
-        return entry.filename
-
-
-def _read_member(archive: tarfile.TarFile, member: tarfile.TarInfo) -> bytes:
-    try:
-        stream = archive.extractfile(member)
-    except KeyError:
-        stream = None
-    if stream is None:
-        raise OSError("a link to nothing")
-    return stream.read()
+    for name, member in members(path, stack).items():
+        relative = PurePosixPath(name.lstrip("/"))
+        yield File(relative, f"{path}/{relative}", *member)

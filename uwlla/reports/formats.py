@@ -4,6 +4,7 @@ import csv
 import html
 import io
 import re
+import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
@@ -20,9 +21,30 @@ LATEX_ESCAPES = {
     "*": "{*}",
     "†": r"\textsuperscript{\dag}",
     "‡": r"\textsuperscript{\ddag}",
+    "§": r"\textsuperscript{\S}",
     "–": "--",
     "\n": " ",
 }
+
+_GREEK = (
+    "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau upsilon phi chi "
+    "psi omega"
+)
+LATEX_MATH = {
+    **{letter: "\\" + name for letter, name in zip("αβγδεζηθικλμνξπρστυφχψω", _GREEK.split())},
+    **{
+        letter: "\\" + name
+        for letter, name in zip(
+            "ΓΔΘΛΞΠΣΦΨΩ", ["Gamma", "Delta", "Theta", "Lambda", "Xi", "Pi", "Sigma", "Phi", "Psi", "Omega"]
+        )
+    },
+    **{
+        sign: "\\" + name
+        for sign, name in zip("×±≤≥≈∞→ℓµ", ["times", "pm", "leq", "geq", "approx", "infty", "to", "ell", "mu"])
+    },
+    "−": "-",
+}
+LATEX_ACCENTS = dict(zip("\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327", "`'^~=u.\"rHvc"))
 
 
 class Best(str):
@@ -74,9 +96,24 @@ def as_markdown(table: Table) -> str:
     return "\n\n".join([f"**{text(table.title)}**", "\n".join(rows), *map(text, table.notes)]) + "\n"
 
 
+def _latex_character(character: str) -> str:
+    """pdflatex stops at a character that its default fonts lack, so such a one is spelled out."""
+    if character in LATEX_ESCAPES or " " <= character <= "~":
+        return LATEX_ESCAPES.get(character, character)
+    if character in LATEX_MATH:
+        return f"${LATEX_MATH[character]}$"
+    plain = unicodedata.normalize("NFKD", character)
+    if plain.isascii() and plain != character:
+        return "".join(map(_latex_character, plain))
+    is_accented = len(plain) == 2 and plain[0].isascii() and plain[1] in LATEX_ACCENTS
+    if is_accented:
+        return f"\\{LATEX_ACCENTS[plain[1]]}{{{plain[0]}}}"
+    return character if character in "ßøØæÆœŒłŁ°—‘’“”" else rf"\texttt{{U+{ord(character):04X}}}"
+
+
 def as_latex(table: Table) -> str:
     def text(value: str) -> str:
-        escaped = "".join(LATEX_ESCAPES.get(character, character) for character in value)
+        escaped = "".join(map(_latex_character, unicodedata.normalize("NFC", value)))
         escaped = re.sub(r"^-(?=[\d.]+$)", "$-$", escaped)
         return rf"\textbf{{{escaped}}}" if isinstance(value, Best) else escaped
 
@@ -127,4 +164,6 @@ def as_text(table: Table) -> str:
         "  ".join((value.ljust if i < table.n_labels else value.rjust)(widths[i]) for i, value in enumerate(row))
         for row in rows
     ]
-    return "\n".join([table.title, *lines, *(note for note in table.notes if note[0] in "†‡")])
+    return "\n".join(
+        [table.title, *lines, *(note for note in table.notes if note[0] in "†‡§" or note.startswith("Stored"))]
+    )

@@ -47,7 +47,7 @@ SCENES = [
         ("sunglasses and 30% noise", "sunglass_mix", 0.3),
     ),
     Scene(
-        8, 9, ["lfwa", "lfw_deepfunneled"],
+        8, 9, ["lfwa"],
         ["dataset.size=[60,54]", "dataset.train_per_class=5", "dataset.test_per_class=5", "dataset.jitter=1"],
         [("Clean", "none", 0), ("20% block", "block", 0.2), ("20% mixed", "mix", 0.2)],
         ("20% mixed", "mix", 0.2),

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -11,10 +11,8 @@ from uwlla.experiments.experiment import Experiment
 from uwlla.experiments.published import published_for
 from uwlla.experiments.records import Record, finished_record
 from uwlla.experiments.statistics import wilson_interval
+from uwlla.experiments.tuning import Finder
 from uwlla.reports.labels import dataset_label, footnotes, method_label
-
-# Table 3 sets the published LFW-a figures beside the stand-in's, and says so.
-STAND_IN_FOR = {"lfw_deepfunneled": "lfwa"}
 
 
 @dataclass(frozen=True)
@@ -34,8 +32,8 @@ class Point:
     def level(self) -> float:
         return self.cell.config["level"]
 
-    def mean(self, key: str) -> float:
-        return float(np.mean([record[key] for record in self.records]))
+    def mean(self, key: Literal["accuracy", "cpu_seconds_per_probe", "iterations", "converged"]) -> float:
+        return float(np.array([record[key] for record in self.records], float).mean())
 
     @property
     def accuracy(self) -> float:
@@ -48,7 +46,12 @@ class Point:
 
     @property
     def published(self) -> float | None:
-        return published_for(self.cell, STAND_IN_FOR.get(self.cell.dataset))
+        return published_for(self.cell, differences=self.differences)
+
+    @property
+    def differences(self) -> list[str]:
+        """How the data differed from the paper's."""
+        return self.records[0]["data_differences"] if self.records else list(self.cell.facts.differences)
 
     @property
     def correct(self) -> np.ndarray:
@@ -57,14 +60,14 @@ class Point:
 
 
 class Results:
-    def __init__(self, experiment: Experiment) -> None:
-        self.name, self.spec = experiment.name, experiment.spec
+    def __init__(self, experiment: Experiment, find: Finder = finished_record) -> None:
+        self.name, self.spec, self.searches = experiment.name, experiment.spec, experiment.searches
         groups = defaultdict(list)
         for entry in experiment.entries:
             groups[entry.condition, entry.varied, entry.cell.config["level"], entry.cell.method].append(entry.cell)
         self.points = []
         for (condition, varied, _, _), cells in groups.items():
-            records = [record for cell in cells if (record := finished_record(cell))]
+            records = [record for cell in cells if (record := find(cell))]
             self.points.append(Point(condition, varied, cells[0], records if len(records) == len(cells) else []))
         self.seeds = sorted({entry.cell.config["seed"] for entry in experiment.entries})
         self.methods = {point.method: method_label(point.cell) for point in self.points}
@@ -72,20 +75,21 @@ class Results:
 
     @property
     def is_complete(self) -> bool:
-        return all(point.records for point in self.points)
+        trials = [trial for search in self.searches for trial in search.trials if trial.cells]
+        return all(point.records for point in self.points) and all(trial.accuracies for trial in trials)
 
     @property
     def follows_protocol(self) -> bool:
-        return not any(point.cell.facts.differences for point in self.points)
+        return not any(point.differences for point in self.points)
 
     @property
     def datasets(self) -> str:
-        return " and ".join(dict.fromkeys(dataset_label(point.cell, with_session=False) for point in self.points))
+        *others, last = dict.fromkeys(dataset_label(point.cell, with_session=False) for point in self.points)
+        return f"{', '.join(others)} and {last}" if others else last
 
     @property
     def title(self) -> str:
-        is_stand_in = any(point.cell.dataset in STAND_IN_FOR for point in self.points)
-        return f"{self.spec['title']}, on {self.datasets}" + (" (not the paper's LFW-a)" if is_stand_in else "")
+        return f"{self.spec['title']}, on {self.datasets}"
 
     def rows(self) -> dict[str, dict[str, Point]]:
         """Points by the name of their condition and level, and then by method."""
@@ -95,15 +99,30 @@ class Results:
             rows[point.condition + (f", {100 * point.level:g}%" if has_levels else "")][point.method] = point
         return rows
 
-    def notes(self) -> list[str]:
+    @property
+    def probes(self) -> str:
         counts = sorted({point.records[0]["n_test"] for point in self.points if point.records})
         is_subset = any(point.cell.config["limit"] for point in self.points)
-        probes = f"{'a subset of' if is_subset else 'all'} {' or '.join(map(str, counts))} probes"
+        numbers = f"{counts[0]} to {counts[-1]}" if len(counts) > 2 else " or ".join(map(str, counts))
+        whose = "" if (subjects := self.points[0].cell.subjects) == "all" else f" of the {subjects} subjects"
         seeds = f"mean of seeds {', '.join(map(str, self.seeds))}" if len(self.seeds) > 1 else f"seed {self.seeds[0]}"
-        notes = [f"Accuracy in %, on {probes}, {seeds}. The Wilson interval counts each probe once."]
-        if any(point.cell.dataset in STAND_IN_FOR for point in self.points):
-            notes.append("The published figures are for LFW-a, another alignment and crop: they are not comparable.")
-        differences = {difference for point in self.points for difference in point.cell.facts.differences}
-        if differences:
+        return f"{'a subset of' if is_subset else 'all'} {numbers} probes{whose}, {seeds}"
+
+    def notes(self) -> list[str]:
+        notes = [f"Accuracy in %, on {self.probes}. The Wilson interval counts each probe once."]
+        if all(point.cell.dataset != "synthetic" for point in self.points):
+            notes += self.spec.get("notes", [])
+        if differences := {difference for point in self.points for difference in point.differences}:
             notes.append(f"The data differs from the paper's: {'; '.join(sorted(differences))}.")
-        return notes + footnotes(list(self.methods.values()))
+        return notes + self._stored_note() + footnotes(list(self.methods.values()))
+
+    def _stored_note(self) -> list[str]:
+        names = []
+        for method, label in self.methods.items():
+            own = {name: points[method] for name, points in self.rows().items() if method in points}
+            stored = [name for name, point in own.items() if any(record.get("stored") for record in point.records)]
+            if all(record.get("stored") for point in own.values() for record in point.records) and stored:
+                names.append(label)
+            elif stored:
+                names.append(f"{label} (in whole or part: {'; '.join(stored)})")
+        return [f"Stored, and not run here: {', '.join(names)}."] if names else []

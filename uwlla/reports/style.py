@@ -28,9 +28,11 @@ STYLES = {
     "uwlla_single_loop": ("#0072B2", "+", "--"),
     "src": ("#882255", "1", ":"),
     "crc": ("#44AA99", "2", ":"),
+    "igo": ("#117733", "4", ":"),
+    "embedding": ("#AA4499", "H", ":"),
 }
 SPARE_COLOURS = ("#882255", "#117733", "#AA4499", "#661100", "#225555")
-SPARE_MARKERS = ("h", "p", "X", "d", "8", "H", "3")
+SPARE_MARKERS = ("h", "p", "X", "d", "8", "3")
 
 
 def line_style(method: str) -> dict[str, Any]:

@@ -93,9 +93,9 @@ def losses_table(all_results: Sequence[Results], method: str) -> Table | None:
     for results in all_results:
         for name, points in results.rows().items():
             own = points.get(method)
-            if own is None or not own.records or own.cell.key in seen:
+            if own is None or len(points) == 1 or not own.records or own.cell.settings_key in seen:
                 continue
-            seen.add(own.cell.key)
+            seen.add(own.cell.settings_key)
             label = method_label(own.cell)
             ahead = [p for p in points.values() if p.records and p.accuracy > own.accuracy + 1e-9]
             if ahead:

@@ -1,16 +1,23 @@
 """Write a run's tables, figures and HTML report."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from matplotlib.figure import Figure
 
+from uwlla.experiments.choices import in_reading_order, options
 from uwlla.experiments.experiment import Experiment, Planner
-from uwlla.experiments.settings import options
+from uwlla.experiments.leaderboard import collect_trials, plan
+from uwlla.experiments.records import finished_record
+from uwlla.experiments.settings import compose, resolved
+from uwlla.experiments.store import Store
+from uwlla.experiments.tuning import Finder
 from uwlla.files.writing import ensure_folder, write_atomically
-from uwlla.reports import curves, illustrations
+from uwlla.reports import curves, illustrations, leaderboard
 from uwlla.reports.cells import cells_csv
 from uwlla.reports.formats import Table, as_csv, as_latex, as_markdown, as_text
+from uwlla.reports.leaderboard_figures import accuracy_against_time, heat_map
 from uwlla.reports.page import Page
 from uwlla.reports.results import Results
 from uwlla.reports.style import figure_bytes
@@ -24,11 +31,53 @@ DRAWERS = {
 
 
 def write_reports(
-    experiments: Sequence[Experiment], planner: Planner, folder: Path, publish: Path | None, illustrate: bool
+    experiments: Sequence[Experiment],
+    planner: Planner,
+    folder: Path,
+    publish: Path | None,
+    illustrate: bool,
+    find: Finder = finished_record,
+    store: Path | None = None,
 ) -> None:
-    """Everything goes to ``folder``. ``publish`` gets only complete experiments, and never a real face."""
-    page = Page()
-    all_results = [Results(experiment) for experiment in experiments]
+    """Everything goes to ``folder``. ``publish`` and ``store`` get only complete experiments, and never a real face."""
+    page, all_results = Page(), [Results(experiment, find) for experiment in experiments]
+    published = _write_results(all_results, page, folder, publish)
+    if published and store is not None:
+        renewed = Store.read(store)
+        for experiment in (experiment for experiment in experiments if experiment.name in published):
+            renewed.replace(experiment.name, {c.settings_key: record for c in experiment.cells if (record := find(c))})
+        renewed.write(store)
+    if illustrate:
+        is_whole = set(published) >= set(options("experiment")) - {"leaderboard"}
+        folders = [folder, publish] if publish and is_whole else [folder]
+        _write_losses(all_results, page, folders)
+        _write_illustrations(planner, page, folders)
+    _add_failed_probes(all_results, page)
+    _finish(page, folder, publish, published)
+
+
+def write_stored_reports(folder: Path, publish: Path | None) -> bool:
+    """Every experiment from the shipped store. Returns whether it holds them all."""
+    store, planner = Store.read(), Planner(resolved(compose("paper", [])), [], None, builds=False)
+    page, all_results = Page(), []
+    for name in in_reading_order():
+        experiment = plan(planner, name)
+        collect_trials(planner, experiment, store.find)
+        if missing := [cell.name for cell in experiment.cells if store.find(cell) is None]:
+            print(f"The store lacks {len(missing)} cells of {name}, such as {missing[0]}: run `make {name}`.")
+        else:
+            all_results.append(Results(experiment, store.find))
+    published = _write_results(all_results, page, folder, publish, echo=False)
+    is_whole = len(all_results) == len(options("experiment"))
+    _write_losses(all_results, page, [folder, publish] if publish and is_whole else [folder])
+    _finish(page, folder, publish, published)
+    return is_whole
+
+
+def _write_results(
+    all_results: list[Results], page: Page, folder: Path, publish: Path | None, echo: bool = True
+) -> list[str]:
+    """Returns the names of those that were published."""
     published = []
     for results in all_results:
         folders = [folder]
@@ -37,18 +86,21 @@ def write_reports(
             published.append(results)
         elif publish is not None:
             print(f"{results.name} has failed cells or other data than the paper's, so {publish} keeps its copy.")
-        _write_experiment(results, page, folders)
+        page.heading(results.title)
+        write = _write_leaderboard if results.spec["report"] == "leaderboard" else _write_experiment
+        if (table := write(results, page, folders)) and echo:
+            print(f"\n{as_text(table)}\n")
     write_atomically(folder / "cells.csv", cells_csv(all_results))
     if publish is not None and published:
         write_atomically(publish / "cells.csv", cells_csv(published, publish / "cells.csv"))
-    if illustrate:
-        is_whole = len(published) == len(options("experiment"))
-        _write_overview(all_results, planner, page, [folder, publish] if publish and is_whole else [folder])
-    _add_failed_probes(all_results, page)
+    return [results.name for results in published]
+
+
+def _finish(page: Page, folder: Path, publish: Path | None, published: list[str]) -> None:
     write_atomically(folder / "report.html", page.html())
     print(f"Wrote {folder / 'report.html'}, with the tables and figures beside it.")
     if published:
-        print(f"Renewed {', '.join(results.name for results in published)} in {publish}.")
+        print(f"Renewed {', '.join(published)} in {publish}.")
 
 
 def _write(folders: list[Path], name: str, content: str | bytes) -> None:
@@ -71,29 +123,48 @@ def _write_figures(figures: dict[str, Figure], page: Page, folders: list[Path]) 
         page.image(png, name)
 
 
-def _write_experiment(results: Results, page: Page, folders: list[Path]) -> None:
+def _write_experiment(results: Results, page: Page, folders: list[Path]) -> Table | None:
+    """Returns the table that a terminal should show."""
     kind = results.spec["report"]
-    page.heading(results.title)
     if kind in DRAWERS:
         _write_figures(DRAWERS[kind](results), page, folders)
     if "vary" in results.spec:
         _write(folders, f"{results.name}.csv", curves.points_csv(results))
-        return
+        return None
     table = accuracy_table(results)
     _write_table(table, results.name, folders, latex=kind == "table")
     page.table(table, None if kind == "table" else "The numbers")
-    if kind == "table":
-        print(f"\n{as_text(table)}\n")
     if tests := mcnemar_table(results):
         _write_table(tests, f"mcnemar/{results.name}", folders)
         page.table(tests, "McNemar's test against UWLLA")
+    return table if kind == "table" else None
 
 
-def _write_overview(all_results: list[Results], planner: Planner, page: Page, folders: list[Path]) -> None:
-    if losses := losses_table(all_results, "spatial_mixture"):
+def _write_leaderboard(results: Results, page: Page, folders: list[Path]) -> Table:
+    name, standings = results.name, leaderboard.standings(results)
+    pictures = {name: heat_map(results, standings), f"{name}_time": accuracy_against_time(results, standings)}
+    _write_figures(pictures, page, folders)
+    table, tuning = leaderboard.leaderboard_table(results, standings), leaderboard.tuning_table(results)
+    _write(folders, f"{name}.csv", leaderboard.leaderboard_csv(standings))
+    _write(folders, f"{name}.md", as_markdown(table))
+    _write(folders, f"{name}.tex", as_latex(table))
+    _write_table(tuning, f"{name}_settings", folders)
+    page.table(table, "The numbers")
+    page.table(tuning, tuning.title)
+    # Thirteen conditions are too wide for a terminal.
+    return replace(table, header=table.header[:3], groups=[[row[:3] for row in group] for group in table.groups])
+
+
+def _write_losses(all_results: list[Results], page: Page, folders: list[Path]) -> None:
+    """At the default settings, against other methods: the leaderboard and the mixture's own variants are left out."""
+    compared = [results for results in all_results if results.name not in ("leaderboard", "mixture_ablation")]
+    if losses := losses_table(compared, "spatial_mixture"):
         page.heading(losses.title)
         page.table(losses)
         _write_table(losses, "spatial_mixture_losses", folders)
+
+
+def _write_illustrations(planner: Planner, page: Page, folders: list[Path]) -> None:
     page.heading("The weight and rank functions, corruptions and weight maps")
     _write_figures({"figure1": illustrations.figure1()}, page, folders)
     _write_figures(illustrations.face_figures(planner, real=False), page, folders)

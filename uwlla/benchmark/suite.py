@@ -1,0 +1,48 @@
+"""Run the benchmark's parts on Yale B, or on synthetic faces of its size, and write their tables."""
+
+import platform
+from functools import partial
+from pathlib import Path
+
+from threadpoolctl import threadpool_info
+
+from uwlla.benchmark import parts
+from uwlla.datasets.catalog import locate
+from uwlla.errors import MissingDataError
+from uwlla.experiments.conditions import Condition
+from uwlla.experiments.experiment import Planner
+from uwlla.experiments.provenance import commit, versions
+from uwlla.experiments.settings import compose, resolved
+from uwlla.files.writing import write_atomically
+from uwlla.reports.formats import as_markdown, as_text
+from uwlla.threads import thread_count
+
+LIKE_YALE_B = {
+    "dataset.n_classes": 38,
+    "dataset.train_per_class": 19,
+    "dataset.test_per_class": 12,
+    "dataset.size": [96, 84],
+}
+
+
+def run_parts(names: list[str], corruption: str, limit: int | None, quick: bool, folder: Path) -> None:
+    condition = Condition(("exyaleb",), corruption)
+    try:
+        locate("exyaleb")
+    except MissingDataError:
+        if not quick:
+            print("Yale B was not found, so this measures synthetic faces of its size.")
+            condition = Condition(("synthetic",), corruption, settings=LIKE_YALE_B)
+    planner = Planner({**resolved(compose("paper", [])), "quick": quick}, [], None)
+    cell_for = partial(planner.cell, condition=condition, values={"level": 0.6, "limit": limit})
+    libraries = ", ".join(f"{name} {versions()[name]}" for name in ("python", "numpy", "scipy", "numba"))
+    kernels = "/".join(sorted({pool["architecture"] for pool in threadpool_info() if pool.get("architecture")}))
+    machine = (
+        f"{thread_count(-1)} cores ({platform.machine()}, {kernels or 'unknown'} BLAS kernels), {libraries}, "
+        f"commit {commit()}."
+    )
+    for name in names:
+        table = getattr(parts, name)(cell_for)
+        table.notes.append(machine)
+        print(as_text(table), *(note for note in table.notes if note[0] not in "†‡"), "", sep="\n", flush=True)
+        write_atomically(folder / f"{name}.md", as_markdown(table))

@@ -1,0 +1,107 @@
+"""Download a data set, check it against the manifest, and only then put it in place."""
+
+import errno
+import tempfile
+from collections.abc import Callable
+from contextlib import ExitStack
+from pathlib import Path
+
+import pooch
+from tqdm import tqdm
+
+from uwlla.datasets import lfw, manifest, yale
+from uwlla.datasets.catalog import KNOWN, data_root
+from uwlla.errors import InputError
+from uwlla.files.archives import members
+from uwlla.files.images import decode, impostor
+from uwlla.files.sources import READ_ERRORS, File, open_files, user_path
+from uwlla.files.writing import ensure_folder
+
+# A file's subject and shot, from its name.
+SHOT_OF: dict[str, Callable[[File], tuple[str, str] | None]] = {"exyaleb": yale.shot_of, "lfwa": lfw.shot_of}
+TIMEOUT_SECONDS = 60
+
+
+def download(key: str, address: str | None, report: Callable[[str], None]) -> Path:
+    """From ``address``, or else from the first known one that gives the right data. Returns the new folder."""
+    known, root = KNOWN[key], ensure_folder(data_root(), "UWLLA_DATA")
+    *earlier, last = [address] if address else known.addresses
+    for source in [*earlier, last]:
+        try:
+            # Beside its final place, so that the last step is a rename.
+            with tempfile.TemporaryDirectory(prefix=".download-", dir=root) as work:
+                _unpack(key, _fetch(source, Path(work)), Path(work, "checked"))
+                return Path(work, "checked").rename(root / known.names[0])
+        except (InputError, OSError) as error:
+            if _is_disk_full(error):
+                raise InputError(
+                    f"the disk of {root} is full: free 1 GB, or set UWLLA_DATA to another folder"
+                ) from None
+            reason = (
+                str(error)
+                .replace(str(Path(work, "archive.zip")), "the download")
+                .removesuffix(": copy or download it again")
+            )
+            if source == last:
+                raise InputError(
+                    f"{known.title} could not be had from {source}: {reason}. Try again, or name a copy with --from URL"
+                ) from None
+            report(f"{source} failed ({reason}), so the next address is tried")
+    raise AssertionError
+
+
+def _is_disk_full(error: BaseException | None) -> bool:
+    is_full = getattr(error, "errno", None) in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+    return error is not None and (is_full or _is_disk_full(error.__context__))
+
+
+def _fetch(source: str, folder: Path) -> Path:
+    if "://" not in source:
+        archive = user_path(source)
+    else:
+        pooch.get_logger().setLevel("ERROR")
+        bar = tqdm(desc="downloading", unit="B", unit_scale=True, total=1, delay=0.5)
+        downloader = pooch.HTTPDownloader(progressbar=bar, timeout=TIMEOUT_SECONDS, chunk_size=2**16)
+        try:
+            # The suffix only marks it as an archive: its first bytes tell the kind.
+            archive = Path(pooch.retrieve(source, None, "archive.zip", folder, downloader=downloader))
+        except (OSError, ValueError) as error:
+            response = getattr(error, "response", None)
+            what = (
+                f"the server answered {response.status_code}"
+                if response is not None
+                else "the connection failed or was cut"
+            )
+            raise InputError(f"{what} ({type(error).__name__})") from error
+        finally:
+            bar.close()
+    with archive.open("rb") as stream:
+        if problem := impostor(stream.read(512)):
+            raise InputError(f"what came {problem.split(':')[0]}")
+    return archive
+
+
+def _unpack(key: str, archive: Path, folder: Path) -> None:
+    """Writes just the files of the manifest, under names that it has checked."""
+    with ExitStack() as stack:
+        try:
+            names = list(members(archive, stack))
+        except READ_ERRORS as error:
+            raise InputError(f"what came is no whole zip or tar archive ({str(error).splitlines()[0]})") from None
+    if escaping := [name for name in names if name.startswith(("/", "../")) or name[1:3] == ":/"]:
+        raise InputError(f"its path {escaping[0]} leaves the archive's folder")
+    wanted = {subject: set(hashes) for subject, hashes in manifest.manifest(key).items()}
+    with open_files(archive) as files:
+        for file in files:
+            subject, shot = SHOT_OF[key](file) or ("", "")
+            if (
+                subject in wanted
+                and (found := manifest.shot_hash(shot, decode(data := file.read(), file.where))) in wanted[subject]
+            ):
+                wanted[subject].remove(found)
+                (folder / subject).mkdir(parents=True, exist_ok=True)
+                (folder / subject / file.relative.name).write_bytes(data)
+    if lacking := [subject for subject, hashes in wanted.items() if hashes]:
+        raise InputError(
+            f"images of {len(lacking)} subjects (first {lacking[0]}) are missing or differ from the published ones"
+        )

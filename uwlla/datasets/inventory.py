@@ -1,0 +1,67 @@
+"""Which of the paper's data sets are found, and in what state."""
+
+import warnings
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+from uwlla.datasets import Split, load_ar, load_exyaleb, load_lfw, manifest
+from uwlla.datasets.catalog import locate
+from uwlla.datasets.download import SHOT_OF
+from uwlla.errors import DataWarning, InputError, MissingDataError
+from uwlla.files.images import decode, only_images
+from uwlla.files.sources import open_files
+
+PROTOCOLS: dict[str, dict[str, Callable[[], Split]]] = {
+    "exyaleb": {"": load_exyaleb},
+    "ar": {"sunglasses: ": partial(load_ar, disguise="sunglass"), "scarves: ": partial(load_ar, disguise="scarf")},
+    "lfwa": {"": partial(load_lfw, "lfwa")},
+    "lfw_deepfunneled": {"": partial(load_lfw, "lfw_deepfunneled")},
+}
+PROBLEMS_SHOWN = 20
+
+
+def _read_every_file(key: str, place: Path) -> tuple[list[str], list[str]]:
+    """The damaged files, and the subjects whose images are not the manifest's. Ambient shots are never used."""
+    problems = []
+    lacking = {subject: set(hashes) for subject, hashes in manifest.manifest(key).items() if key in SHOT_OF}
+    with open_files(place) as files:
+        for file in (file for file in only_images(files) if "ambient" not in file.relative.name.lower()):
+            try:
+                image = decode(file.read(), file.where)
+            except InputError as error:
+                problems.append(str(error))
+                continue
+            if lacking and (found := SHOT_OF[key](file)):
+                lacking.get(found[0], set()).discard(manifest.shot_hash(found[1], image))
+    return problems, [subject for subject, hashes in lacking.items() if hashes]
+
+
+def inspect(key: str) -> tuple[str, list[str]]:
+    """A data set's state (ok, missing, incomplete, different or damaged), and the details."""
+    try:
+        place = locate(key)
+    except MissingDataError as error:
+        return "missing", [str(error)]
+    lines, differences = [f"at {place}"], set()
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", DataWarning)
+            problems, odd_subjects = _read_every_file(key, place)
+            if problems:
+                more = [f"and {len(problems) - PROBLEMS_SHOWN} more"] if len(problems) > PROBLEMS_SHOWN else []
+                return "damaged", [*lines, *problems[:PROBLEMS_SHOWN], *more]
+            for part, load in PROTOCOLS[key].items():
+                split = load()
+                lines.append(part + split.describe())
+                differences |= set(split.differences)
+            differences = differences or set(manifest.compare_pixels(key, place, odd_subjects))
+    except InputError as error:
+        return "damaged", [*lines, str(error)]
+    if not differences:
+        return "ok", lines
+    state = "different" if all(difference.startswith("other images") for difference in differences) else "incomplete"
+    return state, [
+        *lines,
+        f"warning: it differs from the paper's, so it gets no published value: {'; '.join(sorted(differences))}",
+    ]

@@ -1,0 +1,150 @@
+"""Decode one image file to upright pixels, and refuse it if they cannot be trusted."""
+
+import io
+import re
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import Any
+
+import numpy as np
+from PIL import Image
+
+from uwlla.errors import DataWarning, InputError
+from uwlla.files import limits
+
+# Pillow's other decoders include one that runs Ghostscript.
+FORMATS = ("PNG", "JPEG", "PPM", "BMP", "GIF", "TIFF", "WEBP", "JPEG2000")
+# These have no signature to speak of, or are rare, so their suffix must name them.
+FORMATS_BY_SUFFIX = {".tga": "TGA", ".pcx": "PCX", ".ras": "SUN", ".sgi": "SGI", ".avif": "AVIF"}
+SIGNATURE = re.compile(rb"\x89PNG|\xff\xd8\xff|P[1-6][\s#]|BM.{4}\0{4}|GIF8|II\*\0|MM\0\*|RIFF.{4}WEBP", re.DOTALL)
+_GAP = rb"(?:\s|#[^\r\n]*[\r\n])+"
+BINARY_PNM = re.compile(rb"P([56])" + _GAP + rb"(\d+)" + _GAP + rb"(\d+)" + _GAP + rb"(\d+)\s")
+LUMA = np.array([0.299, 0.587, 0.114])
+ORIENTATION, PHOTOMETRIC, BITS_PER_SAMPLE = 0x0112, 262, 258
+# By EXIF orientation: whether to mirror, and then how many quarter turns to the left.
+UPRIGHT = {2: (True, 0), 3: (False, 2), 4: (True, 2), 5: (True, 1), 6: (False, 3), 7: (True, 3), 8: (False, 1)}
+
+
+def impostor(data: bytes) -> str | None:
+    """What a file is, and the mend, if it is a common stand-in for the real one."""
+    start = data[:512].removeprefix(b"\xef\xbb\xbf").lstrip().lower()
+    if not data:
+        return "is empty: copy or download it again"
+    if start.startswith(b"version https://git-lfs"):
+        return "is a Git LFS pointer, not the data: run `git lfs pull`"
+    if start.startswith(b"<") and re.search(rb"<(!doctype|html|head|body|\?xml)", start):
+        return "is an HTML page, not the data: download the file itself"
+    return None
+
+
+def pixels(data: bytes, name: str, colour: bool = False) -> np.ndarray:
+    """Upright and grey, at the file's own depth. With ``colour``, an 8-bit image comes as RGB."""
+    if problem := impostor(data):
+        raise InputError(f"{name} {problem}")
+    _check_pnm_length(data, name)
+    with _refusing(name):
+        image = _open(data, name)
+        if image.format == "PNG":
+            # Decoding alone skips the checksums of the pixels.
+            _open(data, name).verify()
+        # The second picture of a camera's JPEG is a preview.
+        n_pages = 1 if image.format == "MPO" else getattr(image, "n_frames", 1)
+        is_deep_colour = image.mode in ("RGB", "RGBA") and ";16" in str(image.tile)
+        image.load()
+        values = _deep_colour(image, data, name) if is_deep_colour else _plain(image, name, colour)
+        is_mirrored, turns = _orientation(image)
+    if n_pages > 1:
+        message = f"{name} has {n_pages} pages, and only the first is read: save each as a file of its own"
+        warnings.warn(message, DataWarning, stacklevel=2)
+    return np.ascontiguousarray(np.rot90(values[:, ::-1] if is_mirrored else values, turns))
+
+
+@contextmanager
+def _refusing(name: str) -> Iterator[None]:
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            yield
+    except (InputError, MemoryError):
+        raise
+    except Image.DecompressionBombError:
+        raise InputError(f"{name} has more than the limit of {limits.MAX_IMAGE_PIXELS:,} pixels: shrink it") from None
+    except Image.UnidentifiedImageError:
+        raise InputError(f"{name} is not an image in a known format: save it as PNG or JPEG") from None
+    except Exception as error:
+        # Pillow's decoders meet damage with exceptions of every kind.
+        raise InputError(f"{name} is truncated or damaged ({error}): copy or download it again") from None
+
+
+def _open(data: bytes, name: str) -> Any:
+    named = [
+        f
+        for suffix, f in FORMATS_BY_SUFFIX.items()
+        if name.lower().endswith(suffix) and suffix in Image.registered_extensions()
+    ]
+    image = Image.open(io.BytesIO(data), formats=[*FORMATS, *named])
+    limits.check(f"{name} has", image.width * image.height, limits.MAX_IMAGE_PIXELS, "pixels")
+    return image
+
+
+def _orientation(image: Image.Image) -> tuple[bool, int]:
+    """Only this one tag is read, because others are often malformed."""
+    with suppress(Exception):
+        return UPRIGHT.get(int(image.getexif().get(ORIENTATION, 1)), (False, 0))
+    return False, 0
+
+
+def _plain(image: Any, name: str, colour: bool) -> np.ndarray:
+    if image.mode == "LAB":
+        return np.asarray(image.getchannel("L"))
+    if image.mode != "F" and not image.mode.startswith("I"):
+        return np.asarray(
+            (image.convert("RGBA") if image.mode in ("P", "PA") else image).convert("RGB" if colour else "L")
+        )
+    # convert("L") would clip these to white.
+    values = np.asarray(image)
+    if not np.isfinite(values).all():
+        raise InputError(f"{name} holds NaN or infinite pixels: mend or remove it")
+    if image.format == "TIFF" and image.tag_v2.get(PHOTOMETRIC) == 0:
+        if image.mode == "F":
+            raise InputError(f"{name} has floats with white as zero, and so no known black: save it as PNG")
+        return 2 ** image.tag_v2[BITS_PER_SAMPLE][0] - 1 - values.astype(np.int64)
+    return values
+
+
+def _deep_colour(high: Image.Image, data: bytes, name: str) -> np.ndarray:
+    """Pillow keeps the high byte of 16-bit colour. Told the other byte order, it gives the low one."""
+
+    def swapped(part: Any) -> Any:
+        if isinstance(part, tuple):
+            return getattr(part, "_make", tuple)(map(swapped, part))
+        return (
+            re.sub(r";16([BLN])", lambda m: ";16L" if m[1] == "B" else ";16B", part) if isinstance(part, str) else part
+        )
+
+    values, low = 256 * np.asarray(high)[..., :3].astype(np.int32), _open(data, name)
+    low.tile = list(map(swapped, low.tile))
+    try:
+        low.load()
+    except (ValueError, OSError):
+        if values.max() < 2**14:
+            raise InputError(f"{name} is dark 16-bit colour in a form that cannot be read: save it as grey") from None
+        return np.asarray(high.convert("L"))
+    return np.rint((values + np.asarray(low)[..., :3]) @ LUMA).astype(np.int32)
+
+
+def _check_pnm_length(data: bytes, name: str) -> None:
+    """A text-mode copy turns each LF into CR LF. Pillow then reads shifted pixels without complaint."""
+    header = BINARY_PNM.match(data)
+    if header is None:
+        return
+    kind, width, height, white = map(int, header.groups())
+    body = data[header.end() :]
+    extra = len(body) - width * height * (3 if kind == 6 else 1) * (2 if white > 255 else 1)
+    ends_in_crlf = data[header.end() - 1 : header.end() + 1] == b"\r\n"
+    if extra > 0 and (ends_in_crlf or body[-extra:].strip(b"\r\n\0 ")) and not SIGNATURE.match(body[-extra:]):
+        raise InputError(
+            f"{name} is {extra} bytes longer than its header says, as after a text-mode copy "
+            "(LF became CR LF): copy it again in binary mode"
+        )

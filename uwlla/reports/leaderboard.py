@@ -1,0 +1,95 @@
+"""The leaderboard's numbers and tables."""
+
+import numpy as np
+import pandas as pd
+
+from uwlla.experiments.statistics import bootstrap_subjects, holm, paired_p
+from uwlla.experiments.tuning import overrides_text
+from uwlla.reports.formats import Best, Table, csv_text
+from uwlla.reports.labels import footnotes
+from uwlla.reports.results import Results
+
+CSV_COLUMNS = ["method", "condition", "accuracy", "low", "high", "seconds_per_probe", "settings"]
+TIED = "cannot be told from the best: a paired bootstrap over subjects, at 5% with Holm's correction"
+
+
+def standings(results: Results) -> pd.DataFrame:
+    """A row for each method and condition. ``is_tied`` marks the best and those that cannot be told from it."""
+    settings = {(search.method, search.dataset): search.chosen for search in results.searches}
+    dataset_of = {str(condition["label"]): condition["dataset"] for condition in results.spec["conditions"]}
+    rows = []
+    for condition, by_method in results.rows().items():
+        points = [point for point in by_method.values() if point.records]
+        if not points:
+            continue
+        correct = np.array([[np.equal(r["predictions"], r["labels"]) for r in p.records] for p in points]).mean(axis=1)
+        draws = bootstrap_subjects(correct, np.array(points[0].records[0]["labels"]))
+        best = int(np.argmax([point.accuracy for point in points]))
+        p_values = holm(np.array([paired_p(draws[best], other) for other in np.delete(draws, best, axis=0)]))
+        for point, own, p in zip(points, draws, np.insert(p_values, best, 1.0)):
+            dataset = dataset_of[point.condition]
+            chosen = overrides_text(settings[point.method, dataset if isinstance(dataset, str) else dataset[0]])
+            numbers = point.accuracy, *np.percentile(own, [2.5, 97.5]), point.mean("cpu_seconds_per_probe")
+            rows.append([point.method, condition, *numbers, chosen, p >= 0.05])
+    return pd.DataFrame(rows, columns=[*CSV_COLUMNS, "is_tied"])
+
+
+def by_method(results: Results, table: pd.DataFrame, column: str) -> pd.DataFrame:
+    """Methods by conditions, with the highest mean accuracy first. A failed cell is NaN."""
+
+    def grid(values: str) -> pd.DataFrame:
+        wide = table.pivot(index="method", columns="condition", values=values)
+        return wide.reindex(index=list(results.methods), columns=list(results.rows())).astype(float)
+
+    order = grid("accuracy").mean(axis=1, skipna=False).sort_values(ascending=False, kind="stable").index
+    return grid(column).loc[order]
+
+
+def leaderboard_csv(table: pd.DataFrame) -> str:
+    numbers = {name: table[name].map("{:.2f}".format) for name in ("accuracy", "low", "high")}
+    text = table.assign(**numbers, seconds_per_probe=table["seconds_per_probe"].map("{:.3g}".format))
+    return csv_text([CSV_COLUMNS, *text[CSV_COLUMNS].to_numpy()])
+
+
+def leaderboard_notes(results: Results) -> list[str]:
+    trials = max(len(search.trials) for search in results.searches)
+    tuning = (
+        f"Each method has one setting for a data set, the best of {trials} trials on the development subjects, "
+        "and is never told the corruption."
+    )
+    return [f"Accuracy in %, on {results.probes}. {tuning}", *results.notes()[1:]]
+
+
+def leaderboard_table(results: Results, table: pd.DataFrame) -> Table:
+    accuracy, tied, seconds = (by_method(results, table, name) for name in ("accuracy", "is_tied", "seconds_per_probe"))
+    groups = []
+    for method, values in accuracy.iterrows():
+        cells = [
+            "failed" if np.isnan(value) else (Best if is_tied else str)(f"{value:.1f}")
+            for value, is_tied in zip(values, tied.loc[method])
+        ]
+        means = [f"{values.mean():.1f}", f"{seconds.loc[method].mean():.2g}"] if values.notna().all() else ["", ""]
+        groups.append([[results.methods[method], *means, *cells]])
+    first, *others = leaderboard_notes(results)
+    notes = [f"{first} Bold {TIED}. Time is processor time, as a mean over the conditions.", *others]
+    return Table(results.title, ["Method", "Mean", "Seconds a probe", *accuracy.columns], groups, 1, notes)
+
+
+def tuning_table(results: Results) -> Table:
+    groups = []
+    for method, label in results.methods.items():
+        rows = []
+        for search in (search for search in results.searches if search.method == method):
+            settings = overrides_text(search.chosen).replace("method.", "") or "nothing to tune"
+            scores = [search.scores[0], float(np.fmax.reduce(search.scores))]
+            numbers = ["" if np.isnan(score) else f"{score:.1f}" for score in scores]
+            rows.append([label, search.dataset, settings, ", ".join(search.at_edge(search.chosen)), *numbers])
+        groups.append(rows)
+    note = (
+        "The scores are mean accuracies in % on the development probes. The chosen one is the highest of many, so it "
+        "leans high. A value at the edge lies in the outer tenth of its range, and a wider range may do better."
+    )
+    header = ["Method", "Data", "Chosen setting", "At the edge", "Default's score", "Chosen score"]
+    return Table(
+        "The settings that the search chose", header, groups, 4, [note, *footnotes(list(results.methods.values()))]
+    )
