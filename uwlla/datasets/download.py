@@ -60,7 +60,7 @@ def _fetch(source: str, folder: Path) -> Path:
         archive = user_path(source)
     else:
         pooch.get_logger().setLevel("ERROR")
-        bar = tqdm(desc="downloading", unit="B", unit_scale=True, total=1, delay=0.5)
+        bar = tqdm(desc="downloading", unit="B", unit_scale=True, total=1, leave=False)
         downloader = pooch.HTTPDownloader(progressbar=bar, timeout=TIMEOUT_SECONDS, chunk_size=2**16)
         try:
             # The suffix only marks it as an archive: its first bytes tell the kind.

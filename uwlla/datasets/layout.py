@@ -54,7 +54,7 @@ def flat_layout(rows: np.ndarray, shape: Sequence[int] | None, order: str, subje
             f"{subject} has {rows.shape[1]} values an image, not {shape[0]}x{shape[1]}: mend dataset.image_shape"
         )
     other = "C" if order == "F" else "F"
-    if _roughness(_fold(sample, shape, other)) < 0.7 * _roughness(_fold(sample, shape, order)):
+    if roughness(_fold(sample, shape, other)) < 0.7 * roughness(_fold(sample, shape, order)):
         raise InputError(f"{subject} is scrambled when read as {shape[0]}x{shape[1]}: set dataset.order={other}")
     return Layout((shape[0], shape[1]), order, *colour)
 
@@ -95,13 +95,19 @@ def _find_colour(sample: np.ndarray) -> tuple[int, bool]:
         if min(_correlation(red, green), _correlation(green, blue)) > max(0.7, neighbouring_lines):
             return channels, True
         red, green, blue = np.diff(sample.reshape(len(sample), -1, channels), axis=1).transpose(2, 0, 1)[:3]
-        within = 1 - min(_correlation(red, green), _correlation(green, blue))
+        within = max(_unlikeness(red, green), _unlikeness(green, blue))
         # In a grey row the value after "blue" is just as near a neighbour.
-        across = 1 - _correlation(blue[:, :-1], red[:, 1:])
+        across = _unlikeness(blue[:, :-1], red[:, 1:])
         has_alpha = channels == 3 or not np.ptp(sample[:, 3::4])
         if has_alpha and within < min(0.3, 0.5 * across):
             return channels, False
     return 1, False
+
+
+def _unlikeness(first: np.ndarray, second: np.ndarray) -> float:
+    """1 for unrelated values. The median over positions ignores the jumps at the ends of an image's lines."""
+    energy = (first**2 + second**2).sum(axis=0)
+    return float(np.median(((first - second) ** 2).sum(axis=0)[energy > 0] / energy[energy > 0])) if energy.any() else 1
 
 
 def _fold(rows: np.ndarray, shape: Sequence[int], order: str) -> np.ndarray:
@@ -110,7 +116,7 @@ def _fold(rows: np.ndarray, shape: Sequence[int], order: str) -> np.ndarray:
     return rows.reshape(-1, shape[1], shape[0]).transpose(0, 2, 1)
 
 
-def _roughness(images: np.ndarray) -> float:
+def roughness(images: np.ndarray) -> float:
     """The mean squared step between neighbours along the rougher axis; 1 for unrelated values."""
     values = images.astype(np.float64)
     spread = 2 * values.var(axis=(1, 2)).mean() + 1e-300
@@ -128,7 +134,7 @@ def _infer_shape(sample: np.ndarray, order: str, subject: str) -> tuple[int, int
     shapes = [(line, n_pixels // line) if order == "F" else (n_pixels // line, line) for line in ranked]
     # Scaling each value alone unmasks features that only share a trend, such as falling PCA variances.
     standard = (sample - sample.mean(axis=0)) / (sample.std(axis=0) + 1e-300) if len(sample) > 2 else sample
-    if not ranked or likeness[ranked[0]] < 0.1 or _roughness(_fold(standard, shapes[0], order)) > 1 - MIN_LIKENESS:
+    if not ranked or likeness[ranked[0]] < 0.1 or roughness(_fold(standard, shapes[0], order)) > 1 - MIN_LIKENESS:
         raise InputError(
             f"{subject} holds {n_pixels} values an item that look like features, not images: "
             "give a variable of pixels, or if these are pixels set dataset.image_shape=[height,width]"

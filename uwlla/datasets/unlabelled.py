@@ -5,7 +5,7 @@ from contextlib import suppress
 import numpy as np
 
 from uwlla.datasets.collection import Settings
-from uwlla.datasets.layout import as_images
+from uwlla.datasets.layout import as_images, roughness
 from uwlla.datasets.readings import Reading, image_counts, side_of
 from uwlla.errors import InputError
 from uwlla.files.text import TEXT_SUFFIXES
@@ -51,11 +51,15 @@ def _by_class(
         if (found := _along_an_axis(array, variables.order, settings.class_axis)) is None:
             raise _no_labels(variables)
         return found
-    fitting = []
+    fitting, order = [], settings.order or variables.order
     for axis in [axis for own, axis, _ in image_counts(variables, settings) if own == name]:
         items = np.moveaxis(array, axis, 0)
-        if len(items) % (n_classes or settings.per_class) == 0 and _look_like_images(items, variables.order, settings):
+        if len(items) % (n_classes or settings.per_class) == 0 and _look_like_images(items, order, settings):
             fitting.append(items)
+    if len(fitting) > 1:
+        # Slices along the wrong axis cut across the images, and are far rougher than pictures.
+        rough = [roughness(as_images(items, settings.image_shape, order, "")) for items in fitting]
+        fitting = [items for items, own in zip(fitting, rough) if own < 1.5 * min(rough)]
     if len(fitting) != 1:
         mend = "set dataset.image_axis=first|last" if fitting else "check it, and dataset.image_shape"
         raise InputError(
@@ -72,7 +76,7 @@ def _look_like_images(items: np.ndarray, order: str, settings: Settings) -> bool
     if items.ndim == 2 and settings.image_shape is None and len(items) > FLAT_RATIO * items.shape[1]:
         return False
     with suppress(InputError):
-        as_images(items, settings.image_shape, settings.order or order, "")
+        as_images(items, settings.image_shape, order, "")
         return True
     return False
 
