@@ -2,21 +2,26 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 READY := $(VENV)/.ready
-EXPERIMENTS := table1 table2 table3 figure4 figure7 ablation sensitivity convergence occluders references
+FACES := $(VENV)/.faces
+PUBLISH := publish=results store=uwlla/assets/store.json.xz
+EXPERIMENTS := table1 table2 table3 figure4 figure7 ablation sensitivity convergence occluders references hard_conditions
+ON_WARPED_FACES := table3_warped mixture_ablation
 
 .DEFAULT_GOAL := help
-.PHONY: help install demo test lint data bench paper $(EXPERIMENTS)
+.PHONY: help install install-faces demo test lint data get-data bench report leaderboard paper $(EXPERIMENTS) $(ON_WARPED_FACES)
 
 help:
-	@echo "make install   set up a virtual environment in $(VENV)"
-	@echo "make demo      a small table and curve on synthetic faces, in outputs/demo"
-	@echo "make test      run the tests"
-	@echo "make lint      run ruff and mypy"
-	@echo "make data      list the data sets found under \$$UWLLA_DATA (default: data)"
-	@echo "make bench     measure speed and memory"
-	@echo "make table1    run what is missing and renew it in results/; likewise"
-	@echo "               $(filter-out table1,$(EXPERIMENTS))"
-	@echo "make paper     all of those, the illustrations and outputs/report/report.html"
+	@echo "make install       set up a virtual environment in $(VENV); install-faces adds the face models"
+	@echo "make demo          a small table and curve on synthetic faces, in outputs/demo"
+	@echo "make report        every table and curve from the stored records, in outputs/report"
+	@echo "make get-data      download Extended Yale B and LFW-a to \$$UWLLA_DATA (default: data)"
+	@echo "make data          check the data sets there"
+	@echo "make leaderboard   tune and test every method, and renew the result in results/"
+	@echo "make table1        run what is missing and renew it in results/; likewise"
+	@echo "                   $(filter-out table1,$(EXPERIMENTS)) $(ON_WARPED_FACES)"
+	@echo "make paper         all of those but the leaderboard, and the illustrations"
+	@echo "make bench         measure speed and memory"
+	@echo "make test, lint    run the tests; run ruff and mypy"
 	@echo
 	@echo "ARGS passes settings, as in: make table1 ARGS='limit=50 methods=[uwlla,lum]'"
 
@@ -25,7 +30,13 @@ $(READY): pyproject.toml
 	$(BIN)/python -m pip install --quiet --editable '.[dev]'
 	@touch $@
 
+$(FACES): $(READY)
+	$(BIN)/python -m pip install --quiet --editable '.[faces]'
+	@touch $@
+
 install: $(READY)
+
+install-faces: $(FACES)
 
 demo: $(READY)
 	$(BIN)/uwlla-paper table1 figure4 quick=true output=outputs/demo $(ARGS)
@@ -41,8 +52,17 @@ lint: $(READY)
 data: $(READY)
 	$(BIN)/uwlla-data $(ARGS)
 
+get-data: $(READY)
+	$(BIN)/uwlla-data $(or $(ARGS),--get exyaleb lfwa)
+
 bench: $(READY)
 	$(BIN)/uwlla-bench $(ARGS)
 
-paper $(EXPERIMENTS): $(READY)
-	$(BIN)/uwlla-paper $@ publish=results $(ARGS)
+report: $(READY)
+	$(BIN)/uwlla-report $(ARGS)
+
+$(EXPERIMENTS): $(READY)
+	$(BIN)/uwlla-paper $@ $(PUBLISH) $(ARGS)
+
+paper leaderboard $(ON_WARPED_FACES): $(FACES)
+	$(BIN)/uwlla-paper $@ $(PUBLISH) $(ARGS)

@@ -25,7 +25,7 @@ def reference():
     """Finds a file that cannot be shipped (real faces, the paper's source), or skips the test.
 
     Under $UWLLA_REFERENCE: paper.tex, reference/flr_irnnls.npz (the output of the authors' MATLAB), and in
-    data/ CroppedYale, lfw-deepfunneled, baboon.tif and forms/ (public sets in other file formats).
+    data/ CroppedYale, lfw2, lfw-deepfunneled, baboon.tif and forms/ (public sets in other file formats).
     """
     root = Path(os.environ.get("UWLLA_REFERENCE", ROOT.parent / "shared"))
 

@@ -6,7 +6,7 @@ from scipy.optimize import linprog
 from sklearn.linear_model import Lasso, Ridge
 
 from tests import oracles
-from uwlla.baselines import CRC, FLRIRNNLS, HQ, IRGSC, LUM, NMR, RRC, SRC
+from uwlla.baselines import CRC, FLRIRNNLS, HQ, IGO, IRGSC, LUM, NMR, RRC, SRC
 
 
 @pytest.fixture
@@ -110,3 +110,19 @@ def test_crc_is_ridge_regression(solved, faces):
         D, y, _ = oracles.unit_problem(faces.train, probe)
         np.testing.assert_allclose(x, Ridge(1e-3, fit_intercept=False).fit(D, y).coef_, atol=1e-8)
         assert errors[0] == pytest.approx(np.linalg.norm(y - D[:, :5] @ x[:5]) / np.linalg.norm(x[:5]))
+
+
+def test_igo_is_crc_on_the_angles_of_the_gradient(faces):
+    rng = np.random.default_rng(0)
+    train, probe = faces.train + rng.random(faces.train.shape) / 2, faces.test[:1] + rng.random((24, 20)) / 2
+
+    def features(image):
+        angle = np.arctan2(*np.gradient(image)).ravel()
+        return np.concatenate([np.cos(angle), np.sin(angle)]) / np.sqrt(angle.size)
+
+    F, f = np.array([features(image) for image in train]).T, features(probe[0])
+    x = np.linalg.solve(F.T @ F + 0.1 * np.eye(30), F.T @ f)
+    own = [faces.train_labels == label for label in np.unique(faces.train_labels)]
+    errors = [np.linalg.norm(f - F[:, c] @ x[c]) / np.linalg.norm(x[c]) for c in own]
+    solution = IGO(dtype="float64").fit(train, faces.train_labels).solve(probe)
+    np.testing.assert_allclose(solution.class_errors[0], errors, rtol=1e-6)

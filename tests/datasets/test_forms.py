@@ -71,7 +71,7 @@ SCALES = [
 LABELS = [NUMBERS, NUMBERS[:, None] - 1.0, np.eye(6)[NUMBERS - 1], np.eye(6)[NUMBERS - 1].T]
 
 
-@pytest.mark.parametrize(("name", "layout"), itertools.product(CONTAINERS, LAYOUTS))
+@pytest.mark.parametrize(("name", "layout"), list(itertools.product(CONTAINERS, LAYOUTS)))
 def test_any_container_layout_depth_and_scale_gives_the_same_set(faces, name, layout):
     rng = np.random.default_rng(list(f"{name} {layout}".encode()))
     for scale in SCALES:

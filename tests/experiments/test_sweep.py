@@ -1,10 +1,10 @@
 """Sweeps as users run them: the real command, in its own process."""
 
 import csv
+import errno
+import fcntl
 import json
 import shutil
-import subprocess
-import sys
 import time
 from pathlib import Path
 
@@ -12,69 +12,16 @@ import psutil
 import pytest
 
 from tests.conftest import ROOT
+from tests.experiments.sweeps import SMALL, calls, finish, records, start, write_project
 from tests.helpers import save_classes
 from uwlla.cli import paper
-
-METHODS = """
-import os, time
-from pathlib import Path
-from sklearn.neighbors import KNeighborsClassifier
-from threadpoolctl import threadpool_info
-
-class Logged(KNeighborsClassifier):
-    def predict(self, X):
-        with open("calls.log", "a") as log:
-            log.write(f"{max(pool['num_threads'] for pool in threadpool_info())}\\n")
-        while Path("hold").exists() and len(Path("calls.log").read_text().split()) > 2:
-            time.sleep(0.05)
-        time.sleep(0.2)
-        return super().predict(X)
-
-class Raises(KNeighborsClassifier):
-    def fit(self, X, y):
-        raise RuntimeError("out of luck")
-
-class Dies(KNeighborsClassifier):
-    def fit(self, X, y):
-        os._exit(3)
-"""
-EXPERIMENT = """
-title: Small
-report: table
-methods: [logged]
-conditions:
-  - {label: Block, dataset: synthetic, corruption: block, levels: [0.1, 0.2, 0.3, 0.4, 0.5, 0.6]}
-"""
-SMALL = ["small", "--config-dir", "conf", "dataset.n_classes=3", "workers=2"]
+from uwlla.experiments.campaign import Campaign
+from uwlla.experiments.worker import claim
 
 
 @pytest.fixture(autouse=True)
 def project(isolated):
-    Path("conf/method").mkdir(parents=True)
-    Path("conf/experiment").mkdir()
-    Path("methods.py").write_text(METHODS)
-    Path("conf/experiment/small.yaml").write_text(EXPERIMENT)
-    Path("conf/experiment/one.yaml").write_text(EXPERIMENT.replace(", 0.2, 0.3, 0.4, 0.5, 0.6", ""))
-    for name in ("Logged", "Raises", "Dies"):
-        Path(f"conf/method/{name.lower()}.yaml").write_text(f"_target_: methods.{name}\nn_neighbors: 1\n")
-
-
-def start(*arguments):
-    command = [sys.executable, ROOT / "scripts/paper.py", *arguments]
-    return subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True)
-
-
-def finish(process):
-    output = process.communicate(timeout=280)[0]
-    return process.returncode, output
-
-
-def records():
-    return {path.name: path.read_text() for path in Path("outputs/records").glob("*.json")}
-
-
-def calls():
-    return Path("calls.log").read_text().split() if Path("calls.log").exists() else []
+    write_project()
 
 
 def test_a_killed_sweep_resumes_and_two_may_share_a_folder():
@@ -97,12 +44,13 @@ def test_a_killed_sweep_resumes_and_two_may_share_a_folder():
 
 
 def test_failed_cells_are_reported_and_stop_nothing():
-    code, output = finish(start("one", *SMALL[1:], "methods=[raises,dies,logged]"))
+    ascii_locale = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+    code, output = finish(start("one", *SMALL[1:], "methods=[raises,dies,logged]", **ascii_locale))
     assert code == 1
-    assert "raises-synthetic-block-0.1-seed0: RuntimeError: out of luck" in output
+    assert r"raises-synthetic-block-0.1-seed0: RuntimeError: \u03c1 is out of luck" in output
     assert "dies-synthetic-block-0.1-seed0: its process died" in output
     assert [name.split("-")[0] for name in records()] == ["logged"]
-    assert Path("outputs/partial/one.md").read_text().count("failed") == 2
+    assert Path("outputs/partial/one.md").read_text(encoding="utf-8").count("failed") == 2
 
 
 def test_submitit_and_then_changed_data(faces, call):
@@ -150,3 +98,27 @@ def test_an_own_method_adds_a_column_and_a_curve_and_reruns_no_rival():
 def test_wrong_settings_get_one_line(call, arguments, message):
     code, _, error = call(paper, *arguments)
     assert code == 2 and message in error and error.count("\n") == 1
+
+
+def test_hydras_own_sweep_finds_a_users_module():
+    Path("methods.py").rename("conf/methods.py")
+    arguments = ["-m", "--config-dir", "conf", "method=logged", "dataset.n_classes=3", "hydra/launcher=submitit_local"]
+    code, output = finish(start(*arguments, script="run"))
+    assert code == 0 and len(records()) == 1, output
+
+
+def test_slurm_settings_that_hydra_would_misread():
+    words = ["launcher=submitit_slurm", "hydra.launcher.mem_per_cpu=2G", "hydra.launcher.partition=cpu,short"]
+    settings = Campaign(words, None).launcher.settings(Path("logs"))
+    assert (settings["mem_gb"], settings["mem_per_cpu"], settings["partition"]) == (None, "2G", "cpu,short")
+
+
+def test_a_file_system_without_locks_never_waits(monkeypatch):
+    def refuse(*_):
+        raise OSError(errno.ENOLCK, "No locks available")
+
+    with claim(Path("cell.lock"), wait=False) as first, claim(Path("cell.lock"), wait=False) as second:
+        assert first and not second
+        monkeypatch.setattr(fcntl, "flock", refuse)
+        with claim(Path("cell.lock"), wait=True) as third:
+            assert third

@@ -1,4 +1,7 @@
 _target_: huber_lrc.HuberLRC
-meta: {label: Huber LRC}
+meta:
+  label: Huber LRC
+  ranges:
+    knee: {low: 0.002, high: 0.2, log: true}
 knee: 0.02
 passes: 10
