@@ -42,7 +42,7 @@ demo: $(READY)
 	$(BIN)/uwlla-paper table1 figure4 quick=true output=outputs/demo $(ARGS)
 
 test: $(READY)
-	$(BIN)/python -m pytest $(ARGS)
+	$(BIN)/python -m pytest --numprocesses=auto --maxprocesses=4 --dist=worksteal $(ARGS)
 
 lint: $(READY)
 	$(BIN)/ruff check .

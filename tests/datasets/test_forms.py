@@ -247,6 +247,7 @@ def test_a_bad_row_of_a_table_is_named(faces):
     for line, cell in [
         (rows[3][:-1], "line 4, has 480 values"),
         ([*rows[3][:99], "x", *rows[3][100:]], "line 4, has 'x'"),
+        (["#DIV/0!", *rows[3][1:]], "lacks the label of image 4"),
     ]:
         Path("faces.csv").write_text("\n".join(map(",".join, [*rows[:3], line, *rows[4:]])))
         with pytest.raises(InputError, match=re.escape(cell)):

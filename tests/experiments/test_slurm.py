@@ -1,5 +1,6 @@
 """The cluster path on a real SLURM. It submits jobs, so it runs only where the controller is on loopback."""
 
+import os
 import re
 import signal
 import subprocess
@@ -11,9 +12,10 @@ import pytest
 from tests.experiments.sweeps import SMALL, calls, finish, records, start, write_project
 from uwlla.experiments.launchers import _ask
 
-CONFIG = _ask("timeout", "5", "scontrol", "show", "config") or ""
+CONFIG = Path(os.environ.get("SLURM_CONF", "/etc/slurm/slurm.conf"))
+IS_LOCAL = CONFIG.is_file() and re.search(r"SlurmctldHost=.*\(127\.", CONFIG.read_text())
 pytestmark = pytest.mark.skipif(
-    not re.search(r"SlurmctldHost.*\(127\.", CONFIG), reason="needs a running SLURM whose controller is on loopback"
+    not (IS_LOCAL and "UP" in (_ask("scontrol", "ping") or "")), reason="needs a SLURM that is running on loopback"
 )
 
 

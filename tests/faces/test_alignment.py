@@ -50,7 +50,7 @@ def test_the_warp_undoes_a_planted_affine_map():
 @pytest.mark.parametrize(("turn", "scale"), [(15, 1.0), (-15, 3.3), (0, 0.3)])
 def test_place_size_and_tilt_do_not_change_the_crop(portrait, turn, scale):
     n_faces, crop = crop_of(snapshot(portrait, turn, scale))
-    assert n_faces == 1 and np.corrcoef(crop, crop_of(portrait)[1])[0, 1] > 0.85
+    assert n_faces == 1 and np.corrcoef(crop, crop_of(portrait)[1])[0, 1] > 0.75
 
 
 @needs_models

@@ -96,9 +96,8 @@ def _labels_and_sides(
         raise InputError(f"{listing.where} has several columns that could be the label: head the right one `label`")
     labels = checked_labels(np.array(columns[fitting[0]]), listing.where).tolist()
     numbers = [as_number(label) for label in labels]
-    if all(number is not None and number.is_integer() for number in numbers) and any(
-        "." in n or "," in n for n in labels
-    ):
+    is_plain = all(label.isascii() and label.isdigit() for label in labels)
+    if not is_plain and all(number is not None and number.is_integer() for number in numbers):
         # A spreadsheet writes 3 as 3.0.
         labels = [f"{number:.0f}" for number in numbers]
     return labels, sides

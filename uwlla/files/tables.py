@@ -13,7 +13,8 @@ from uwlla.files.variables import Variables
 
 LEAST_PIXELS = 16
 MOST_BESIDE = 3
-MISSING = {"", "nan", "na", "n/a", "#n/a", "null", "none", "<na>"}
+SPREADSHEET_ERRORS = {"#n/a", "#div/0!", "#value!", "#ref!", "#name?", "#num!", "#null!"}
+MISSING = {"", "nan", "na", "n/a", "null", "none", "<na>", *SPREADSHEET_ERRORS}
 
 
 def read_table(file: File, label_column: str | None = None) -> Variables:

@@ -20,6 +20,8 @@ MARKS = {
 # A tab or semicolon comes before a comma, which may be a decimal one.
 DELIMITERS = "\t;|, "
 INVISIBLE = " \t\u00a0\u200b\ufeff\x1a"
+# A spreadsheet's error, such as #DIV/0! or #N/A, is a cell and no comment.
+COMMENT = re.compile(r'"?(#(?![A-Z/0]+[!?]|N/A|#+[,;\t])|sep=|```)')
 
 
 class Row(NamedTuple):
@@ -42,11 +44,7 @@ def read_text(file: File) -> str:
 def read_rows(file: File) -> list[Row]:
     """Without blank rows, comments, and columns that are empty throughout. Cells are trimmed."""
     numbered = enumerate(re.split(r"\r\n|\r|\n", read_text(file)), start=1)
-    lines = {
-        n: line
-        for n, line in numbered
-        if line.strip(INVISIBLE + DELIMITERS + '"') and not re.match(r'"?(#|sep=)', line)
-    }
+    lines = {n: line for n, line in numbered if line.strip(INVISIBLE + DELIMITERS + '"') and not COMMENT.match(line)}
     if not lines:
         raise InputError(f"{file.where} has no rows: check the path")
     sample = list(lines.values())[-50:]
@@ -86,6 +84,9 @@ def without_titles(file: File, rows: list[Row]) -> list[Row]:
 
 def as_number(cell: str) -> float | None:
     """A decimal comma counts, unless three digits follow it: 1,234 may be a thousand."""
+    if "_" in cell:
+        # Python would read 1_0 as 10.
+        return None
     try:
         return float(
             cell if re.fullmatch(r"[1-9]\d{0,2},\d{3}", cell) else cell.replace(",", ".").replace("\u2212", "-")
