@@ -4,6 +4,8 @@ methods: [rrc_l1, rrc_l2, hq_a, hq_m, flr_irnnls, irgsc, nmr, lum, uwlla, src, c
 takes_extra_methods: true
 # Development probes for each condition of a trial, spread over the subjects.
 tuning_probes: {exyaleb: 20, ar: 60, lfwa: 53}
+# Test probes for each condition. All of them would take over two hours on two cores.
+limit: 210
 conditions:
   - {label: "Yale B, 60% block", dataset: exyaleb, corruption: block, levels: [0.6]}
   - {label: "Yale B, 80% block", dataset: exyaleb, corruption: block, levels: [0.8], in_paper: false}
