@@ -17,7 +17,8 @@ def test_results_are_what_the_store_gives(call):
     assert call(report, "--publish", "results")[0] == 0
 
     def texts(folder):
-        paths = [path for path in folder.rglob("*") if path.suffix in (".md", ".csv", ".tex")]
+        # The subfolder version_0.1 is not from the store.
+        paths = [p for p in [*folder.glob("*"), *folder.glob("mcnemar/*")] if p.suffix in (".md", ".csv", ".tex")]
         return {path.relative_to(folder): path.read_text(encoding="utf-8") for path in paths}
 
     assert texts(Path("results")) == texts(ROOT / "results")
@@ -36,7 +37,7 @@ def test_changed_code_is_listed(call, monkeypatch):
     stored["uwlla.baselines.NMR"] = "edited"
     code, output, _ = call(report, "--changed")
     *cells, advice = output.splitlines()
-    assert code == 1 and all(": nmr on " in cell for cell in cells) and "table1" in advice
+    assert code == 1 and all(": nmr on " in cell for cell in cells) and "leaderboard" in advice
 
 
 def test_a_stored_cell_is_used_only_if_data_and_settings_match(call, monkeypatch):

@@ -39,5 +39,5 @@ def main() -> int:
 
     from uwlla.reports.writing import write_stored_reports
 
-    is_whole = write_stored_reports(user_path(flags.output) / "report", flags.publish and user_path(flags.publish))
-    return 0 if is_whole else 1
+    has_results = write_stored_reports(user_path(flags.output) / "report", flags.publish and user_path(flags.publish))
+    return 0 if has_results else 1

@@ -57,10 +57,13 @@ def write_reports(
 
 
 def write_stored_reports(folder: Path, publish: Path | None) -> bool:
-    """Every experiment from the shipped store. Returns whether it holds them all."""
+    """Every experiment that the shipped store holds. Returns whether there was any."""
     store, planner = Store.read(), Planner(resolved(compose("paper", [])), [], None, builds=False)
     page, all_results = Page(), []
     for name in in_reading_order():
+        if name not in store.experiments:
+            print(f"The store does not hold {name}: `make {name}` measures it.")
+            continue
         experiment = plan(planner, name)
         collect_trials(planner, experiment, store.find)
         if missing := [cell.name for cell in experiment.cells if store.find(cell) is None]:
@@ -68,10 +71,9 @@ def write_stored_reports(folder: Path, publish: Path | None) -> bool:
         else:
             all_results.append(Results(experiment, store.find))
     published = _write_results(all_results, page, folder, publish, echo=False)
-    is_whole = len(all_results) == len(options("experiment"))
-    _write_losses(all_results, page, [folder, publish] if publish and is_whole else [folder])
+    _write_losses(all_results, page, [folder, publish] if publish else [folder])
     _finish(page, folder, publish, published)
-    return is_whole
+    return bool(all_results)
 
 
 def _write_results(
