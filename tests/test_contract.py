@@ -161,8 +161,10 @@ NOT_FOR_IMAGES = {
 
 
 def test_scikit_learns_own_checks(model):
+    # They check the interface, on points that are no images and on which a solver would run to its cap.
+    caps = {name: cap for name, cap in [("max_passes", 10), ("max_steps", 10)] if name in model.get_params()}
     results = check_estimator(
-        model.set_params(dtype="float64"), expected_failed_checks=NOT_FOR_IMAGES, on_fail=None, on_skip=None
+        model.set_params(dtype="float64", **caps), expected_failed_checks=NOT_FOR_IMAGES, on_fail=None, on_skip=None
     )
     failed = {result["check_name"]: result["exception"] for result in results if result["status"] == "failed"}
     assert len(results) > 50 and not failed, failed

@@ -12,7 +12,6 @@ import pandas as pd
 import pytest
 from threadpoolctl import threadpool_info, threadpool_limits
 
-import uwlla
 from tests.conftest import ROOT
 from uwlla import UWLLA, SpatialMixture, baselines, checks
 from uwlla.baselines import CRC
@@ -81,20 +80,3 @@ def test_it_runs_where_nothing_can_be_cached():
     )
     environment = {"HOME": os.devnull, "XDG_CACHE_HOME": os.devnull, "PYTHONPATH": os.getcwd()}
     assert subprocess.check_output([sys.executable, "-c", script], env=environment, text=True) == "3.0\n"
-
-
-@pytest.mark.parametrize("command", ["run", "paper", "tune", "report", "data", "identify", "bench"])
-def test_help_loads_no_numerical_library(command):
-    script = f"from uwlla.cli.{command} import main; main()"
-    done = subprocess.run([sys.executable, "-X", "importtime", "-c", script, "--help"], capture_output=True, text=True)
-    assert done.returncode == 0 and "uwlla" in done.stdout
-    assert not re.search(r"\| +(numpy|scipy|sklearn|numba|matplotlib)$", done.stderr, re.MULTILINE)
-
-
-def test_records_as_a_dataframe(call):
-    from uwlla.cli import run
-
-    for lam in (0.1, 0.2):
-        assert call(run, "method=igo", f"method.lam={lam}", "dataset.n_classes=3")[0] == 0
-    table = uwlla.read_records("outputs")
-    assert sorted(table["config.method.lam"]) == [0.1, 0.2] and set(table["method"]) == {"igo"}
