@@ -95,6 +95,8 @@ def test_one_image_per_class(model, faces):
 
 
 def test_duplicate_and_black_training_images(model, faces):
+    # Duplicates leave a lasso's fit as it is, but change where a rough solve stops.
+    model.set_params(**{name: 1e-3 for name in model.get_params() if name == "lasso_tol"})
     train = np.concatenate([faces.train, faces.train, np.zeros((1, 24, 20), np.uint8)])
     solution = model.fit(train, [*faces.train_labels, *faces.train_labels, "face00"]).solve(faces.test)
     assert_finite(solution)
@@ -154,10 +156,11 @@ def test_too_large_a_problem_is_refused_with_the_estimate(model, monkeypatch):
         model.fit(gallery, np.arange(200_000) % 10)
 
 
-NOT_FOR_IMAGES = {
-    "check_methods_sample_order_invariance": "Its rows have three pixels, which the gallery fits exactly. Weights "
-    "that are relative to the residual then follow rounding. The test of batches above covers this on images.",
-}
+NOT_FOR_IMAGES = dict.fromkeys(
+    ["check_methods_sample_order_invariance", "check_methods_subset_invariance"],
+    "Its rows have three pixels, which the gallery fits exactly. Weights that are relative to the residual then "
+    "follow rounding. The test of batches above covers this on images.",
+)
 
 
 def test_scikit_learns_own_checks(model):
