@@ -7,7 +7,7 @@ from PIL import Image
 
 from uwlla.datasets.ar import read_matrix
 from uwlla.datasets.catalog import locate
-from uwlla.datasets.download import SHOT_OF
+from uwlla.datasets.checklist import SHOT_OF
 from uwlla.datasets.lfw import PER_SIDE
 from uwlla.datasets.manifest import shot_hash
 from uwlla.files.images import decode

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from PIL import Image, ImageDraw
@@ -23,7 +23,9 @@ from uwlla.faces.warping import warped
 from uwlla.files.images import Depth, decode, only_images, resized
 from uwlla.files.sources import File, open_files, printable, user_path
 
-Tile = tuple[str, np.ndarray]
+if TYPE_CHECKING:
+    from uwlla.reports.pictures import Tile
+
 # A probe looks unaligned if its shape differs from the gallery's by this factor, or a face fills less of its width.
 ODD_SHAPE, SMALL_FACE = 1.3, 0.55
 LEAST_PHOTOGRAPH = 200
@@ -45,7 +47,7 @@ class Answer:
     probe: Probe
     classes: np.ndarray
     errors: np.ndarray
-    tiles: Callable[[], list[Tile]]
+    tiles: Callable[[], list["Tile"]]
     """The pictures that explain it."""
 
     def summary(self, n_runners_up: int) -> dict[str, Any]:
@@ -143,7 +145,7 @@ def by_model(model: RobustClassifier, gallery: Collection, probes: list[Probe]) 
     for solution in model.solve_in_chunks(np.array([probe.image for probe in probes])):
         for (index, errors), probe in zip(enumerate(solution.class_errors), waiting):
 
-            def tiles(image: np.ndarray = probe.image, solution: Any = solution, index: int = index) -> list[Tile]:
+            def tiles(image: np.ndarray = probe.image, solution: Any = solution, index: int = index) -> list["Tile"]:
                 # Imported late, because matplotlib takes longer to load than most probes take to solve.
                 from uwlla.reports.pictures import explanation_tiles
 

@@ -44,5 +44,5 @@ def run_parts(names: list[str], corruption: str, limit: int | None, quick: bool,
     for name in names:
         table = getattr(parts, name)(cell_for)
         table.notes.append(machine)
-        print(as_text(table), *(note for note in table.notes if note[0] not in "†‡"), "", sep="\n", flush=True)
+        print(as_text(table, all_notes=True), end="\n\n", flush=True)
         write_atomically(folder / f"{name}.md", as_markdown(table))

@@ -9,16 +9,14 @@ from pathlib import Path
 import pooch
 from tqdm import tqdm
 
-from uwlla.datasets import lfw, manifest, yale
 from uwlla.datasets.catalog import KNOWN, data_root
+from uwlla.datasets.checklist import Checklist
 from uwlla.errors import InputError
 from uwlla.files.archives import members
 from uwlla.files.images import decode, impostor
-from uwlla.files.sources import READ_ERRORS, File, open_files, user_path
+from uwlla.files.sources import READ_ERRORS, open_files, user_path
 from uwlla.files.writing import ensure_folder
 
-# A file's subject and shot, from its name.
-SHOT_OF: dict[str, Callable[[File], tuple[str, str] | None]] = {"exyaleb": yale.shot_of, "lfwa": lfw.shot_of}
 TIMEOUT_SECONDS = 60
 
 
@@ -90,18 +88,13 @@ def _unpack(key: str, archive: Path, folder: Path) -> None:
             raise InputError(f"what came is no whole zip or tar archive ({str(error).splitlines()[0]})") from None
     if escaping := [name for name in names if name.startswith(("/", "../")) or name[1:3] == ":/"]:
         raise InputError(f"its path {escaping[0]} leaves the archive's folder")
-    wanted = {subject: set(hashes) for subject, hashes in manifest.manifest(key).items()}
+    checklist = Checklist(key)
     with open_files(archive) as files:
         for file in files:
-            subject, shot = SHOT_OF[key](file) or ("", "")
-            if (
-                subject in wanted
-                and (found := manifest.shot_hash(shot, decode(data := file.read(), file.where))) in wanted[subject]
-            ):
-                wanted[subject].remove(found)
-                (folder / subject).mkdir(parents=True, exist_ok=True)
-                (folder / subject / file.relative.name).write_bytes(data)
-    if lacking := [subject for subject, hashes in wanted.items() if hashes]:
+            if (named := checklist.shot_of(file)) and checklist.tick(*named, decode(data := file.read(), file.where)):
+                (folder / named[0]).mkdir(parents=True, exist_ok=True)
+                (folder / named[0] / file.relative.name).write_bytes(data)
+    if lacking := checklist.lacking_subjects:
         raise InputError(
             f"images of {len(lacking)} subjects (first {lacking[0]}) are missing or differ from the published ones"
         )

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from uwlla.datasets import Split, load_ar, load_exyaleb, load_lfw, manifest
 from uwlla.datasets.catalog import locate
-from uwlla.datasets.download import SHOT_OF
+from uwlla.datasets.checklist import Checklist
 from uwlla.errors import DataWarning, InputError, MissingDataError
 from uwlla.files.images import decode, only_images
 from uwlla.files.sources import open_files
@@ -23,8 +23,7 @@ PROBLEMS_SHOWN = 20
 
 def _read_every_file(key: str, place: Path) -> tuple[list[str], list[str]]:
     """The damaged files, and the subjects whose images are not the manifest's. Ambient shots are never used."""
-    problems = []
-    lacking = {subject: set(hashes) for subject, hashes in manifest.manifest(key).items() if key in SHOT_OF}
+    problems, checklist = [], Checklist(key)
     with open_files(place) as files:
         for file in (file for file in only_images(files) if "ambient" not in file.relative.name.lower()):
             try:
@@ -32,9 +31,9 @@ def _read_every_file(key: str, place: Path) -> tuple[list[str], list[str]]:
             except InputError as error:
                 problems.append(str(error))
                 continue
-            if lacking and (found := SHOT_OF[key](file)):
-                lacking.get(found[0], set()).discard(manifest.shot_hash(found[1], image))
-    return problems, [subject for subject, hashes in lacking.items() if hashes]
+            if named := checklist.shot_of(file):
+                checklist.tick(*named, image)
+    return problems, checklist.lacking_subjects
 
 
 def inspect(key: str) -> tuple[str, list[str]]:

@@ -8,11 +8,11 @@ from scipy import ndimage
 
 from uwlla.errors import InputError
 from uwlla.files.decoding import LUMA
-from uwlla.files.lines import strongest_repeat
+from uwlla.files.lines import LEAST_LINE, strongest_repeat
 
 # Correlation of neighbours below which the values are taken for features, not pixels.
 MIN_LIKENESS = 0.3
-MIN_SIDE = 4
+MIN_SIDE = LEAST_LINE
 SAMPLE = 200
 # By how much a mean face must be more like its mirror image one way than the other, to tell which way is up.
 CLEAR_SYMMETRY = 0.25

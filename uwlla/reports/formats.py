@@ -8,6 +8,8 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
+from uwlla.reports.labels import FOOTNOTES
+
 LATEX_ESCAPES = {
     **{character: "\\" + character for character in "&%$#_{}"},
     "\\": r"\textbackslash{}",
@@ -156,7 +158,7 @@ def as_html(table: Table) -> str:
     return f'<div class="scroll"><table>{"".join(rows)}</table></div>{notes}'
 
 
-def as_text(table: Table) -> str:
+def as_text(table: Table, all_notes: bool = False) -> str:
     """Aligned columns, for a terminal."""
     rows = [table.header, *(row for _, row in table.rows_for_reading())]
     widths = [max(map(len, column)) for column in zip(*rows)]
@@ -164,6 +166,5 @@ def as_text(table: Table) -> str:
         "  ".join((value.ljust if i < table.n_labels else value.rjust)(widths[i]) for i, value in enumerate(row))
         for row in rows
     ]
-    return "\n".join(
-        [table.title, *lines, *(note for note in table.notes if note[0] in "†‡§" or note.startswith("Stored"))]
-    )
+    notes = [note for note in table.notes if all_notes or note.startswith((*FOOTNOTES, "Stored"))]
+    return "\n".join([table.title, *lines, *notes])
