@@ -4,6 +4,7 @@ Neither that paper nor its code was at hand. Only the pixel weights are sourced 
 UWLLA paper). The rest is a model's recollection of the method, with constants of our choice.
 """
 
+import copy
 import math
 from dataclasses import dataclass
 
@@ -20,8 +21,9 @@ from uwlla.numerics.weights import kth_smallest
 from uwlla.solution import ChunkResult
 
 SOLVES_PER_PASS = 3
-# Of a solve in float32. The next solve resumes from it with another penalty, so more digits are lost work.
-ROUGH_TOLERANCE = 1e-4
+# Of the solves in float32. The next solve resumes from each with another penalty, so more digits are lost work.
+# A pass's last solve gives the weights and the label. The earlier ones only give the next penalty.
+LAST_TOLERANCE, EARLY_TOLERANCE = 1e-4, 1e-3
 PAIRS_AT_ONCE = 256
 
 
@@ -76,8 +78,10 @@ class IRGSC(RobustClassifier):
         check_count("max_passes", self.max_passes)
 
     def _prepare(self, gallery: Gallery) -> None:
-        tolerance = ROUGH_TOLERANCE if gallery.atoms.dtype == np.float32 else None
-        self.ridge_ = WeightedRidge(gallery.atoms, tolerance).prepared(per_coefficient=True)
+        self.ridge_ = WeightedRidge(gallery.atoms).prepared(per_coefficient=True)
+        self.early_ridge_ = copy.copy(self.ridge_)
+        if gallery.atoms.dtype == np.float32:
+            self.ridge_.tolerance, self.early_ridge_.tolerance = LAST_TOLERANCE, EARLY_TOLERANCE
         self.squared_atoms_ = gallery.atoms**2
         self.class_bases_ = [gallery.class_basis(c) for c in range(len(gallery.class_slices))]
 
@@ -93,7 +97,8 @@ class IRGSC(RobustClassifier):
                 penalty = np.maximum(float(self.lam) * q, 1e-9)
                 if passes == 1 or solve == 0:
                     woodbury = self.ridge_.factor(s.w, penalty)
-                s.x, s.r, steps = self.ridge_.solve(s.x, s.r, s.w, penalty, woodbury)
+                ridge = self.ridge_ if solve == SOLVES_PER_PASS - 1 else self.early_ridge_
+                s.x, s.r, steps = ridge.solve(s.x, s.r, s.w, penalty, woodbury)
                 s.steps += steps
             w = self._weigh(s.r)
             s.converged, s.w = moved_less_than(w, s.w, self.tol), w
