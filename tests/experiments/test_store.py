@@ -17,7 +17,6 @@ def test_results_are_what_the_store_gives(call):
     assert call(report, "--publish", "results")[0] == 0
 
     def texts(folder):
-        # The subfolder version_0.1 is not from the store.
         paths = [p for p in [*folder.glob("*"), *folder.glob("mcnemar/*")] if p.suffix in (".md", ".csv", ".tex")]
         return {path.relative_to(folder): path.read_text(encoding="utf-8") for path in paths}
 
@@ -66,7 +65,7 @@ def test_a_stored_cell_is_used_only_if_data_and_settings_match(call, monkeypatch
 def test_the_quick_leaderboard_gives_an_own_method_the_same_budget(call):
     shutil.copytree(ROOT / "examples/own_method", "own")
     arguments = ["leaderboard", "quick=true", "methods=[crc,igo]", "-cd", "own/conf", "extra_methods=[huber_lrc]"]
-    assert call(paper, *arguments)[0] == 0
+    assert call(paper, *arguments, "dataset.n_classes=6")[0] == 0
     rows = list(csv.DictReader(Path("outputs/quick/leaderboard.csv").read_text(encoding="utf-8").splitlines()))
     assert list(rows[0]) == ["method", "condition", "accuracy", "low", "high", "seconds_per_probe", "settings"]
     assert len(rows) == 3 * 13 and all(float(r["low"]) <= float(r["accuracy"]) <= float(r["high"]) for r in rows)
