@@ -19,6 +19,7 @@ def test_the_plain_solver_does_the_same_work(faces, occluded):
 def test_every_part_writes_its_table(call, monkeypatch):
     # A fresh process for each of twenty measurements would take a minute.
     monkeypatch.setattr(parts, "measure", measure._measure_here)
-    code, output, _ = call(bench, "speed", "agreement", "scaling", "--quick", "--limit", "4")
+    code, output, _ = call(bench, *bench.PARTS, "--quick", "--limit", "4")
     assert code == 0 and "synthetic faces" in output and "times as fast as the plain solver" in output
+    assert "The median ratio is" in output
     assert "| UWLLA | 960 | 120 | 4 |" in Path("outputs/benchmark/scaling.md").read_text(encoding="utf-8")
