@@ -7,6 +7,8 @@ from sklearn.linear_model import Lasso, Ridge
 
 from tests import oracles
 from uwlla.baselines import CRC, FLRIRNNLS, HQ, IGO, IRGSC, LUM, NMR, RRC, SRC
+from uwlla.corruptions import Corruption
+from uwlla.experiments.settings import build_method, compose, resolved
 
 
 @pytest.fixture
@@ -77,6 +79,17 @@ def test_nmr_matches_the_equations(solved, faces):
         np.testing.assert_allclose(x, expected, atol=1e-7)
         np.testing.assert_allclose(errors, expected_errors, rtol=1e-5)
         assert steps == expected_steps
+
+
+@pytest.mark.parametrize("unit_length", [True, False])
+@pytest.mark.parametrize("corruption", ["block", "mix"])
+def test_nmr_reaches_its_optimum_at_the_settings_of_the_tables(faces, corruption, unit_length):
+    words = ["method=nmr", f"corruption={corruption}", f"method.unit_length={unit_length}"]
+    configured = build_method(resolved(compose("config", words).method))
+    exact = NMR(unit_length=unit_length, mu=30.0 if unit_length else 1.0, eps_rel=1e-6, max_steps=5000, dtype="float64")
+    probes = Corruption(blocks=1, noise=corruption == "mix").apply(faces.test[:4], 0.3, seed=0)
+    x, optimum = (m.fit(faces.train, faces.train_labels).solve(probes).coefficients for m in (configured, exact))
+    assert np.linalg.norm(x - optimum) < 0.03 * np.linalg.norm(optimum)
 
 
 def test_nmr_in_float32_survives_an_ill_conditioned_gallery():
