@@ -11,7 +11,7 @@ label: plain   # their paper
 gamma: 0.005   # their code
 scale: 0.5     # their code
 # Ours: these set how exactly the problem is solved.
-max_passes: 20
+max_passes: 100
 tol: 1.0e-3
 lasso_tol: 0.003
 dtype: float32

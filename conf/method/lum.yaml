@@ -17,8 +17,9 @@ c: "${by_corruption:{default: 0.843, noise: 1.34}}"
 lambda2: 0.01
 steps_per_pass: 8
 min_passes: 10
-max_passes: 15
 tol: 0.05
+# Ours. Under a block the weights settle slowly, and the class's 15 passes cut them short.
+max_passes: 60
 shortcuts: true
 dtype: float32
 n_jobs: -1
