@@ -10,9 +10,9 @@ meta:
   unsourced: [scale, b, lambda1, c]
 # No source: from `uwlla-tune method=lum --unsourced`.
 scale: "${by_corruption:{default: fixed, noise: relative}}"
-b: "${by_corruption:{default: 23.5, noise: 9.93}}"
-lambda1: "${by_corruption:{default: 0.206, noise: 0.135}}"
-c: "${by_corruption:{default: 0.843, noise: 1.34}}"
+b: "${by_corruption:{default: 23.5, noise: 20.4}}"
+lambda1: "${by_corruption:{default: 0.206, noise: 0.109}}"
+c: "${by_corruption:{default: 0.843, noise: 6.71}}"
 # No source either, but a search takes at most four settings: the class's defaults.
 lambda2: 0.01
 steps_per_pass: 8
