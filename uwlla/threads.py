@@ -15,6 +15,9 @@ from threadpoolctl import ThreadpoolController
 Chunk = TypeVar("Chunk")
 Result = TypeVar("Result")
 
+# For a new process. Apple's Accelerate can be limited in no other way.
+ONE_THREAD = {f"{library}_THREADS": "1" for library in ("OMP_NUM", "OPENBLAS_NUM", "MKL_NUM", "VECLIB_MAXIMUM")}
+
 _lock = threading.Lock()
 _limit = ExitStack()
 _holders = 0

@@ -2,16 +2,27 @@
 
 import json
 import lzma
+import warnings
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from importlib import resources
 from pathlib import Path
+from typing import TypedDict
 
-from uwlla.errors import InputError
+from uwlla.errors import DataWarning, InputError, MissingExtraError
 from uwlla.experiments.cell import PLACE_KEYS, Cell
-from uwlla.experiments.fingerprints import code_fingerprint
+from uwlla.experiments.fingerprints import code_fingerprint, settings_fingerprint
 from uwlla.experiments.records import FORMAT_VERSION, Record
 from uwlla.experiments.settings import Config
+from uwlla.experiments.witnesses.questions import Answer, agrees, questions_of
+from uwlla.experiments.witnesses.replay import replay
 from uwlla.files.writing import write_atomically
+
+
+class Witness(TypedDict):
+    topic: str
+    question: Config
+    answer: Answer
 
 
 @dataclass
@@ -19,6 +30,9 @@ class Store:
     experiments: dict[str, list[str]] = field(default_factory=dict)
     """The settings keys of each experiment's cells."""
     records: dict[str, Record] = field(default_factory=dict)
+    witnesses: dict[str, Witness] = field(default_factory=dict)
+    vouchers: dict[str, list[str]] = field(default_factory=dict)
+    """For each record, its witnesses. One that has none is judged by the fingerprint of its code."""
 
     @classmethod
     def read(cls, path: Path | None = None) -> "Store":
@@ -29,6 +43,7 @@ class Store:
         try:
             content = json.loads(lzma.decompress(place.read_bytes()))
             version, store = content["format_version"], cls(content["experiments"], content["records"])
+            store.witnesses, store.vouchers = content.get("witnesses", {}), content.get("vouchers", {})
         except (lzma.LZMAError, ValueError, KeyError, TypeError):
             raise InputError(f"{place} is not a whole store of records: restore it, or move it away") from None
         if version != FORMAT_VERSION:
@@ -42,6 +57,8 @@ class Store:
             "format_version": FORMAT_VERSION,
             "experiments": dict(sorted(self.experiments.items())),
             "records": records,
+            "witnesses": dict(sorted(self.witnesses.items())),
+            "vouchers": {key: self.vouchers[key] for key in records if key in self.vouchers},
         }
         write_atomically(path, lzma.compress(json.dumps(content, separators=(",", ":")).encode()))
 
@@ -57,25 +74,78 @@ class Store:
         return record if tuple(record["data_differences"]) == cell.facts.differences else None
 
     def replace(self, experiment: str, records: dict[str, Record]) -> None:
-        """Records that no experiment needs any more are dropped."""
+        """A new record does not inherit the witnesses of the old. What no experiment needs any more is dropped."""
         self.experiments[experiment] = sorted(records)
-        merged = self.records | {key: _without_places(record) for key, record in records.items()}
-        self.records = {key: merged[key] for keys in self.experiments.values() for key in keys}
+        merged = self.records | {key: _as_stored(record) for key, record in records.items()}
+        kept = [key for keys in self.experiments.values() for key in keys]
+        self.vouchers = {k: self.vouchers[k] for k in kept if k in self.vouchers and merged[k] == self.records[k]}
+        self.records = {key: merged[key] for key in kept}
+
+    def add_witnesses(self) -> None:
+        """For the records that have none, if this very code made them. An old witness that still holds is shared."""
+        keys = [key for key, record in self.records.items() if key not in self.vouchers and not is_outdated(record)]
+        asked = {key: questions_of(cell_of(self.records[key])) for key in keys}
+        questions = {topic: question for own in asked.values() for topic, question in own.items()}
+        old = [name for name, witness in self.witnesses.items() if witness["topic"] in questions]
+        failed = self._failures(old)
+        names = {self.witnesses[name]["topic"]: name for name in old if name not in failed}
+        for topic, answer in replay({t: q for t, q in questions.items() if t not in names}, True).items():
+            if isinstance(answer, Exception):
+                raise InputError(f"no witness can be made of {topic} ({answer}), so the store is left as it is")
+            witness: Witness = {"topic": topic, "question": questions[topic], "answer": answer}
+            names[topic] = settings_fingerprint(witness)[:10]
+            self.witnesses[names[topic]] = witness
+        self.vouchers |= {key: [names[topic] for topic in own] for key, own in asked.items()}
+        self.witnesses = {name: self.witnesses[name] for own in self.vouchers.values() for name in own}
+
+    def stale(self, cells: Iterable[Cell]) -> dict[str, str]:
+        """By settings key, why a cell's stored record no longer describes this code. It replays their witnesses."""
+        stored = {cell.settings_key: cell for cell in cells if cell.settings_key in self.records}
+        failed = self._failures({name for key in stored for name in self.vouchers.get(key, [])})
+        reasons = {}
+        for key, cell in stored.items():
+            own = self.vouchers.get(key, [])
+            if not own and is_outdated(self.records[key]):
+                reasons[key] = f"the code of {cell.method} has changed"
+            elif own and {self.witnesses[name]["topic"] for name in own} != set(questions_of(cell)):
+                reasons[key] = f"dataset={cell.dataset} has another loader"
+            elif reason := next((failed[name] for name in own if name in failed), None):
+                reasons[key] = reason
+        return reasons
 
     def outdated(self) -> dict[str, list[Record]]:
-        """By experiment, the records whose method's code has changed since they ran."""
-        return {
-            name: changed
-            for name, keys in self.experiments.items()
-            if (changed := [self.records[key] for key in keys if is_outdated(self.records[key])])
-        }
+        """By experiment, the records that are stale."""
+        stale = self.stale(map(cell_of, self.records.values()))
+        by_experiment = {name: [self.records[k] for k in keys if k in stale] for name, keys in self.experiments.items()}
+        return {name: records for name, records in by_experiment.items() if records}
+
+    def _failures(self, names: Iterable[str]) -> dict[str, str]:
+        failures, unchecked = {}, set()
+        for name, found in replay({name: self.witnesses[name]["question"] for name in names}).items():
+            kind, subject, *_ = self.witnesses[name]["topic"].split()
+            what = f"method={subject}" if kind == "method" else f"dataset={subject}, or its corruption,"
+            if isinstance(found, MissingExtraError):
+                unchecked.add(subject)
+            elif isinstance(found, Exception):
+                failures[name] = f"{what} fails with {found}"
+            elif not agrees(self.witnesses[name]["question"], found, self.witnesses[name]["answer"]):
+                failures[name] = f"{what} gives other {'scores' if kind == 'method' else 'pixels'}"
+        if unchecked:
+            message = f"{', '.join(sorted(unchecked))} cannot be checked without uwlla[photos]: install it"
+            warnings.warn(message, DataWarning, stacklevel=2)
+        return failures
+
+
+def cell_of(record: Record) -> Cell:
+    return Cell(record["method"], record["dataset"], record["corruption"], record["config"])
 
 
 def is_outdated(record: Record) -> bool:
+    """By the text of its method's code, which is stricter than its witnesses are."""
     return record["code_fingerprint"] != code_fingerprint(record["config"]["method"])
 
 
-def _without_places(record: Record) -> Record:
+def _as_stored(record: Record) -> Record:
     """Paths on the machine that ran it mean nothing elsewhere."""
 
     def cleaned(config: Config) -> Config:
@@ -85,4 +155,6 @@ def _without_places(record: Record) -> Record:
     config = cleaned(record["config"]) | {"output": "outputs"}
     if "pooled" in config:
         config["pooled"] = [cleaned(part) for part in record["config"]["pooled"]]
-    return {**record, "config": config}
+    stored: Record = {**record, "config": config}
+    stored.pop("stored", None)
+    return stored

@@ -1,0 +1,110 @@
+"""What a cell's witnesses ask of the code, and how the code answers."""
+
+from collections.abc import Iterator
+from typing import Any, TypedDict
+
+import numpy as np
+
+from uwlla.experiments.cell import PLACE_KEYS, Cell
+from uwlla.experiments.evaluation import evaluate
+from uwlla.experiments.fingerprints import settings_fingerprint
+from uwlla.experiments.settings import Config, build_method
+from uwlla.experiments.witnesses.inputs import small_problem
+
+# Classes, images of each, and their size. Each distinct setting of a method runs to its end on the first.
+TINY = (5, 3, (18, 15))
+# Some code runs only on larger images, on many classes or in float32. A method's cells share these three witnesses.
+# An odd count of images keeps their mean off the halves between two grey levels.
+LARGER = [((37, 3, (96, 84)), "float64"), ((37, 3, (96, 84)), "float32"), ((71, 1, (42, 30)), "float64")]
+CAPS = {"max_passes": 3, "max_steps": 25}
+MOST_PROBES = 7
+# By precision: a disturbance of the size of rounding, how much its effect is allowed for, the least tolerance, and the
+# share of the scores that must keep it. In float32 rounding alone can send a probe down another branch.
+ROUNDING = {"float64": (1e-14, 1000, 1e-7, 1.0), "float32": (2e-7, 30, 1e-3, 0.5)}
+
+
+class Answer(TypedDict):
+    exact: str
+    """A hash of what must not differ at all."""
+    scores: list[float]
+    tolerance: float
+    """As a share of the largest score."""
+
+
+def questions_of(cell: Cell) -> dict[str, Config]:
+    """By topic. Cells with a topic in common can share its witness."""
+    method = {key: value for key, value in cell.config["method"].items() if key not in ("meta", "n_jobs")}
+    own = {"method": _overriding(method, dtype="float64"), "problem": TINY}
+    questions = {f"method {cell.method} {settings_fingerprint(method)}": own}
+    caps = {key: min(cap, method[key]) for key, cap in CAPS.items() if key in method}
+    for number, (problem, dtype) in enumerate(LARGER):
+        larger = _overriding(method, dtype=dtype, **caps)
+        questions[f"method {cell.method} larger {number}"] = {"method": larger, "problem": problem}
+
+    def condition(part: Config) -> Config:
+        dataset = {key: value for key, value in part["dataset"].items() if key not in ("meta", *PLACE_KEYS)}
+        return {"dataset": dataset, "corruption": part["corruption"], "level": part["level"]}
+
+    data = condition(cell.config) | {
+        "pooled": [condition(part) for part in cell.config.get("pooled", [])],
+        "seed": cell.config["seed"],
+        "subjects": cell.subjects,
+        "limit": cell.config["limit"] and min(cell.config["limit"], MOST_PROBES),
+    }
+    return questions | {f"data {cell.dataset} {settings_fingerprint(data)}": data}
+
+
+def _overriding(method: Config, **settings: Any) -> Config:
+    return {key: settings.get(key, value) for key, value in method.items()}
+
+
+def answer(question: Config, with_tolerance: bool) -> Answer:
+    """The tolerance follows from how much the method magnifies rounding, which is all that another BLAS changes."""
+    if "dataset" in question:
+        problem = Cell("", "", "", question).problem()
+        exact = [problem.fingerprint, problem.indices.tolist(), problem.part_sizes]
+        return {"exact": settings_fingerprint(exact), "scores": [], "tolerance": 0}
+    n_classes, per_class, shape = question["problem"]
+    train, labels, probes = small_problem(n_classes, per_class, (shape[0], shape[1]))
+    scores = _scores(question["method"], train, labels, probes)
+    size, margin, tolerance, share = ROUNDING[question["method"].get("dtype", "float64")]
+    for rng in map(np.random.default_rng, range(2 * with_tolerance)):
+        # Equal pixels stay equal, as they do under rounding.
+        levels = np.arange(256) * (1 + size * rng.uniform(-1, 1, 256))
+        disturbed = _scores(question["method"], levels[train], labels, levels[probes])
+        tolerance = max(tolerance, margin * _distance(disturbed, scores, share))
+    return {"exact": "", "scores": [float(f"{score:.9g}") for score in scores], "tolerance": float(f"{tolerance:.1g}")}
+
+
+def _scores(method: Config, train: np.ndarray, labels: np.ndarray, probes: np.ndarray) -> list[float]:
+    """For each probe, the errors of the class that a cell would record and of some others."""
+    model, errors = build_method(method), []
+    solve = getattr(model, "solve_in_chunks", None)
+
+    def recording(images: np.ndarray) -> Iterator[Any]:
+        for part in solve(images) if solve else ():
+            errors.extend(part.class_errors)
+            yield part
+
+    model.solve_in_chunks, model.n_jobs = recording, 1
+    predictions = evaluate(model, train, labels, probes, 0, lambda count: None).predictions
+    if not errors:
+        return predictions.tolist()
+    table = np.array(errors, float)
+    # A prediction counts by its error, so that a near tie between two classes is no difference.
+    columns = [table[np.arange(len(table)), predictions], np.sort(table)[:, 1:4], table[:, :2], np.median(table, 1)]
+    # One huge error must not hide the others.
+    return np.arcsinh(np.column_stack(columns)).ravel().tolist()
+
+
+def _distance(scores: list[float], expected: list[float], share: float) -> float:
+    if len(scores) != len(expected):
+        return np.inf
+    return float(np.quantile(np.abs(np.subtract(scores, expected)), share) / (np.abs(expected).max() + 1e-300))
+
+
+def agrees(question: Config, found: Answer, expected: Answer) -> bool:
+    if "dataset" in question:
+        return found["exact"] == expected["exact"]
+    share = ROUNDING[question["method"].get("dtype", "float64")][-1]
+    return _distance(found["scores"], expected["scores"], share) <= expected["tolerance"]

@@ -1,0 +1,64 @@
+"""Put the witnesses' questions to the code, in fresh processes that have mock data and stand-ins for the models."""
+
+import importlib
+import json
+import pkgutil
+import tempfile
+import warnings
+from collections import defaultdict
+from collections.abc import Mapping
+from functools import cache
+from pathlib import Path
+
+from joblib.externals.loky import ProcessPoolExecutor
+
+from uwlla.errors import DataWarning, InputError
+from uwlla.experiments.settings import Config
+from uwlla.experiments.witnesses import stand_ins
+from uwlla.experiments.witnesses.inputs import write_data_sets
+from uwlla.experiments.witnesses.questions import Answer, answer
+from uwlla.threads import ONE_THREAD, thread_count
+
+MOST_WORKERS = 4
+
+
+def replay(questions: Mapping[str, Config], with_tolerance: bool = False) -> dict[str, Answer | Exception]:
+    """The answer to each question, or the error that it raised."""
+    groups: dict[str, dict[str, Config]] = defaultdict(dict)
+    # A group goes to one process, which then compiles a solver, or reads a data set, only once.
+    for name, question in sorted(questions.items(), key=lambda item: json.dumps(item[1], sort_keys=True)):
+        groups[question.get("method", question.get("dataset"))["_target_"]][name] = question
+    if not groups:
+        return {}
+    with tempfile.TemporaryDirectory(prefix="uwlla-witnesses-") as folder:
+        write_data_sets(Path(folder))
+        places = dict.fromkeys(("UWLLA_DATA", "UWLLA_MODELS", "UWLLA_CACHE"), folder)
+        workers = min(MOST_WORKERS, thread_count(-1), len(groups))
+        with ProcessPoolExecutor(workers, initializer=_prepare, env=places | ONE_THREAD) as pool:
+            parts = [pool.submit(_answer_all, groups[target], with_tolerance) for target in sorted(groups)]
+            return {name: found for part in parts for name, found in part.result().items()}
+
+
+def _prepare() -> None:
+    warnings.simplefilter("ignore", DataWarning)
+    stand_ins.replace_dlib()
+
+
+def _answer_all(questions: dict[str, Config], with_tolerance: bool) -> dict[str, Answer | Exception]:
+    answers: dict[str, Answer | Exception] = {}
+    for name, question in questions.items():
+        try:
+            _import_everything()
+            answers[name] = answer(question, with_tolerance)
+        except Exception as error:
+            # Not every exception survives the way back from the process.
+            answers[name] = error if isinstance(error, InputError) else RuntimeError(repr(error))
+    return answers
+
+
+@cache
+def _import_everything() -> None:
+    """Any module may patch another when it is imported."""
+    for package in map(importlib.import_module, ("uwlla", "uwlla.baselines")):
+        for module in pkgutil.walk_packages(package.__path__, f"{package.__name__}."):
+            importlib.import_module(module.name)
