@@ -8,12 +8,13 @@ EXPERIMENTS := table1 table2 table3 figure4 figure7 ablation sensitivity converg
 ON_WARPED_FACES := table3_warped mixture_ablation
 
 .DEFAULT_GOAL := help
-.PHONY: help install install-faces demo test lint data get-data bench report leaderboard paper $(EXPERIMENTS) $(ON_WARPED_FACES)
+.PHONY: help install install-faces demo test lint data get-data bench report check leaderboard paper $(EXPERIMENTS) $(ON_WARPED_FACES)
 
 help:
 	@echo "make install       set up a virtual environment in $(VENV); install-faces adds the face models"
 	@echo "make demo          a small table and curve on synthetic faces, in outputs/demo"
 	@echo "make report        every table and curve from the stored records, in outputs/report"
+	@echo "make check         whether those records still describe this code"
 	@echo "make get-data      download Extended Yale B and LFW-a to \$$UWLLA_DATA (default: data)"
 	@echo "make data          check the data sets there"
 	@echo "make leaderboard   tune and test every method, and renew the result in results/"
@@ -21,7 +22,7 @@ help:
 	@echo "                   $(filter-out table1,$(EXPERIMENTS)) $(ON_WARPED_FACES)"
 	@echo "make paper         all of those but the leaderboard, and the illustrations"
 	@echo "make bench         measure speed and memory"
-	@echo "make test, lint    run the tests; run ruff and mypy"
+	@echo "make test, lint    run the tests; run ruff, mypy and import-linter"
 	@echo
 	@echo "ARGS passes settings, as in: make table1 ARGS='limit=50 methods=[uwlla,lum]'"
 
@@ -60,6 +61,9 @@ bench: $(READY)
 
 report: $(READY)
 	$(BIN)/uwlla-report $(ARGS)
+
+check: $(READY)
+	$(BIN)/uwlla-report $(or $(ARGS),--check)
 
 $(EXPERIMENTS): $(READY)
 	$(BIN)/uwlla-paper $@ $(PUBLISH) $(ARGS)

@@ -14,7 +14,7 @@ from sklearn.utils.estimator_checks import check_estimator
 
 from uwlla import checks
 from uwlla.errors import InputError, TooLargeError
-from uwlla.experiments.settings import build_method, compose, options, resolved
+from uwlla.experiments.plan.settings import build_method, compose, options, resolved
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 

@@ -1,22 +1,10 @@
-"""Robust regression classifiers for face recognition. The rivals are in ``uwlla.baselines``."""
+"""Robust classifiers for face recognition. The rivals are in ``uwlla.baselines``."""
 
-from typing import TYPE_CHECKING
+import lazy_loader
 
-from uwlla.lazy import lazy_names
+from uwlla.released import keep_old_names
 
-if TYPE_CHECKING:
-    from uwlla.estimator import RobustClassifier
-    from uwlla.experiments.records import read_records
-    from uwlla.solution import Solution
-    from uwlla.spatial_mixture import SpatialMixture
-    from uwlla.unified import UWLLA
+# The names are in __init__.pyi. Each is imported on first use, so that --help waits for no large library.
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
 
-__all__ = ["UWLLA", "RobustClassifier", "Solution", "SpatialMixture", "read_records"]
-__getattr__, __dir__ = lazy_names(
-    globals(),
-    UWLLA="unified",
-    RobustClassifier="estimator",
-    Solution="solution",
-    SpatialMixture="spatial_mixture",
-    read_records="experiments.records",
-)
+keep_old_names(globals())

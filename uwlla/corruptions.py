@@ -9,8 +9,8 @@ from PIL import Image
 from scipy import ndimage
 
 from uwlla.checks import check_choice, check_count, check_number
-from uwlla.datasets.rendering import draw_face, photograph
 from uwlla.errors import InputError
+from uwlla.faces.rendering import draw_face, photograph
 from uwlla.files.images import decode, resized
 from uwlla.files.sources import user_path
 

@@ -9,8 +9,8 @@ from uwlla import UWLLA
 from uwlla.baselines import CRC
 from uwlla.corruptions import Corruption
 from uwlla.datasets import load_ar, load_exyaleb, load_lfw, load_synthetic
-from uwlla.datasets.split import spread_over_classes
 from uwlla.errors import DataWarning, InputError, MissingDataError
+from uwlla.split import spread_over_classes
 
 
 def flat(value, shape=(8, 6)):

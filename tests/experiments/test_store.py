@@ -8,7 +8,7 @@ from pathlib import Path
 from tests.conftest import ROOT
 from uwlla.cli import paper, report
 from uwlla.experiments import store
-from uwlla.experiments.campaign import Campaign
+from uwlla.experiments.run.campaign import Campaign
 from uwlla.experiments.store import Store
 
 

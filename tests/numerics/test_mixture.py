@@ -3,7 +3,7 @@ import pytest
 from scipy import ndimage, stats
 
 from uwlla.numerics.gallery import Gallery
-from uwlla.numerics.mixture import Hypotheses, Stage, advance
+from uwlla.released.mixture import Hypotheses, Stage, advance
 from uwlla.spatial_mixture.class_models import held_out_scale
 
 

@@ -6,10 +6,10 @@ from pathlib import Path
 
 import pytest
 
-from uwlla.experiments import published
-from uwlla.experiments.experiment import Planner
+from uwlla.experiments.plan import published
+from uwlla.experiments.plan.experiment import Planner
+from uwlla.experiments.plan.settings import compose, resolved
 from uwlla.experiments.records import record_path, run_cell
-from uwlla.experiments.settings import compose, resolved
 from uwlla.reports.curves import level_curves
 from uwlla.reports.results import Results
 from uwlla.reports.style import STYLES

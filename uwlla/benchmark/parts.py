@@ -6,15 +6,15 @@ from typing import Any
 
 import numpy as np
 from sklearn.base import clone
-from tqdm import tqdm
 
 from uwlla.benchmark.measure import measure
 from uwlla.benchmark.plain import PlainUwlla, product_seconds
-from uwlla.experiments.cell import Cell
-from uwlla.experiments.experiment import DEFAULT_METHODS
-from uwlla.experiments.settings import build_method
+from uwlla.experiments.plan.cell import Cell
+from uwlla.experiments.plan.experiment import DEFAULT_METHODS
+from uwlla.experiments.plan.labels import dataset_label, footnotes, method_label
+from uwlla.experiments.plan.settings import build_method
+from uwlla.progress import progress
 from uwlla.reports.formats import Table
-from uwlla.reports.labels import dataset_label, footnotes, method_label
 
 CellFor = Callable[[str], Cell]
 PLAIN_PROBES = 6
@@ -61,7 +61,7 @@ def speed(cell_for: CellFor) -> Table:
     cells = [cell_for(method) for method in dict.fromkeys(["uwlla", *DEFAULT_METHODS, "src", "crc", "igo"])]
     problem = cells[0].problem()
     arrays = problem.train, problem.train_labels, problem.probes
-    measured = [measure(build_method(cell.config["method"]), *arrays) for cell in tqdm(cells, "methods", leave=False)]
+    measured = [measure(build_method(cell.config["method"]), *arrays) for cell in progress(cells, "methods")]
     uwlla = measured[0]
 
     yardsticks = {
@@ -120,7 +120,7 @@ def scaling(cell_for: CellFor) -> Table:
         ("Spatial mixture", mixture, larger, more_labels, few),
     ]
     groups = []
-    for name, model, *arrays in tqdm(cases, "scaling", leave=False):
+    for name, model, *arrays in progress(cases, "scaling"):
         m = measure(model, *arrays)
         sizes = map(str, (len(arrays[0]), len(set(arrays[1])), len(arrays[2])))
         costs = (

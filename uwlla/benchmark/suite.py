@@ -9,10 +9,10 @@ from threadpoolctl import threadpool_info
 from uwlla.benchmark import parts
 from uwlla.datasets.catalog import locate
 from uwlla.errors import MissingDataError
-from uwlla.experiments.conditions import Condition
-from uwlla.experiments.experiment import Planner
+from uwlla.experiments.plan.conditions import Condition
+from uwlla.experiments.plan.experiment import Planner
+from uwlla.experiments.plan.settings import compose, resolved
 from uwlla.experiments.provenance import commit, versions
-from uwlla.experiments.settings import compose, resolved
 from uwlla.files.writing import write_atomically
 from uwlla.reports.formats import as_markdown, as_text
 from uwlla.threads import thread_count

@@ -5,10 +5,11 @@ import os
 from functools import partial
 from pathlib import Path
 
-from uwlla.cli.console import command, complain
+from uwlla.cli.console import command
 from uwlla.datasets.catalog import KNOWN, data_root, locate
 from uwlla.errors import InputError, MissingDataError
 from uwlla.files.sources import user_path
+from uwlla.messages import complain
 
 
 def _parse() -> argparse.Namespace:
@@ -30,14 +31,9 @@ def _parse() -> argparse.Namespace:
     return parser.parse_args()
 
 
-def inspect(key: str) -> tuple[str, list[str]]:
-    """A data set's state, and the details."""
-    from uwlla.datasets import inventory
-
-    return inventory.inspect(key)
-
-
 def _list() -> int:
+    from uwlla.datasets.inventory import inspect
+
     print(f"Looking in {data_root()}")
     states = []
     for key, known in KNOWN.items():
@@ -67,6 +63,7 @@ def _get(keys: list[str], address: str | None) -> int:
 
 def _get_one(key: str, address: str | None) -> None:
     from uwlla.datasets.download import download
+    from uwlla.datasets.inventory import inspect
 
     known = KNOWN[key]
     print(f"{known.title}\n  Terms: {known.terms}\n  Credit: {known.credit}", flush=True)
@@ -81,9 +78,9 @@ def _get_one(key: str, address: str | None) -> None:
 
 
 def _show(path: Path, words: list[str], sheet: Path) -> int:
-    from uwlla.datasets.collection import Settings
-    from uwlla.datasets.own import SPLIT_KEYS, read_own, read_words
     from uwlla.files.writing import ensure_folder, write_atomically
+    from uwlla.own.collection import Settings
+    from uwlla.own.reading import SPLIT_KEYS, read_own, read_words
     from uwlla.reports.pictures import contact_sheet, png_of
 
     values = read_words(words)

@@ -7,14 +7,16 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from uwlla.cli.console import command, complain, use_config_dir
+from uwlla.cli.console import command
 from uwlla.errors import InputError
-from uwlla.experiments.choices import options
+from uwlla.experiments.plan.choices import options
+from uwlla.experiments.plan.config_dir import use_config_dir
 from uwlla.files.sources import user_path
 from uwlla.files.writing import ensure_folder, write_atomically
+from uwlla.messages import complain
 
 if TYPE_CHECKING:
-    from uwlla.identification import Answer
+    from uwlla.own.identification import Answer
 
 
 def _parse() -> argparse.Namespace:
@@ -61,7 +63,7 @@ def _line(answer: dict[str, Any]) -> str:
 
 def _model(flags: argparse.Namespace) -> Any:
     from uwlla.estimator import RobustClassifier
-    from uwlla.experiments.settings import build_method, compose, resolved
+    from uwlla.experiments.plan.settings import build_method, compose, resolved
 
     model = build_method(
         resolved(compose("config", [f"method={flags.method}"], use_config_dir(flags.config_dir)).method)
@@ -74,11 +76,11 @@ def _model(flags: argparse.Namespace) -> Any:
 
 def _answers(flags: argparse.Namespace, refused: list[InputError]) -> "Iterator[Answer]":
     from uwlla.baselines.embedding import Embedding
-    from uwlla.datasets.collection import Settings
-    from uwlla.datasets.own import SPLIT_KEYS, places_of, read_own, read_words
     from uwlla.faces import models
     from uwlla.files.images import Depth
-    from uwlla.identification import ProbeReader, by_model, by_photographs, turned_like
+    from uwlla.own.collection import Settings
+    from uwlla.own.identification import ProbeReader, by_model, by_photographs, turned_like
+    from uwlla.own.reading import SPLIT_KEYS, places_of, read_own, read_words
 
     words = [word for word in flags.probes if re.match(r"dataset\.\w+=", word)]
     places = [word for word in flags.probes if word not in words]

@@ -2,10 +2,12 @@
 
 import argparse
 
-from uwlla.cli.console import command, complain, use_config_dir
+from uwlla.cli.console import command
 from uwlla.errors import InputError, MissingDataError, MissingExtraError
-from uwlla.experiments.choices import in_reading_order, options
+from uwlla.experiments.plan.choices import in_reading_order, options
+from uwlla.experiments.plan.config_dir import use_config_dir
 from uwlla.files.sources import user_path
+from uwlla.messages import complain
 
 EPILOG = """\
 experiments: {names}
@@ -16,7 +18,7 @@ settings:
   limit=50  seeds=[0]           fewer probes or seeds
   methods=[uwlla,lum]           these methods only
   extra_methods=[mine]          one more column and curve (see --config-dir)
-  stored=true                   take the shipped result of each cell whose data and settings match
+  stored=true                   take the shipped result of each cell that is current and whose data matches
   output=outputs                the cache of records, and the reports
   publish=results               also write a whole, unchanged experiment here
   workers=4                     cells at a time (default: one for each core)
@@ -40,7 +42,7 @@ def _parse() -> argparse.Namespace:
 @command
 def main() -> int:
     flags = _parse()
-    from uwlla.experiments.campaign import Campaign
+    from uwlla.experiments.run.campaign import Campaign
 
     campaign = Campaign([word for word in flags.words if "=" in word], use_config_dir(flags.config_dir))
     names = [word for word in flags.words if "=" not in word]
@@ -70,7 +72,9 @@ def main() -> int:
     publish, store = (None if settings[key] is None else user_path(settings[key]) for key in ("publish", "store"))
     if publish is not None and is_partial:
         print(f"This run is partial or changed, so {publish} is left as it is.")
-    folder = campaign.output / ("quick" if settings["quick"] else "partial" if is_partial else "report")
+    folder = campaign.output / (
+        "quick" if settings["quick"] else "partial" if is_partial or settings["stored"] else "report"
+    )
     write_reports(
         experiments, campaign.planner, folder, None if is_partial else publish, is_paper, campaign.find, store
     )

@@ -1,26 +1,31 @@
-"""`uwlla-report`: every table and curve from the shipped records, with no data set and no solver."""
+"""`uwlla-report`: every table and curve from the shipped records, or a check that they still describe the code."""
 
 import argparse
+from collections import defaultdict
 
 from uwlla.cli.console import command
-from uwlla.files.sources import user_path
+from uwlla.files.sources import some_of, user_path
 
 
-def _list_changed() -> int:
+def _check(lists_cells: bool, ships_seal: bool) -> int:
+    from uwlla.experiments.check import advice, check, seal, stored_experiments
     from uwlla.experiments.store import Store
 
     store = Store.read()
-    outdated = store.outdated()
-    for experiment, records in outdated.items():
-        for r in records:
-            cell = f"{r['method']} on {r['dataset']} {r['session']}".strip()
-            print(f"{experiment}: {cell}, {r['corruption']} {r['level']:g}, seed {r['seed']} (ran at {r['commit']})")
-    print(
-        f"To renew them: make {' '.join(outdated)}"
-        if outdated
-        else f"All {len(store.records)} stored cells are current."
-    )
-    return int(bool(outdated))
+    findings, by_reason = check(store, stored_experiments(store)), defaultdict(list)
+    for finding in findings:
+        by_reason[finding.reason].append(finding.cell.name)
+        if lists_cells:
+            cell, record = finding.cell, store.find(finding.cell)
+            where = f"{cell.method} on {cell.dataset} {cell.session}".strip()
+            what = f"{cell.corruption} {cell.config['level']:g}, seed {cell.config['seed']}"
+            print(f"{finding.experiment}: {where}, {what}" + (f" (ran at {record['commit']})" if record else ""))
+    for reason, names in {} if lists_cells else by_reason.items():
+        print(f"{len(names)} cells: {reason} ({some_of(list(dict.fromkeys(names)), 2)})")
+    if not findings:
+        seal(store, ships_seal)
+    print(advice(findings) if findings else f"All {len(store.records)} stored cells are current.")
+    return int(bool(findings))
 
 
 @command
@@ -29,13 +34,16 @@ def main() -> int:
         prog="uwlla-report", description="Rebuild the tables, curves and HTML page from the stored records."
     )
     parser.add_argument("--output", default="outputs", help="the page goes to its report/ (default: outputs)")
-    parser.add_argument("--publish", metavar="DIR", help="also write the tables and curves here")
-    parser.add_argument(
-        "--changed", action="store_true", help="only list the cells whose code has changed since they ran"
+    action = parser.add_mutually_exclusive_group()
+    action.add_argument(
+        "--publish", metavar="DIR", help="also write the tables and curves here, unless a record is stale"
     )
+    action.add_argument("--check", action="store_true", help="exit with 1 unless the records still describe this code")
+    action.add_argument("--changed", action="store_true", help="the same, with a line for each stale cell")
+    action.add_argument("--seal", action="store_true", help="check, and note a pass in the package, for a release")
     flags = parser.parse_args()
-    if flags.changed:
-        return _list_changed()
+    if flags.check or flags.changed or flags.seal:
+        return _check(flags.changed, flags.seal)
 
     from uwlla.reports.writing import write_stored_reports
 

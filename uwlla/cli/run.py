@@ -6,8 +6,9 @@ import os
 import sys
 from typing import Any
 
-from uwlla.cli.console import command, use_config_dir
-from uwlla.experiments.choices import CONFIG_MODULE, options
+from uwlla.cli.console import command
+from uwlla.experiments.plan.choices import CONFIG_MODULE, options
+from uwlla.experiments.plan.config_dir import use_config_dir
 
 HELP = """\
 Run one method on one data set under one corruption, and write a JSON record.
@@ -29,13 +30,6 @@ A method, data set or corruption has settings of its own, such as method.beta1=0
 `uwlla --help method=lum dataset=folder` lists them, and --hydra-help lists Hydra's flags."""
 
 
-def __getattr__(name: str) -> Any:
-    """Version 0.1 had the job's functions here."""
-    if name not in ("summary", "run_and_print", "run_job"):
-        raise AttributeError(name)
-    return getattr(importlib.import_module("uwlla.cli.job"), name)
-
-
 @command
 def main() -> int:
     if sys.argv[1:] in (["--help"], ["-h"]):
@@ -43,7 +37,7 @@ def main() -> int:
         return 0
     import hydra
 
-    from uwlla.experiments.settings import plain_errors, quote_paths
+    from uwlla.experiments.plan.settings import plain_errors, quote_paths
 
     parser = argparse.ArgumentParser(add_help=False, allow_abbrev=False)
     parser.add_argument("--config-dir", "-cd")
@@ -54,13 +48,13 @@ def main() -> int:
     sys.argv[1:] = [*(["-m"] * flags.multirun), *([f"--config-dir={folder}"] if folder else []), *arguments]
     # Otherwise Hydra prints a traceback itself.
     os.environ["HYDRA_FULL_ERROR"] = "1"
-    if earlier := sys.modules.get("uwlla.experiments.cell"):
+    if earlier := sys.modules.get("uwlla.experiments.plan.cell"):
         earlier.forget_data()
 
     def job(config: Any) -> None:
         # A launcher may run this in a new process, which has not yet found the user's modules.
         use_config_dir(None if folder is None else str(folder))
-        importlib.import_module("uwlla.cli.job").run_job(config)
+        importlib.import_module("uwlla.experiments.run.job").run_job(config)
 
     with plain_errors(arguments, config_dir=folder):
         hydra.main(f"pkg://{CONFIG_MODULE}", "config", version_base="1.3")(job)()

@@ -5,11 +5,13 @@ import sys
 from contextlib import redirect_stdout
 from typing import TYPE_CHECKING
 
-from uwlla.cli.console import command, complain, use_config_dir
+from uwlla.cli.console import command
 from uwlla.errors import InputError
+from uwlla.experiments.plan.config_dir import use_config_dir
+from uwlla.messages import complain
 
 if TYPE_CHECKING:
-    from uwlla.experiments.tuning import Search
+    from uwlla.experiments.plan.search import Search
 
 EPILOG = """\
 settings:
@@ -43,7 +45,7 @@ def _parse() -> argparse.Namespace:
 
 
 def _choose(search: "Search", scores: list[float], title: str) -> str:
-    from uwlla.experiments.tuning import best_of, overrides_text
+    from uwlla.experiments.plan.search import best_of, overrides_text
 
     best = best_of(scores)
     if scores[best] != scores[best]:
@@ -60,31 +62,18 @@ def _choose(search: "Search", scores: list[float], title: str) -> str:
 
 
 def _tune(flags: argparse.Namespace) -> tuple[list[str], bool]:
-    from uwlla.experiments.campaign import Campaign
-    from uwlla.experiments.conditions import read_spec
-    from uwlla.experiments.leaderboard import tuning_conditions
-    from uwlla.experiments.tuning import plan_search, scores_in_paper
+    from uwlla.experiments.plan.tuning import scores_in_paper
+    from uwlla.experiments.run.campaign import Campaign
 
     pairs = [word.partition("=") for word in flags.words]
     own = {key: value for key, _, value in pairs if key in ("method", "dataset", "corruption", "level", "seed")}
     others = [word for word, (key, _, _) in zip(flags.words, pairs) if key not in own]
-    campaign = Campaign([*others, f"seeds=[{own.get('seed', 0)}]"], use_config_dir(flags.config_dir))
-    method, spec = own.get("method", "uwlla"), read_spec("leaderboard", campaign.planner.config_dir)
-    datasets = (
-        [own["dataset"]] if "dataset" in own else list(spec["tuning_probes"]) if flags.unsourced else ["synthetic"]
-    )
-    groups = [tuning_conditions(spec, dataset, own.get("corruption"), own.get("level")) for dataset in datasets]
-    searches = [plan_search(campaign.planner, method, group, spec, flags.unsourced) for group in groups]
-    if not searches[0].ranges:
-        wanted = "meta.unsourced" if flags.unsourced else "meta.ranges"
-        raise InputError(f"method={method} has nothing to tune: add {wanted} to its YAML, as in conf/method/nmr.yaml")
-    campaign.run([cell for search in searches for cell in search.cells])
+    campaign = Campaign([*others, f"seeds=[{own.pop('seed', 0)}]"], use_config_dir(flags.config_dir))
+    searches = campaign.tune(**own, unsourced=flags.unsourced)
     for failure in campaign.failures:
         complain("failed", failure)
-    for search in searches:
-        search.collect(campaign.find)
     if not flags.unsourced:
-        return [_choose(searches[0], searches[0].scores, f"of {datasets[0]}")], bool(campaign.failures)
+        return [_choose(searches[0], searches[0].scores, f"of {searches[0].dataset}")], bool(campaign.failures)
     kinds = {"without pixel noise": False, "with pixel noise": True}
     lines = [f"{kind}: {_choose(searches[0], scores_in_paper(searches, noise), kind)}" for kind, noise in kinds.items()]
     return lines, bool(campaign.failures)

@@ -1,6 +1,7 @@
 """AR with the paper's protocol: a session's neutral shot for training, its disguised shots for testing."""
 
 import re
+import warnings
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -10,19 +11,20 @@ from PIL import Image
 from uwlla.checks import check_choice, check_size
 from uwlla.datasets.catalog import locate, nothing_found, refuse_second_copy
 from uwlla.datasets.manifest import PixelCheck, compare_pixels
-from uwlla.datasets.split import Split, compare_counts
-from uwlla.errors import InputError
+from uwlla.errors import DataWarning, InputError
 from uwlla.files.arrays import read_variables
 from uwlla.files.images import IMAGE_SUFFIXES, read_images, resize_stack, to_8_bit
 from uwlla.files.sources import File, open_files
+from uwlla.split import Split, compare_counts
 
 NAME = re.compile(r"([MW])-(\d+)-(\d+)(\.\w+)?", re.IGNORECASE)
 SHOTS_PER_SESSION = 13
 # Without a disguise the probes are the expressions and the lighting, which the paper does not test.
 TEST_SHOTS = {"sunglass": (8, 9, 10), "scarf": (11, 12, 13), None: (2, 3, 4, 5, 6, 7)}
 SESSIONS = {"1": (0,), "2": (1,), "both": (0, 1)}
-# Width and height of the files in circulation. No manifest of them could be made.
-CROP_SIZE = (120, 165)
+# The manifest knows only AR_42_30.mat, and names and sizes alone prove nothing.
+UNCHECKED = "image files that no manifest can check"
+
 Shot = tuple[str, int]
 
 
@@ -44,7 +46,7 @@ def load_ar(
     test_shots = [offset + shot for offset in offsets for shot in TEST_SHOTS[disguise]]
     place = locate("ar", path)
     with open_files(place) as files:
-        keys, images, odd_subjects = _read_shots(place, files, {*train_shots, *test_shots}, shape)
+        keys, images, differences = _read_shots(place, files, {*train_shots, *test_shots}, shape)
     labels = np.array([subject for subject, _ in keys])
     is_train = np.array([shot in train_shots for _, shot in keys])
     counts = {
@@ -52,7 +54,7 @@ def load_ar(
         "training images": (int(is_train.sum()), 100 * len(train_shots)),
         "test images": (int((~is_train).sum()), 100 * len(test_shots)),
     }
-    differences = compare_counts("AR", place, counts) + compare_pixels("AR", place, odd_subjects)
+    differences = compare_counts("AR", place, counts) + differences
     # The women are W-001 to W-050 in the files, and 51 to 100 in the matrix.
     development = tuple(name for name in sorted(set(labels.tolist())) if 1 <= int(name[-3:]) % 50 <= 15)
     sides = images[is_train], labels[is_train], images[~is_train], labels[~is_train]
@@ -61,8 +63,8 @@ def load_ar(
 
 def _read_shots(
     place: Path, files: list[File], wanted: set[int], shape: tuple[int, int]
-) -> tuple[list[Shot], np.ndarray, set[str]]:
-    """Also the subjects whose images are neither of the usual crop's size nor those of AR_42_30.mat."""
+) -> tuple[list[Shot], np.ndarray, tuple[str, ...]]:
+    """Also how the images differ from those of AR_42_30.mat."""
     shots: dict[Shot, File] = {}
     for file in files:
         match = NAME.fullmatch(file.relative.name)
@@ -71,12 +73,11 @@ def _read_shots(
     if shots:
         keys = sorted(shots)
         check = _check(keys)
-        images = read_images(
-            [shots[key] for key in keys],
-            shape,
-            inspect=lambda i, image: image if image.size == CROP_SIZE else check(i, image),
-        )
-        return keys, images, check.odd_subjects
+        images = read_images([shots[key] for key in keys], shape, inspect=check)
+        if check.odd_subjects:
+            message = f"AR at {place} has {UNCHECKED}, so no published value is shown: that needs AR_42_30.mat"
+            warnings.warn(message, DataWarning, stacklevel=3)
+        return keys, images, (UNCHECKED,) if check.odd_subjects else ()
     matrices = [file for file in files if file.relative.suffix.lower() == ".mat"]
     named = [file for file in matrices if file.relative.name.lower() == "ar_42_30.mat"]
     if not named and len(matrices) != 1:
@@ -86,7 +87,11 @@ def _read_shots(
     check = _check(keys)
     for index in chosen:
         check(index, Image.fromarray(images[index]))
-    return [keys[i] for i in chosen], resize_stack(images[chosen], shape), check.odd_subjects
+    return (
+        [keys[i] for i in chosen],
+        resize_stack(images[chosen], shape),
+        compare_pixels("AR", place, check.odd_subjects),
+    )
 
 
 def _check(keys: list[Shot]) -> PixelCheck:

@@ -14,7 +14,7 @@ class KnownSet:
     names: tuple[str, ...]
     source: str
     addresses: tuple[str, ...] = ()
-    """Of archives: the owner's, and then public copies. A set without any is never downloaded."""
+    """Of archives: public copies first, because the owners' are reported dead. Without any it is never downloaded."""
     terms: str = ""
     credit: str = ""
 
@@ -26,8 +26,8 @@ KNOWN = {
         "Run `uwlla-data --get exyaleb`, or get the cropped images from "
         "vision.ucsd.edu/datasets/extended-yale-face-database-b-b",
         (
-            "https://vision.ucsd.edu/extyaleb/CroppedYaleBZip/CroppedYale.zip",
             "https://github.com/Uranium2/recognition/archive/55008b5f2ab707eb7ae4464daa727d30b858d488.zip",
+            "https://vision.ucsd.edu/extyaleb/CroppedYaleBZip/CroppedYale.zip",
         ),
         "for research, with acknowledgement. The owners' page, vision.ucsd.edu/datasets, has the binding text.",
         "Georghiades, Belhumeur and Kriegman, TPAMI 2001; Lee, Ho and Kriegman, TPAMI 2005.",
@@ -43,8 +43,8 @@ KNOWN = {
         ("lfw2", "lfwa", "lfw-a"),
         "Run `uwlla-data --get lfwa`, or get lfwa.tar.gz from talhassner.github.io/home/projects/lfwa",
         (
-            "https://www.openu.ac.il/home/hassner/data/lfwa/lfwa.tar.gz",
             "https://github.com/efratrvd/one-shot-face-recognition/archive/d6a49f3b44acfa40d9eddcc920e0302ee39c0b19.zip",
+            "https://www.openu.ac.il/home/hassner/data/lfwa/lfwa.tar.gz",
         ),
         "for research; the photographs belong to their publishers. See talhassner.github.io/home/projects/lfwa.",
         "Wolf, Hassner and Taigman, ACCV 2009; Huang, Ramesh, Berg and Learned-Miller 2007.",

@@ -3,21 +3,17 @@
 import errno
 import tempfile
 from collections.abc import Callable
-from contextlib import ExitStack
+from contextlib import ExitStack, nullcontext
 from pathlib import Path
-
-import pooch
-from tqdm import tqdm
 
 from uwlla.datasets.catalog import KNOWN, data_root
 from uwlla.datasets.checklist import Checklist
 from uwlla.errors import InputError
 from uwlla.files.archives import members
+from uwlla.files.fetching import fetched
 from uwlla.files.images import decode, impostor
 from uwlla.files.sources import READ_ERRORS, open_files, user_path
 from uwlla.files.writing import ensure_folder
-
-TIMEOUT_SECONDS = 60
 
 
 def download(key: str, address: str | None, report: Callable[[str], None]) -> Path:
@@ -25,21 +21,21 @@ def download(key: str, address: str | None, report: Callable[[str], None]) -> Pa
     known, root = KNOWN[key], ensure_folder(data_root(), "UWLLA_DATA")
     *earlier, last = [address] if address else known.addresses
     for source in [*earlier, last]:
+        archive = user_path(source)
         try:
             # Beside its final place, so that the last step is a rename.
-            with tempfile.TemporaryDirectory(prefix=".download-", dir=root) as work:
-                _unpack(key, _fetch(source, Path(work)), Path(work, "checked"))
+            with (
+                fetched(source) if "://" in source else nullcontext(archive) as archive,
+                tempfile.TemporaryDirectory(prefix=".download-", dir=root) as work,
+            ):
+                _unpack(key, archive, Path(work, "checked"))
                 return Path(work, "checked").rename(root / known.names[0])
         except (InputError, OSError) as error:
             if _is_disk_full(error):
                 raise InputError(
-                    f"the disk of {root} is full: free 1 GB, or set UWLLA_DATA to another folder"
+                    "the disk is full: free 1 GB, or set UWLLA_DATA and UWLLA_CACHE to other folders"
                 ) from None
-            reason = (
-                str(error)
-                .replace(str(Path(work, "archive.zip")), "the download")
-                .removesuffix(": copy or download it again")
-            )
+            reason = str(error).replace(str(archive), "the download").removesuffix(": copy or download it again")
             if source == last:
                 raise InputError(
                     f"{known.title} could not be had from {source}: {reason}. Try again, or name a copy with --from URL"
@@ -53,34 +49,11 @@ def _is_disk_full(error: BaseException | None) -> bool:
     return error is not None and (is_full or _is_disk_full(error.__context__))
 
 
-def _fetch(source: str, folder: Path) -> Path:
-    if "://" not in source:
-        archive = user_path(source)
-    else:
-        pooch.get_logger().setLevel("ERROR")
-        bar = tqdm(desc="downloading", unit="B", unit_scale=True, total=1, leave=False)
-        downloader = pooch.HTTPDownloader(progressbar=bar, timeout=TIMEOUT_SECONDS, chunk_size=2**16)
-        try:
-            # The suffix only marks it as an archive: its first bytes tell the kind.
-            archive = Path(pooch.retrieve(source, None, "archive.zip", folder, downloader=downloader))
-        except (OSError, ValueError) as error:
-            response = getattr(error, "response", None)
-            what = (
-                f"the server answered {response.status_code}"
-                if response is not None
-                else "the connection failed or was cut"
-            )
-            raise InputError(f"{what} ({type(error).__name__})") from error
-        finally:
-            bar.close()
+def _unpack(key: str, archive: Path, folder: Path) -> None:
+    """Writes just the files of the manifest, under names that it has checked."""
     with archive.open("rb") as stream:
         if problem := impostor(stream.read(512)):
             raise InputError(f"what came {problem.split(':')[0]}")
-    return archive
-
-
-def _unpack(key: str, archive: Path, folder: Path) -> None:
-    """Writes just the files of the manifest, under names that it has checked."""
     with ExitStack() as stack:
         try:
             names = list(members(archive, stack))

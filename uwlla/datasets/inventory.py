@@ -5,12 +5,16 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from uwlla.datasets import Split, load_ar, load_exyaleb, load_lfw, manifest
+from uwlla.datasets import manifest
+from uwlla.datasets.ar import UNCHECKED, load_ar
 from uwlla.datasets.catalog import locate
 from uwlla.datasets.checklist import Checklist
+from uwlla.datasets.lfw import load_lfw
+from uwlla.datasets.yale import load_exyaleb
 from uwlla.errors import DataWarning, InputError, MissingDataError
 from uwlla.files.images import decode, only_images
 from uwlla.files.sources import open_files
+from uwlla.split import Split
 
 PROTOCOLS: dict[str, dict[str, Callable[[], Split]]] = {
     "exyaleb": {"": load_exyaleb},
@@ -59,6 +63,8 @@ def inspect(key: str) -> tuple[str, list[str]]:
         return "damaged", [*lines, str(error)]
     if not differences:
         return "ok", lines
+    if differences == {UNCHECKED}:
+        return "ok", [*lines, f"note: it has {UNCHECKED}, so it gets no published value"]
     state = "different" if all(difference.startswith("other images") for difference in differences) else "incomplete"
     return state, [
         *lines,

@@ -10,11 +10,11 @@ from PIL import Image
 from uwlla.checks import check_choice, check_size
 from uwlla.datasets.catalog import KNOWN, locate, nothing_found, refuse_second_copy
 from uwlla.datasets.manifest import PixelCheck, compare_pixels, manifest
-from uwlla.datasets.split import Split, compare_counts
 from uwlla.errors import InputError
 from uwlla.faces.alignment import align_all
 from uwlla.files.images import IMAGE_SUFFIXES, Box, read_images
 from uwlla.files.sources import File, open_files
+from uwlla.split import Split, compare_counts
 
 NAME = re.compile(r"(.+)_(\d{4})(\.\w+)?")
 PER_SIDE = 5

@@ -1,70 +1,68 @@
-"""Read whatever a user points at: image files or arrays."""
+"""A user's own images as a data set."""
 
-from dataclasses import fields
-from pathlib import Path
-from typing import Any
+from collections.abc import Sequence
 
-import yaml
-
-from uwlla.checks import check_choice
-from uwlla.datasets.collection import Collection, Settings
-from uwlla.datasets.folder import read_files
-from uwlla.datasets.lists import is_list
-from uwlla.datasets.mat import array_files, read_arrays
 from uwlla.errors import InputError
-from uwlla.files.arrays import ARRAY_SUFFIXES
-from uwlla.files.images import Depth, is_image
-from uwlla.files.sources import open_files, user_path
-
-SPLIT_KEYS = ("train_fraction", "train_per_class", "seed")
-PLAIN_KEYS = ("size", "image_shape", "landmarks", "per_class", "transpose", *SPLIT_KEYS)
+from uwlla.files.sources import user_path
+from uwlla.own.collection import Settings
+from uwlla.own.reading import read_own
+from uwlla.split import Split as Split
 
 
-def read_own(
-    path: Path,
-    settings: Settings,
+def load_folder(
+    path: str | None = None,
     train: str | None = None,
     test: str | None = None,
-    prefers_arrays: bool = False,
-    depth: Depth | None = None,
-) -> Collection:
-    """``train`` and ``test`` name parts of ``path``. ``prefers_arrays`` decides where it holds both kinds."""
-    if train is None and test is None and holds_arrays(path, prefers_arrays):
-        if settings.landmarks:
-            raise InputError(f"{path} holds arrays, and only image files can be aligned: do not ask for landmarks")
-        return read_arrays(path, settings)
-    return read_files(places_of(path, train, test), settings, depth)
+    pattern: str | None = None,
+    size: Sequence[int] | None = None,
+    train_fraction: float = 0.5,
+    train_per_class: int | None = None,
+    seed: int = 0,
+    label_file: str | None = None,
+    landmarks: bool = False,
+) -> Split:
+    """Split ``path`` by seed, or take ``train`` and ``test`` (relative to ``path`` if that is given)."""
+    if (train is None) != (test is None) or (path is None and train is None):
+        raise InputError("dataset=folder needs dataset.path=FOLDER, or both dataset.train= and dataset.test=")
+    settings = Settings(size=size, label_file=label_file, pattern=pattern, landmarks=landmarks)
+    return read_own(user_path(path or "."), settings, train, test).split(seed, train_fraction, train_per_class)
 
 
-def holds_arrays(path: Path, prefers_arrays: bool = False) -> bool:
-    with open_files(path) as files:
-        arrays = [file for file in array_files(files) if not is_list(file)]
-        if prefers_arrays and any(file.relative.suffix.lower() in ARRAY_SUFFIXES for file in arrays):
-            return True
-        return bool(arrays) and not any(map(is_image, files))
-
-
-def places_of(root: Path, train: str | None, test: str | None) -> list[tuple[str | None, Path]]:
-    if train is None and test is None:
-        return [(None, root)]
-    if train is None or test is None:
-        raise InputError("dataset.train and dataset.test go together: set both")
-    places: list[tuple[str | None, Path]] = []
-    for side, given in (("train", str(train)), ("test", str(test))):
-        is_several = "," in given and not (root / user_path(given)).exists()
-        places += [(side, root / user_path(name)) for name in (given.strip("[]").split(",") if is_several else [given])]
-    return places
-
-
-def read_words(words: list[str]) -> dict[str, Any]:
-    """``dataset.key=value`` settings, for the commands that do not go through Hydra."""
-    known = [*(field.name for field in fields(Settings) if field.name != "prefix"), "train", "test", *SPLIT_KEYS]
-    values: dict[str, Any] = {}
-    for word in words:
-        key, _, text = word.removeprefix("dataset.").partition("=")
-        check_choice("the setting after `dataset.`", key, known)
-        try:
-            values[key] = yaml.safe_load(text) if key in PLAIN_KEYS or text == "null" else text
-        except yaml.YAMLError:
-            raise InputError(f"cannot read {word}: write a number, true, false or [height,width]") from None
-    return values
+def load_mat(
+    path: str | None = None,
+    images: str | None = None,
+    labels: str | None = None,
+    test_images: str | None = None,
+    test_labels: str | None = None,
+    image_axis: str | None = None,
+    image_shape: Sequence[int] | None = None,
+    order: str | None = None,
+    size: Sequence[int] | None = None,
+    train_fraction: float = 0.5,
+    train_per_class: int | None = None,
+    seed: int = 0,
+    label_file: str | None = None,
+    split_file: str | None = None,
+    per_class: int | None = None,
+    class_axis: str | None = None,
+    transpose: bool | None = None,
+) -> Split:
+    """``images`` and ``labels`` name variables; with ``test_images`` they are the training set."""
+    if path is None:
+        raise InputError("dataset=mat needs dataset.path=FILE: a .mat, .npz, .npy, .h5 or .csv")
+    settings = Settings(
+        size=size,
+        label_file=label_file,
+        images=images,
+        labels=labels,
+        test_images=test_images,
+        test_labels=test_labels,
+        split_file=split_file,
+        per_class=per_class,
+        class_axis=class_axis,
+        image_axis=image_axis,
+        image_shape=image_shape,
+        order=order,
+        transpose=transpose,
+    )
+    return read_own(user_path(path), settings, prefers_arrays=True).split(seed, train_fraction, train_per_class)

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from uwlla.checks import check_choice, check_count, check_memory, check_number, check_size
-from uwlla.datasets.rendering import draw_face, photograph
-from uwlla.datasets.split import Split
+from uwlla.faces.rendering import draw_face, photograph
+from uwlla.split import Split
 
 TRAIN_LIGHT, TEST_LIGHT = (5, 28), (18, 38)
 

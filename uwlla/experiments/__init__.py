@@ -1,1 +1,1 @@
-"""Cells, their records and cache, and sweeps over them."""
+"""Evaluating a cell, its record, and the store of records."""

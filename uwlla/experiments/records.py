@@ -14,12 +14,12 @@ import pandas as pd
 
 from uwlla.errors import InputError
 from uwlla.experiments import provenance
-from uwlla.experiments.cell import Cell
 from uwlla.experiments.evaluation import evaluate
-from uwlla.experiments.fingerprints import code_fingerprint
-from uwlla.experiments.published import published_for
-from uwlla.experiments.settings import Config, arguments_of, build_method
-from uwlla.experiments.statistics import wilson_interval
+from uwlla.experiments.plan.cell import Cell
+from uwlla.experiments.plan.fingerprints import code_fingerprint
+from uwlla.experiments.plan.published import published_for
+from uwlla.experiments.plan.settings import Config, arguments_of, build_method
+from uwlla.experiments.statistics import subject_interval
 from uwlla.files.sources import user_path
 from uwlla.files.writing import ensure_folder, write_atomically
 from uwlla.threads import blas_threads, thread_count
@@ -68,6 +68,9 @@ class Record(_Optional):
     converged: list[bool] | None
 
 
+Finder = Callable[[Cell], Record | None]
+
+
 def record_path(cell: Cell) -> Path:
     return user_path(cell.config["output"]) / "records" / f"{cell.name}-{cell.key}.json"
 
@@ -94,6 +97,10 @@ def read_records(folder: str | os.PathLike[str]) -> pd.DataFrame:
     if not paths:
         raise InputError(f"{place} holds no records: give the folder that a run's output= named")
     return pd.json_normalize([dict(read_record(path)) for path in paths])
+
+
+def correct_in(record: Record) -> np.ndarray:
+    return np.array([given == right for given, right in zip(record["predictions"], record["labels"])])
 
 
 def finished_record(cell: Cell) -> Record | None:
@@ -128,7 +135,7 @@ def run_cell(cell: Cell, threads: int | None = None, advance: Callable[[int], ob
         "level": config["level"],
         "seed": config["seed"],
         "accuracy": 100 * share,
-        "interval": list(wilson_interval(100 * share, n_test)),
+        "interval": list(subject_interval(correct, problem.labels)),
         "published": published_for(cell),
         "n_train": len(problem.train),
         "n_test": n_test,

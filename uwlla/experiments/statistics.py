@@ -1,47 +1,82 @@
-"""Intervals and paired tests for accuracies."""
+"""Intervals and paired tests for accuracies. The subject is the unit, because one person's probes go together.
 
-import math
+``correct`` has a value for each probe: whether it was named rightly, or over several seeds how often.
+"""
+
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
-from scipy.special import bdtr, ndtri
+from scipy import special, stats
+
+LEVEL = 0.05
+# For a p-value, and for a decision at LEVEL.
+RESAMPLES, DECIDING_RESAMPLES = 9_999, 1_999
 
 
-def wilson_interval(accuracy: float, n_probes: int) -> tuple[float, float]:
-    """The 95% Wilson score interval, in percent like ``accuracy``. The count may be a mean over seeds."""
-    z, share = float(ndtri(0.975)), accuracy / 100
-    centre = share + z * z / (2 * n_probes)
-    half = z * math.sqrt(share * (1 - share) / n_probes + (z / (2 * n_probes)) ** 2)
-    scale = 100 / (1 + z * z / n_probes)
-    return max(0.0, scale * (centre - half)), min(100.0, scale * (centre + half))
+def by_subject(correct: np.ndarray, subjects: Sequence[Any] | np.ndarray) -> np.ndarray:
+    """Sums over each subject's probes."""
+    return np.bincount(np.unique(subjects, return_inverse=True)[1], correct)
 
 
-def mcnemar(first_correct: np.ndarray, second_correct: np.ndarray) -> tuple[int, int, float]:
-    """Probes that only the first got right, only the second, and the exact two-sided p."""
-    only_first, only_second = (
-        int((first_correct & ~second_correct).sum()),
-        int((second_correct & ~first_correct).sum()),
+def subject_interval(correct: np.ndarray, subjects: Sequence[Any] | np.ndarray) -> tuple[float, float]:
+    """The 95% interval in percent. With one probe for each subject it is Clopper and Pearson's.
+
+    Each end reweights the subjects at random, as the Bayesian bootstrap does, together with one more who is always
+    wrong (for the lower end) or right. A beta distribution with the same two moments gives the quantile.
+    """
+    hits, counts = by_subject(correct, subjects), np.unique(subjects, return_counts=True)[1]
+    weights = np.append(counts, counts.mean()) / (counts.sum() + counts.mean())
+    ends = []
+    for unseen, tail in ((0.0, LEVEL / 2), (1.0, 1 - LEVEL / 2)):
+        shares = np.append(hits / counts, unseen)
+        if (shares == unseen).all():
+            ends.append(unseen)
+            continue
+        mean = weights @ shares
+        variance = len(shares) / (len(shares) + 1) * np.sum((weights * (shares - mean)) ** 2)
+        size = max(mean * (1 - mean) / variance - 1, 1.0)
+        ends.append(special.betaincinv(mean * size, (1 - mean) * size, tail))
+    return 100 * float(ends[0]), 100 * float(ends[1])
+
+
+def _flip_signs(differences: np.ndarray, resamples: int) -> Any:
+    """|sum| of each row, if each subject's difference is as likely to have either sign. Exact for few subjects."""
+    return stats.permutation_test(
+        (np.ones(differences.shape[1]),),
+        lambda signs, axis: np.abs(signs @ differences.T).round(9),
+        permutation_type="samples",
+        vectorized=True,
+        n_resamples=resamples,
+        alternative="greater",
+        random_state=np.random.default_rng(0),
     )
-    tail = float(bdtr(min(only_first, only_second), only_first + only_second, 0.5))
-    return only_first, only_second, min(1.0, 2 * tail)
 
 
-def bootstrap_subjects(correct: np.ndarray, subjects: np.ndarray, n_draws: int = 10_000) -> np.ndarray:
-    """Accuracies in % as (methods, draws), from (methods, probes). Every method sees the same draws of subjects."""
-    names, owner = np.unique(subjects, return_inverse=True)
-    membership = (owner[:, None] == np.arange(len(names))).astype(float)
-    drawn = np.random.default_rng(0).integers(0, len(names), (n_draws, len(names)))
-    totals = membership.sum(axis=0)[drawn].sum(axis=1)
-    return np.array([100 * hits[drawn].sum(axis=1) / totals for hits in correct @ membership])
+def paired_p_values(differences: Sequence[np.ndarray]) -> np.ndarray:
+    """The two-sided p of each comparison, from each subject's difference in probes named rightly."""
+    if not len(differences):
+        return np.zeros(0)
+    # A difference of 0 changes no test, so all can share one call.
+    width = max(2, *map(len, differences))
+    return _flip_signs(np.array([np.pad(row, (0, width - len(row))) for row in differences]), RESAMPLES).pvalue
 
 
-def paired_p(better: np.ndarray, other: np.ndarray) -> float:
-    """Two-sided, from the share of paired draws in which the better method is not ahead."""
-    return min(1.0, 2 * (1 + int((better <= other + 1e-9).sum())) / (1 + len(better)))
+def not_behind(hits: np.ndarray, resamples: int = DECIDING_RESAMPLES) -> np.ndarray:
+    """Which methods no other is clearly ahead of, from their hits as (methods, subjects).
 
-
-def holm(p_values: np.ndarray) -> np.ndarray:
-    """Holm's adjustment: the k-th smallest of n is multiplied by n - k + 1, and none falls below an earlier one."""
-    order = np.argsort(p_values, kind="stable")
-    adjusted = np.empty(len(order))
-    adjusted[order] = np.minimum(1, np.maximum.accumulate(p_values[order] * np.arange(len(order), 0, -1)))
-    return adjusted
+    The best is known only afterwards, so each lead is held against the largest that chance gives among all pairs. The
+    method furthest behind leaves, and the rest are tested again (the model confidence set of Hansen, Lunde and Nason).
+    """
+    first, second = np.nonzero(hits.sum(axis=1)[:, None] >= hits.sum(axis=1) + np.tri(len(hits)) * 1e-9)
+    kept, leads = np.ones(len(hits), bool), np.pad(hits[first] - hits[second], [(0, 0), (0, int(hits.shape[1] < 2))])
+    if not len(leads):
+        return kept
+    test = _flip_signs(leads / np.maximum(np.linalg.norm(leads, axis=1, keepdims=True), 1e-12), resamples)
+    while (pairs := np.flatnonzero(kept[first] & kept[second])).size:
+        largest = pairs[test.statistic[pairs].argmax()]
+        as_large = test.null_distribution[:, pairs].max(axis=1) >= test.statistic[largest]
+        if (as_large.sum() + 1) / (len(as_large) + 1) > LEVEL:
+            break
+        kept[second[largest]] = False
+    return kept

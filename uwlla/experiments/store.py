@@ -10,10 +10,10 @@ from pathlib import Path
 from typing import TypedDict
 
 from uwlla.errors import DataWarning, InputError, MissingExtraError
-from uwlla.experiments.cell import PLACE_KEYS, Cell
-from uwlla.experiments.fingerprints import code_fingerprint, settings_fingerprint
+from uwlla.experiments.plan.cell import PLACE_KEYS, Cell
+from uwlla.experiments.plan.fingerprints import code_fingerprint, settings_fingerprint
+from uwlla.experiments.plan.settings import Config
 from uwlla.experiments.records import FORMAT_VERSION, Record
-from uwlla.experiments.settings import Config
 from uwlla.experiments.witnesses.questions import Answer, agrees, questions_of
 from uwlla.experiments.witnesses.replay import replay
 from uwlla.files.writing import write_atomically

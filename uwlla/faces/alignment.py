@@ -6,7 +6,6 @@ from dataclasses import dataclass
 
 import numpy as np
 from PIL import Image
-from tqdm import tqdm
 
 from uwlla.errors import DataWarning
 from uwlla.faces import models
@@ -14,6 +13,7 @@ from uwlla.faces.finding import Found, find_face
 from uwlla.faces.warping import CROP, warped
 from uwlla.files.images import Box, Depth, decode_all, resized
 from uwlla.files.sources import File, some_of
+from uwlla.progress import progress
 
 NAMES_SHOWN = 100
 
@@ -35,7 +35,7 @@ def align_all(
     """A result for every file. The caller leaves out those with no face, unless ``central`` gave them a fixed box."""
     models.require("aligning by landmarks")
     aligned = {}
-    for index, decoded in tqdm(decode_all(files, depth), "aligning", len(files), False, unit="photograph", delay=2):
+    for index, decoded in progress(decode_all(files, depth), "aligning", total=len(files), unit="photograph"):
         photograph = inspect(index, decoded)
         found = find_face(photograph, central)
         aligned[index] = Aligned(resized(warped(photograph, found.landmarks, crop), size), found)

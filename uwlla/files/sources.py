@@ -15,6 +15,7 @@ from pathlib import Path, PurePosixPath
 from uwlla.errors import InputError, MissingDataError
 from uwlla.files import limits
 from uwlla.files.archives import members
+from uwlla.messages import printable as printable
 
 ARCHIVE_SUFFIXES = (".zip", ".tar", ".tgz", ".tar.gz", ".tar.bz2", ".tbz2", ".tar.xz", ".txz")
 CLUTTER = {"__macosx", "thumbs.db", "ehthumbs.db", "desktop.ini", "@eadir", "$recycle.bin", "icon\r"}
@@ -58,11 +59,6 @@ def in_reading_order(files: Sequence[File]) -> list[int]:
 
 def user_path(path: str | os.PathLike[str]) -> Path:
     return Path(os.path.expanduser(str(path)))
-
-
-def printable(name: str) -> str:
-    """A name whose bytes are not UTF-8 is taken as Latin-1."""
-    return re.sub("[\udc80-\udcff]", lambda match: chr(ord(match[0]) - 0xDC00), name)
 
 
 def some_of(names: Sequence[str], most: int = NAMES_SHOWN) -> str:
@@ -153,3 +149,13 @@ def _archive_files(path: Path, stack: ExitStack) -> Iterator[File]:
     for name, member in members(path, stack).items():
         relative = PurePosixPath(name.lstrip("/"))
         yield File(relative, f"{path}/{relative}", *member)
+
+
+def beside(path: Path, name: str) -> Path:
+    """A second file: as it is named, or else in or next to the first."""
+    given = user_path(name)
+    return (
+        given
+        if given.exists() or given.parts[: len(path.parts)] == path.parts
+        else (path if path.is_dir() else path.parent) / given
+    )

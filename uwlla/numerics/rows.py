@@ -1,7 +1,5 @@
 """Row-wise helpers."""
 
-from types import SimpleNamespace
-
 import numpy as np
 
 # Keeps 0/0 out of all-black images; its square is still a normal float32.
@@ -33,19 +31,3 @@ def moved_less_than(new: np.ndarray, old: np.ndarray, fraction: float) -> np.nda
 def soft(a: np.ndarray, threshold: np.ndarray | float) -> np.ndarray:
     """sign(a) max(|a| - threshold, 0)."""
     return a - np.minimum(np.maximum(a, -threshold), threshold)
-
-
-class Running(SimpleNamespace):
-    """An untyped ``Batch``, kept for users' methods that were written against version 0.1."""
-
-    def __init__(self, keep: tuple[str, ...], **arrays: np.ndarray) -> None:
-        super().__init__(**arrays, rows=np.arange(len(next(iter(arrays.values())))))
-        self.final = {name: np.empty_like(arrays[name]) for name in keep}
-
-    def __len__(self) -> int:
-        return len(self.rows)
-
-    def retire(self, done: np.ndarray) -> None:
-        for name, values in self.final.items():
-            values[self.rows[done]] = getattr(self, name)[done]
-        vars(self).update({name: rows[~done] for name, rows in vars(self).items() if isinstance(rows, np.ndarray)})

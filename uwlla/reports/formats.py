@@ -8,7 +8,7 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
-from uwlla.reports.labels import FOOTNOTES
+from uwlla.experiments.plan.labels import FOOTNOTES
 
 LATEX_ESCAPES = {
     **{character: "\\" + character for character in "&%$#_{}"},

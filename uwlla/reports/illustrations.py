@@ -10,11 +10,12 @@ from matplotlib.figure import Figure
 from scipy.stats import gennorm
 
 from uwlla.errors import MissingDataError
-from uwlla.experiments.cell import Cell
-from uwlla.experiments.experiment import Planner
-from uwlla.experiments.settings import build_method
-from uwlla.reports.labels import dataset_label, footnotes, method_label
-from uwlla.reports.pictures import Tile, explanation_tiles, image_grid, weight_picture
+from uwlla.experiments.plan.cell import Cell
+from uwlla.experiments.plan.experiment import Planner
+from uwlla.experiments.plan.labels import dataset_label, footnotes, method_label
+from uwlla.experiments.plan.settings import build_method
+from uwlla.own.explanation import Tile, explanation_tiles, weight_picture
+from uwlla.reports.pictures import image_grid
 from uwlla.reports.results import Point
 
 WEIGHT_METHODS = ["rrc_l1", "rrc_l2", "flr_irnnls", "irgsc", "lum", "uwlla", "spatial_mixture"]

@@ -3,14 +3,14 @@
 import numpy as np
 import pandas as pd
 
-from uwlla.experiments.statistics import bootstrap_subjects, holm, paired_p
-from uwlla.experiments.tuning import overrides_text
+from uwlla.experiments.plan.labels import footnotes
+from uwlla.experiments.plan.search import overrides_text
+from uwlla.experiments.statistics import not_behind
 from uwlla.reports.formats import Best, Table, csv_text
-from uwlla.reports.labels import footnotes
 from uwlla.reports.results import Results
 
 CSV_COLUMNS = ["method", "condition", "accuracy", "low", "high", "seconds_per_probe", "settings"]
-TIED = "cannot be told from the best: a paired bootstrap over subjects, at 5% with Holm's correction"
+TIED = "cannot be told from the best: a permutation test over subjects, at 5% for all pairs of methods together"
 
 
 def standings(results: Results) -> pd.DataFrame:
@@ -22,15 +22,11 @@ def standings(results: Results) -> pd.DataFrame:
         points = [point for point in by_method.values() if point.records]
         if not points:
             continue
-        correct = np.array([[np.equal(r["predictions"], r["labels"]) for r in p.records] for p in points]).mean(axis=1)
-        draws = bootstrap_subjects(correct, np.array(points[0].records[0]["labels"]))
-        best = int(np.argmax([point.accuracy for point in points]))
-        p_values = holm(np.array([paired_p(draws[best], other) for other in np.delete(draws, best, axis=0)]))
-        for point, own, p in zip(points, draws, np.insert(p_values, best, 1.0)):
+        for point, is_tied in zip(points, not_behind(np.array([point.hits for point in points]))):
             dataset = dataset_of[point.condition]
             chosen = overrides_text(settings[point.method, dataset if isinstance(dataset, str) else dataset[0]])
-            numbers = point.accuracy, *np.percentile(own, [2.5, 97.5]), point.mean("cpu_seconds_per_probe")
-            rows.append([point.method, condition, *numbers, chosen, p >= 0.05])
+            numbers = point.accuracy, *point.interval, point.mean("cpu_seconds_per_probe")
+            rows.append([point.method, condition, *numbers, chosen, is_tied])
     return pd.DataFrame(rows, columns=[*CSV_COLUMNS, "is_tied"])
 
 

@@ -8,16 +8,15 @@ from uwlla.reports.formats import Table, as_html
 
 
 class Page:
-    def __init__(self) -> None:
+    def __init__(self, for_print: bool = True) -> None:
+        self.for_print = for_print
+        """Whether the PDFs beside the page are to suit a journal."""
         self._headings: list[str] = []
         self._parts: list[str] = []
 
     def heading(self, text: str) -> None:
         self._parts.append(f'<h2 id="part{len(self._headings)}">{html.escape(text)}</h2>')
         self._headings.append(text)
-
-    def paragraph(self, text: str) -> None:
-        self._parts.append(f"<p>{html.escape(text)}</p>")
 
     def table(self, table: Table, folded_as: str | None = None) -> None:
         content = as_html(table)

@@ -7,11 +7,9 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from uwlla.files.sources import printable
+from uwlla.own.explanation import Tile
 from uwlla.reports.style import add_footer, figure_bytes, literal
-from uwlla.solution import Solution
 
-Tile = tuple[str, np.ndarray]
-EXPLANATION = ("Probe", "Reconstruction", "Error", "Weights")
 SHEET_CLASSES, SHEET_IMAGES = 10, 8
 
 
@@ -63,19 +61,3 @@ def png_of(figure: Figure) -> bytes:
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         return figure_bytes(figure, "png")
-
-
-def weight_picture(weights: np.ndarray) -> np.ndarray:
-    """White is trusted. A few very large weights would darken the rest, so white is the 98th percentile."""
-    return np.clip(weights / max(float(np.percentile(weights, 98)), 1e-12), 0, 1)
-
-
-def explanation_tiles(probe: np.ndarray, solution: Solution, index: int) -> list[Tile]:
-    reconstruction = solution.reconstructions[index]
-    images = (
-        probe,
-        reconstruction,
-        np.abs(probe / 255 - reconstruction),
-        weight_picture(solution.weights[index]),
-    )
-    return list(zip(EXPLANATION, images))

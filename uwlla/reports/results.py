@@ -1,18 +1,20 @@
 """An experiment's records, pooled over seeds."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, Literal
 
 import numpy as np
 
-from uwlla.experiments.cell import Cell
-from uwlla.experiments.experiment import Experiment
-from uwlla.experiments.published import published_for
-from uwlla.experiments.records import Record, finished_record
-from uwlla.experiments.statistics import wilson_interval
-from uwlla.experiments.tuning import Finder
-from uwlla.reports.labels import dataset_label, footnotes, method_label
+from uwlla.experiments.plan.cell import Cell
+from uwlla.experiments.plan.experiment import Experiment
+from uwlla.experiments.plan.labels import dataset_label, footnotes, method_label
+from uwlla.experiments.plan.published import published_for
+from uwlla.experiments.records import Finder, Record, correct_in, finished_record
+from uwlla.experiments.statistics import by_subject, subject_interval
+
+WARPED = "Warped LFW-a takes its landmarks from the photograph before it is corrupted, which no real system could do."
 
 
 @dataclass(frozen=True)
@@ -39,10 +41,20 @@ class Point:
     def accuracy(self) -> float:
         return self.mean("accuracy")
 
+    @cached_property
+    def outcomes(self) -> tuple[np.ndarray, np.ndarray]:
+        """Whether each probe of each seed was named rightly, and its subject. More seeds give no more subjects."""
+        correct = np.concatenate([correct_in(record) for record in self.records])
+        return correct, np.concatenate([record["labels"] for record in self.records])
+
     @property
     def interval(self) -> tuple[float, float]:
-        # Seeds corrupt the same probes anew, so they do not add to the number of independent trials.
-        return wilson_interval(self.accuracy, self.records[0]["n_test"])
+        return subject_interval(*self.outcomes)
+
+    @property
+    def hits(self) -> np.ndarray:
+        """For each subject, the probes named rightly, as a mean over the seeds."""
+        return by_subject(*self.outcomes) / len(self.records)
 
     @property
     def published(self) -> float | None:
@@ -56,7 +68,7 @@ class Point:
     @property
     def correct(self) -> np.ndarray:
         """Which probes the first seed got right."""
-        return np.array(self.records[0]["predictions"]) == np.array(self.records[0]["labels"])
+        return correct_in(self.records[0])
 
 
 class Results:
@@ -94,9 +106,10 @@ class Results:
     def rows(self) -> dict[str, dict[str, Point]]:
         """Points by the name of their condition and level, and then by method."""
         rows: dict[str, dict[str, Point]] = defaultdict(dict)
+        levels = Counter(condition for condition, _ in {(point.condition, point.level) for point in self.points})
         for point in self.points:
-            has_levels = len({p.level for p in self.points if p.condition == point.condition}) > 1
-            rows[point.condition + (f", {100 * point.level:g}%" if has_levels else "")][point.method] = point
+            level = f", {100 * point.level:g}%" if levels[point.condition] > 1 else ""
+            rows[point.condition + level][point.method] = point
         return rows
 
     @property
@@ -109,17 +122,19 @@ class Results:
         return f"{'a subset of' if is_subset else 'all'} {numbers} probes{whose}, {seeds}"
 
     def notes(self) -> list[str]:
-        notes = [f"Accuracy in %, on {self.probes}. The Wilson interval counts each probe once."]
+        notes = [f"Accuracy in %, on {self.probes}. Intervals take the subject as their unit."]
         if all(point.cell.dataset != "synthetic" for point in self.points):
             notes += self.spec.get("notes", [])
+        if any(point.cell.variant == "warped" and point.cell.dataset.startswith("lfw") for point in self.points):
+            notes.append(WARPED)
         if differences := {difference for point in self.points for difference in point.differences}:
             notes.append(f"The data differs from the paper's: {'; '.join(sorted(differences))}.")
         return notes + self._stored_note() + footnotes(list(self.methods.values()))
 
     def _stored_note(self) -> list[str]:
-        names = []
+        names, rows = [], self.rows()
         for method, label in self.methods.items():
-            own = {name: points[method] for name, points in self.rows().items() if method in points}
+            own = {name: points[method] for name, points in rows.items() if method in points}
             stored = [name for name, point in own.items() if any(record.get("stored") for record in point.records)]
             if all(record.get("stored") for point in own.values() for record in point.records) and stored:
                 names.append(label)

@@ -12,7 +12,7 @@ from typing import Any
 import matplotlib
 from matplotlib.figure import Figure
 
-from uwlla.reports.labels import FOOTNOTES
+from uwlla.experiments.plan.labels import FOOTNOTES
 
 STYLES = {
     "uwlla": ("#D55E00", "o", "-"),
@@ -63,10 +63,17 @@ def add_footer(figure: Figure, notes: list[str]) -> None:
     figure.supxlabel(literal(text), x=0.01, ha="left", fontsize=7.5, color="#444444")
 
 
-def figure_bytes(figure: Figure, file_format: str) -> bytes:
-    """Without a date, so that an unchanged figure is an unchanged file."""
+def figure_bytes(figure: Figure, file_format: str, for_print: bool = True) -> bytes:
+    """Without a date, so that an unchanged figure is an unchanged file.
+
+    Journals ask for TrueType fonts in a PDF, and embedding them takes longer than drawing the figure.
+    """
     stream = io.BytesIO()
     metadata = {"CreationDate": None} if file_format == "pdf" else {"Software": None}
-    with matplotlib.rc_context({"pdf.fonttype": 42}):
+    if engine := figure.get_layout_engine():
+        # Once, and not again for each format.
+        engine.execute(figure)
+        figure.set_layout_engine(None)
+    with matplotlib.rc_context({"pdf.fonttype": 42 if for_print else 3}):
         figure.savefig(stream, format=file_format, dpi=130, metadata=metadata)
     return stream.getvalue()

@@ -2,16 +2,22 @@
 
 from collections.abc import Sequence
 
-from uwlla.experiments.published import published_seconds
-from uwlla.experiments.statistics import mcnemar
+from uwlla.experiments.plan.labels import dataset_label, footnotes, is_from_paper, method_label
+from uwlla.experiments.plan.published import published_seconds
+from uwlla.experiments.statistics import LEVEL, paired_p_values
 from uwlla.reports.formats import Best, Table
-from uwlla.reports.labels import dataset_label, footnotes, is_from_paper, method_label
-from uwlla.reports.results import Point, Results
+from uwlla.reports.results import WARPED, Point, Results
 
 TIME_NOTE = (
     "Measured time is a batch's processor time over its number of probes, with each cell on one core and without "
     "fitting the gallery, as a mean over the table's cells. The published time is for one probe at a time on the "
     "authors' machine."
+)
+
+
+PAIRED = (
+    "p is two-sided, from a permutation test over subjects, and is not corrected for the number of tests. "
+    "It cannot fall below 0.0001."
 )
 
 
@@ -66,30 +72,38 @@ def _time_rows(results: Results) -> list[list[str]]:
     return [["Time (s a probe)", quantity, *cells] for quantity, cells in quantities if any(cells)]
 
 
-def mcnemar_table(results: Results) -> Table | None:
+def paired_table(results: Results) -> Table | None:
     """UWLLA against each other method, on the same probes."""
     rivals = {method: label for method, label in results.methods.items() if method != "uwlla"}
     if "uwlla" not in results.methods or not rivals:
         return None
-    groups = []
-    for name, points in results.rows().items():
-        columns = []
-        for method in rivals:
-            if points["uwlla"].records and points[method].records:
-                wins, losses, p = mcnemar(points["uwlla"].correct, points[method].correct)
-                columns.append([str(wins), str(losses), (Best if p < 0.05 else str)(f"{p:.2g}")])
-            else:
-                columns.append(["", "", "failed"])
-        quantities = zip(["only UWLLA right", "only the other right", "p"], zip(*columns))
-        groups.append([[name, quantity, *cells] for quantity, cells in quantities])
-    note = f"Exact two-sided p on seed {results.seeds[0]}, not corrected for the number of tests; bold is below 0.05."
-    notes = [note, *footnotes(list(rivals.values()))]
-    return Table(f"McNemar's test for {results.title}", ["Condition", "", *rivals.values()], groups, 2, notes)
+    rows = results.rows()
+    leads = {
+        (name, method): points["uwlla"].hits - points[method].hits
+        for name, points in rows.items()
+        for method in rivals
+        if points["uwlla"].records and points[method].records
+    }
+    p_values = dict(zip(leads, paired_p_values(list(leads.values()))))
+
+    def column(name: str, method: str) -> list[str]:
+        if (name, method) not in leads:
+            return ["", "", "failed"]
+        lead, p = leads[name, method].round(9), p_values[name, method]
+        return [str((lead > 0).sum()), str((lead < 0).sum()), (Best if p < LEVEL else str)(f"{p:.2g}")]
+
+    quantities = ["subjects with UWLLA ahead", "with the other ahead", "p"]
+    groups = [
+        [[name, quantity, *cells] for quantity, cells in zip(quantities, zip(*(column(name, m) for m in rivals)))]
+        for name in rows
+    ]
+    notes = [f"{PAIRED} Bold is below 0.05.", *{WARPED} & {*results.notes()}, *footnotes(list(rivals.values()))]
+    return Table(f"Paired tests for {results.title}", ["Condition", "", *rivals.values()], groups, 2, notes)
 
 
 def losses_table(all_results: Sequence[Results], method: str) -> Table | None:
     """Every condition in which another method scores higher than ``method``."""
-    rows, seen, label = [], set(), None
+    rows, leads, seen, label = [], [], set(), None
     for results in all_results:
         for name, points in results.rows().items():
             own = points.get(method)
@@ -101,14 +115,13 @@ def losses_table(all_results: Sequence[Results], method: str) -> Table | None:
             if ahead:
                 top = max(ahead, key=lambda point: point.accuracy)
                 names = ", ".join(method_label(p.cell) for p in sorted(ahead, key=lambda p: -p.accuracy))
-                numbers = [
-                    f"{own.accuracy:.2f}",
-                    f"{top.accuracy:.2f}",
-                    f"{mcnemar(own.correct, top.correct)[2]:.2g}",
-                ]
-                rows.append([[dataset_label(own.cell, with_session=False), name, names, *numbers]])
+                numbers = [f"{own.accuracy:.2f}", f"{top.accuracy:.2f}"]
+                rows.append([dataset_label(own.cell, with_session=False), name, names, *numbers])
+                leads.append(top.hits - own.hits)
     if label is None:
         return None
-    header = ["Data", "Condition", "Ahead of it, best first", "Its accuracy", "The best", "McNemar p"]
-    notes = footnotes([label, *(group[0][2] for group in rows)])
-    return Table(f"The {len(rows)} of {len(seen)} conditions in which {label} loses", header, rows, 3, notes)
+    header = ["Data", "Condition", "Ahead of it, best first", "Its accuracy", "The best", "p"]
+    groups = [[[*row, f"{p:.2g}"]] for row, p in zip(rows, paired_p_values(leads))]
+    is_warped = any(row[0].startswith("warped LFW") for row in rows)
+    notes = [PAIRED, *[WARPED] * is_warped, *footnotes([label, *(row[2] for row in rows)])]
+    return Table(f"The {len(rows)} of {len(seen)} conditions in which {label} loses", header, groups, 3, notes)

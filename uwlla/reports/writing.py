@@ -6,13 +6,14 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
-from uwlla.experiments.choices import in_reading_order, options
-from uwlla.experiments.experiment import Experiment, Planner
-from uwlla.experiments.leaderboard import collect_trials, plan
-from uwlla.experiments.records import finished_record
-from uwlla.experiments.settings import compose, resolved
+from uwlla.errors import InputError
+from uwlla.experiments.check import advice, check, stored_experiments
+from uwlla.experiments.plan.cell import Cell
+from uwlla.experiments.plan.choices import options
+from uwlla.experiments.plan.experiment import Experiment, Planner
+from uwlla.experiments.records import Finder, Record, finished_record
 from uwlla.experiments.store import Store
-from uwlla.experiments.tuning import Finder
+from uwlla.files.sources import some_of
 from uwlla.files.writing import ensure_folder, write_atomically
 from uwlla.reports import curves, illustrations, leaderboard
 from uwlla.reports.cells import cells_csv
@@ -21,7 +22,7 @@ from uwlla.reports.leaderboard_figures import accuracy_against_time, heat_map
 from uwlla.reports.page import Page
 from uwlla.reports.results import Results
 from uwlla.reports.style import figure_bytes
-from uwlla.reports.tables import accuracy_table, losses_table, mcnemar_table
+from uwlla.reports.tables import accuracy_table, losses_table, paired_table
 
 DRAWERS = {
     "curves": curves.level_curves,
@@ -40,13 +41,24 @@ def write_reports(
     store: Path | None = None,
 ) -> None:
     """Everything goes to ``folder``. ``publish`` and ``store`` get only complete experiments, and never a real face."""
-    page, all_results = Page(), [Results(experiment, find) for experiment in experiments]
-    published = _write_results(all_results, page, folder, publish)
-    if published and store is not None:
+
+    def as_measured(cell: Cell) -> Record | None:
+        """Published tables are those of the store, so they do not say that a cell came from it."""
+        record = find(cell)
+        return {**record, "stored": False} if publish and record and record.get("stored") else record
+
+    page, all_results = Page(), [Results(experiment, as_measured) for experiment in experiments]
+    if publish is not None and store is not None:
         renewed = Store.read(store)
-        for experiment in (experiment for experiment in experiments if experiment.name in published):
+        whole = [
+            own for own, results in zip(experiments, all_results) if results.is_complete and results.follows_protocol
+        ]
+        for experiment in whole:
             renewed.replace(experiment.name, {c.settings_key: record for c in experiment.cells if (record := find(c))})
-        renewed.write(store)
+        if whole:
+            renewed.add_witnesses()
+            renewed.write(store)
+    published = _write_results(all_results, page, folder, publish)
     if illustrate:
         is_whole = set(published) >= set(options("experiment")) - {"leaderboard"}
         folders = [folder, publish] if publish and is_whole else [folder]
@@ -57,16 +69,15 @@ def write_reports(
 
 
 def write_stored_reports(folder: Path, publish: Path | None) -> bool:
-    """Every experiment that the shipped store holds. Returns whether there was any."""
-    store, planner = Store.read(), Planner(resolved(compose("paper", [])), [], None, builds=False)
-    page, all_results = Page(), []
-    for name in in_reading_order():
-        if name not in store.experiments:
-            print(f"The store does not hold {name}: `make {name}` measures it.")
-            continue
-        experiment = plan(planner, name)
-        collect_trials(planner, experiment, store.find)
+    """Every experiment that the shipped store holds. Returns whether there was any. Stale records are not published."""
+    store, page, all_results = Store.read(), Page(for_print=publish is not None), []
+    experiments = stored_experiments(store)
+    if publish is not None and (findings := check(store, experiments, trusts_seal=True)):
+        reasons = some_of(list(dict.fromkeys(finding.reason for finding in findings)), 3)
+        raise InputError(f"{len(findings)} cells are stale, so nothing is published: {reasons}. {advice(findings)}")
+    for experiment in experiments:
         if missing := [cell.name for cell in experiment.cells if store.find(cell) is None]:
+            name = experiment.name
             print(f"The store lacks {len(missing)} cells of {name}, such as {missing[0]}: run `make {name}`.")
         else:
             all_results.append(Results(experiment, store.find))
@@ -121,7 +132,7 @@ def _write_figures(figures: dict[str, Figure], page: Page, folders: list[Path]) 
     for name, figure in figures.items():
         png = figure_bytes(figure, "png")
         _write(folders, f"{name}.png", png)
-        _write(folders, f"{name}.pdf", figure_bytes(figure, "pdf"))
+        _write(folders, f"{name}.pdf", figure_bytes(figure, "pdf", page.for_print))
         page.image(png, name)
 
 
@@ -136,9 +147,9 @@ def _write_experiment(results: Results, page: Page, folders: list[Path]) -> Tabl
     table = accuracy_table(results)
     _write_table(table, results.name, folders, latex=kind == "table")
     page.table(table, None if kind == "table" else "The numbers")
-    if tests := mcnemar_table(results):
-        _write_table(tests, f"mcnemar/{results.name}", folders)
-        page.table(tests, "McNemar's test against UWLLA")
+    if tests := paired_table(results):
+        _write_table(tests, f"paired/{results.name}", folders)
+        page.table(tests, "Paired tests against UWLLA")
     return table if kind == "table" else None
 
 
@@ -153,7 +164,7 @@ def _write_leaderboard(results: Results, page: Page, folders: list[Path]) -> Tab
     _write_table(tuning, f"{name}_settings", folders)
     page.table(table, "The numbers")
     page.table(tuning, tuning.title)
-    # Thirteen conditions are too wide for a terminal.
+    # The conditions are too wide for a terminal.
     return replace(table, header=table.header[:3], groups=[[row[:3] for row in group] for group in table.groups])
 
 
@@ -178,6 +189,8 @@ def _add_failed_probes(all_results: list[Results], page: Page) -> None:
     for results in all_results:
         if results.spec.get("show_failures"):
             points = [point for point in results.points if point.method == "uwlla" and point.records]
+            # Drawing a weight map runs the solver, which a stored cell is there to spare.
+            points = [point for point in points if "stored" not in point.records[0]]
             figures = [figure for point in points if (figure := illustrations.failed_probes(point))]
             if figures:
                 page.heading(f"Failed probes and their weights: {results.title}")

@@ -5,10 +5,10 @@ from typing import Any, TypedDict
 
 import numpy as np
 
-from uwlla.experiments.cell import PLACE_KEYS, Cell
 from uwlla.experiments.evaluation import evaluate
-from uwlla.experiments.fingerprints import settings_fingerprint
-from uwlla.experiments.settings import Config, build_method
+from uwlla.experiments.plan.cell import PLACE_KEYS, Cell
+from uwlla.experiments.plan.fingerprints import settings_fingerprint
+from uwlla.experiments.plan.settings import Config, build_method
 from uwlla.experiments.witnesses.inputs import small_problem
 
 # Classes, images of each, and their size. Each distinct setting of a method runs to its end on the first.

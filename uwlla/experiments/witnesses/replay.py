@@ -13,7 +13,7 @@ from pathlib import Path
 from joblib.externals.loky import ProcessPoolExecutor
 
 from uwlla.errors import DataWarning, InputError
-from uwlla.experiments.settings import Config
+from uwlla.experiments.plan.settings import Config
 from uwlla.experiments.witnesses import stand_ins
 from uwlla.experiments.witnesses.inputs import write_data_sets
 from uwlla.experiments.witnesses.questions import Answer, answer
@@ -27,7 +27,7 @@ def replay(questions: Mapping[str, Config], with_tolerance: bool = False) -> dic
     groups: dict[str, dict[str, Config]] = defaultdict(dict)
     # A group goes to one process, which then compiles a solver, or reads a data set, only once.
     for name, question in sorted(questions.items(), key=lambda item: json.dumps(item[1], sort_keys=True)):
-        groups[question.get("method", question.get("dataset"))["_target_"]][name] = question
+        groups[(question.get("method") or question["dataset"])["_target_"]][name] = question
     if not groups:
         return {}
     with tempfile.TemporaryDirectory(prefix="uwlla-witnesses-") as folder:

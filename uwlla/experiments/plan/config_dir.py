@@ -1,0 +1,37 @@
+"""A user's own folder of YAML files, and the modules that they name."""
+
+import sys
+from pathlib import Path
+
+import yaml
+
+from uwlla.errors import InputError
+from uwlla.files.sources import user_path
+
+
+def _check_yaml(path: Path) -> None:
+    """Hydra would answer these faults with a traceback, and not always name the file."""
+    try:
+        # UTF-16 without its mark decodes, with a NUL beside every letter.
+        content = yaml.safe_load(path.read_bytes().replace(b"\0", b"\xff").decode())
+    except UnicodeDecodeError:
+        raise InputError(f"{path} is not UTF-8 text: save it as UTF-8") from None
+    except yaml.YAMLError as error:
+        mark = getattr(error, "problem_mark", None)
+        where = f", line {mark.line + 1}," if mark else ""
+        raise InputError(f"{path}{where} is not valid YAML ({getattr(error, 'problem', error)}): mend it") from None
+    if content is not None and not isinstance(content, dict):
+        raise InputError(f"{path} holds no settings: write a `key: value` on each line")
+
+
+def use_config_dir(given: str | None) -> Path | None:
+    """Let a ``_target_`` name a module in the current folder, in the config folder or beside it."""
+    folder = None if given is None else user_path(given).resolve()
+    if folder is not None and not folder.is_dir():
+        raise InputError(f"--config-dir {given} is not a folder: give the one that holds method/")
+    for group in ("method", "dataset", "corruption", "experiment"):
+        for path in sorted(folder.glob(f"{group}/[!.]*.yaml")) if folder else []:
+            _check_yaml(path)
+    places = [Path.cwd(), *([folder, folder / "method", folder.parent] if folder else [])]
+    sys.path.extend(str(place) for place in places if str(place) not in sys.path)
+    return folder

@@ -1,0 +1,156 @@
+"""Hashes of a cell's pixels and of the code that it runs.
+
+Of this project, just the modules that the method imports count. Of anyone else's code the whole package does,
+because an import can hide in too many ways, and a needless run costs less than a stale result.
+"""
+
+import ast
+import hashlib
+import importlib
+import importlib.util
+import json
+import re
+import sys
+from collections.abc import Iterator
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from uwlla.experiments.plan.settings import Config
+
+# These refuse input, schedule work or keep files. They cannot change a result.
+NOT_NUMERICAL = {"uwlla.checks", "uwlla.errors", "uwlla.threads", "uwlla.files.cache", "uwlla.faces.models"}
+EVALUATION = "uwlla.experiments.evaluation"
+# A record lists these libraries' versions. They count only where a YAML names one of their classes or functions.
+LIBRARIES = {
+    *("numpy", "scipy", "sklearn", "numba", "joblib", "PIL", "pandas", "matplotlib", "hydra", "omegaconf"),
+    *("threadpoolctl", "tqdm", "h5py", "yaml", "psutil"),
+}
+DOTTED_NAME = re.compile(r"[^\W\d]\w*(\.[^\W\d]\w*)+")
+CODE_SUFFIXES = (".py", ".so", ".pyd")
+
+
+def data_fingerprint(*arrays: np.ndarray) -> str:
+    digest = hashlib.sha256()
+    for array in arrays:
+        content = array.tobytes() if array.dtype == np.uint8 else repr(array.tolist()).encode()
+        digest.update(repr(array.shape).encode() + content)
+    return digest.hexdigest()[:16]
+
+
+def settings_fingerprint(settings: object) -> str:
+    return hashlib.sha256(json.dumps(settings, sort_keys=True, default=str).encode()).hexdigest()[:16]
+
+
+def code_fingerprint(method: Config) -> str:
+    """Covers all the code that the method's YAML names. Comments, layout and Python's version do not count."""
+    return _fingerprint(tuple(sorted(set(_dotted_names({**method, "meta": None})))))
+
+
+def _dotted_names(node: Any) -> Iterator[str]:
+    if isinstance(node, str) and DOTTED_NAME.fullmatch(node):
+        yield node
+    elif isinstance(node, dict | list):
+        for child in node.values() if isinstance(node, dict) else node:
+            yield from _dotted_names(child)
+
+
+@cache
+def _fingerprint(named: tuple[str, ...]) -> str:
+    tops = {name.split(".")[0] for name in named}
+    parts = {top: importlib.import_module(top).__version__ for top in tops & LIBRARIES}
+    waiting = [EVALUATION, *named]
+    while waiting:
+        name = waiting.pop()
+        top = name.split(".")[0]
+        if top == "uwlla":
+            module = _defining_module(name)
+            if module not in parts and module not in NOT_NUMERICAL:
+                parts[module], imported = _read(_files(module)[0], module)
+                waiting += [other for other in imported if other.split(".")[0] == "uwlla"]
+        elif top not in parts and top not in LIBRARIES and top not in sys.stdlib_module_names:
+            parts[top], imported = _read_package(top)
+            waiting += imported
+    return settings_fingerprint(parts)
+
+
+def _defining_module(name: str) -> str:
+    """Through a package's __init__, follow the one name: its siblings did not run."""
+    if _files(name):
+        return name
+    parent, _, member = name.rpartition(".")
+    module = _defining_module(parent)
+    if _files(module)[0].name != "__init__.py":
+        return module
+    home = getattr(getattr(importlib.import_module(module), member, None), "__module__", None) or module
+    return home if home.startswith("uwlla.") else module
+
+
+@cache
+def _files(module: str) -> tuple[Path, ...]:
+    """A module's own file first, and then the folders of a package. Empty if there is no such module."""
+    try:
+        spec = importlib.util.find_spec(module)
+    except (ImportError, ValueError):
+        spec = None
+    if spec is None:
+        return ()
+    places = [spec.origin if spec.has_location else None, *(spec.submodule_search_locations or [])]
+    return tuple(Path(place) for place in places if place)
+
+
+def _read_package(top: str) -> tuple[str, list[str]]:
+    digests, imported = {}, []
+    for place in _files(top):
+        is_installed = bool({"site-packages", "dist-packages"} & set(place.parts))
+        for path in sorted(place.rglob("*")) if place.is_dir() else [place]:
+            if path.suffix not in CODE_SUFFIXES or not path.is_file():
+                continue
+            relative = path.relative_to(place if place.is_dir() else place.parent)
+            if path.suffix != ".py":
+                digests[relative.as_posix()] = f"{path.stat().st_size} {path.stat().st_mtime_ns}"
+            elif is_installed:
+                # Following an installed package's imports would take in the whole environment.
+                digests[relative.as_posix()] = hashlib.sha256(path.read_bytes()).hexdigest()
+                imported += re.findall(r"uwlla(?:\.\w+)+", path.read_text("latin-1"))
+            else:
+                digests[relative.as_posix()], names = _read(path, ".".join([top, *relative.parent.parts, path.stem]))
+                imported += names
+    return settings_fingerprint(digests), imported
+
+
+def _read(path: Path, module: str) -> tuple[str, list[str]]:
+    """A hash of a source file's meaning, and the dotted names that it imports anywhere."""
+    try:
+        tree = ast.parse(path.read_bytes())
+    except (SyntaxError, ValueError):
+        return hashlib.sha256(path.read_bytes()).hexdigest(), []
+    package = module.removesuffix(".__init__") if path.name == "__init__.py" else module.rpartition(".")[0]
+    return settings_fingerprint(_meaning(tree)), list(_imports(tree, package))
+
+
+def _imports(tree: ast.Module, package: str) -> Iterator[str]:
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            start = package.split(".")[: package.count(".") + 2 - node.level] if node.level else []
+            yield from (".".join(filter(None, [*start, node.module, alias.name])) for alias in node.names)
+        elif isinstance(node, ast.Call) and re.search(r"import_module$|^__import__$", ast.unparse(node.func)):
+            yield from (str(name.value) for name in node.args[:1] if isinstance(name, ast.Constant))
+
+
+def _meaning(node: Any) -> Any:
+    """The syntax tree without docstrings, and without the empty fields that newer Pythons add."""
+    if isinstance(node, ast.Constant):
+        return ascii(node.value)
+    if isinstance(node, ast.JoinedStr):
+        return [_meaning(part) for part in node.values if getattr(part, "value", None) != ""]
+    if isinstance(node, list):
+        return [_meaning(n) for n in node if not (isinstance(n, ast.Expr) and isinstance(n.value, ast.Constant))]
+    if isinstance(node, ast.AST):
+        fields = {name: _meaning(value) for name, value in ast.iter_fields(node)}
+        return [type(node).__name__, {name: value for name, value in fields.items() if value not in (None, [])}]
+    return node

@@ -1,0 +1,56 @@
+"""Tune each method for each data set on the development subjects, and then test it on the others."""
+
+from collections import defaultdict
+from collections.abc import Callable
+from itertools import product
+
+from uwlla.errors import InputError
+from uwlla.experiments.plan.conditions import Condition, Spec, read_spec
+from uwlla.experiments.plan.experiment import Entry, Experiment, Planner
+from uwlla.experiments.plan.search import ScoreFinder
+from uwlla.experiments.plan.settings import compose, resolved
+from uwlla.experiments.plan.tuning import plan_search
+
+QUICK_PROBES = 8
+
+
+def conditions_by_dataset(spec: Spec) -> dict[str, list[Condition]]:
+    groups = defaultdict(list)
+    for condition in map(Condition.read, spec["conditions"]):
+        groups[condition.datasets[0]].append(condition)
+    return dict(groups)
+
+
+def plan(planner: Planner, name: str, wanted: Callable[[str], bool] = lambda method: True) -> Experiment:
+    """Any experiment. A leaderboard has only its searches, of the ``wanted`` methods, until ``collect_trials``."""
+    spec = read_spec(name, planner.config_dir)
+    if spec["report"] != "leaderboard":
+        return planner.experiment(name)
+    groups, methods = conditions_by_dataset(spec).values(), list(filter(wanted, planner.methods(spec)))
+    return Experiment(name, spec, [], [plan_search(planner, m, group, spec) for group in groups for m in methods])
+
+
+def collect_trials(planner: Planner, experiment: Experiment, find: ScoreFinder) -> None:
+    """Score the searches, and add an entry for each method's chosen setting in each condition."""
+    for search in experiment.searches:
+        search.collect(find)
+    spec = experiment.spec
+    limit = planner.limit({"limit": QUICK_PROBES} if planner.settings["quick"] else spec)
+    for dataset, conditions in conditions_by_dataset(spec).items():
+        searches = [search for search in experiment.searches if search.dataset == dataset]
+        for condition in conditions:
+            for level, seed, search in product(condition.levels, planner.seeds(spec), searches):
+                values = {"level": level, "seed": seed, "limit": limit, "subjects": "test"}
+                cell = planner.cell(search.method, condition, values, told=False)
+                experiment.entries.append(Entry(condition.label, cell.with_settings(search.chosen, planner.builds)))
+
+
+def tuning_conditions(spec: Spec, dataset: str, corruption: str | None, level: str | None) -> list[Condition]:
+    """The one that a user names; or the leaderboard's for the data set; or three that suit any images."""
+    if corruption is None and level is not None:
+        raise InputError(f"level={level} needs a corruption: add corruption=block, for example")
+    if corruption is None:
+        general = [Condition((dataset,), kind, levels=(0.4,)) for kind in ("none", "block", "mix")]
+        return conditions_by_dataset(spec).get(dataset, general)
+    levels = resolved(compose("config", [f"level=[{level or 0.4}]"]))["level"]
+    return [Condition((dataset,), corruption, levels=tuple(levels))]

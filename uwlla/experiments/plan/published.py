@@ -1,0 +1,56 @@
+"""The figures of the paper's Tables 1 to 3."""
+
+import csv
+from collections.abc import Sequence
+from functools import cache
+from importlib import resources
+
+from uwlla.experiments.plan.cell import Cell
+
+# Settings that the paper fixes. With other values a cell is no longer the paper's.
+PAPER_BLOCK = {"blocks": 1, "occluder": "baboon"}
+PAPER_YALE_SIZE = [96, 84]
+# Only these compare the pixels with the manifest. Another YAML file may merely have a published set's name.
+LOADERS = {"exyaleb": "load_exyaleb", "ar": "load_ar", "lfwa": "load_lfw"}
+
+
+@cache
+def published_rows() -> list[dict[str, str]]:
+    return list(csv.DictReader((resources.files("uwlla.assets") / "published.csv").read_text().splitlines()))
+
+
+def published_accuracy(method: str, dataset: str, session: str, corruption: str, level: float) -> float | None:
+    wanted = (method, dataset, session, corruption, round(level, 6))
+    for row in published_rows():
+        if (row["method"], row["dataset"], row["session"], row["corruption"], float(row["level"])) == wanted:
+            return float(row["accuracy"])
+    return None
+
+
+def published_seconds(method: str) -> float | None:
+    """Table 1's time for one probe."""
+    return next(
+        (float(row["seconds"]) for row in published_rows() if row["method"] == method and row["seconds"]),
+        None,
+    )
+
+
+def published_for(cell: Cell, dataset: str | None = None, differences: Sequence[str] | None = None) -> float | None:
+    """The published accuracy if the cell follows the paper's protocol.
+
+    ``dataset`` looks under another name. A record's ``differences`` spare reading the data.
+    """
+    corruption, loader = cell.config["corruption"], cell.config["dataset"]["_target_"].split(".")
+    follows_paper = (
+        not (cell.facts.differences if differences is None else differences)
+        and not (cell.variant or corruption.get("shift") or corruption.get("turn"))
+        and cell.subjects == "all"
+        and (cell.dataset not in LOADERS or (loader[0], loader[-1]) == ("uwlla", LOADERS[cell.dataset]))
+        and cell.config["dataset"].get("alignment", cell.dataset) == cell.dataset
+        and (cell.dataset != "exyaleb" or cell.config["dataset"]["size"] == PAPER_YALE_SIZE)
+        and corruption["noise"] == (cell.corruption == "mix")
+        and (cell.corruption not in ("block", "mix") or PAPER_BLOCK.items() <= corruption.items())
+    )
+    if not follows_paper:
+        return None
+    return published_accuracy(cell.method, dataset or cell.dataset, cell.session, cell.corruption, cell.config["level"])

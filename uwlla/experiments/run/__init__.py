@@ -1,0 +1,1 @@
+"""Running many cells: sweeps, their launchers and the worker."""

@@ -1,0 +1,135 @@
+"""What one command runs: its settings, its launcher, and where it finds records."""
+
+import warnings
+from collections.abc import Sequence
+from pathlib import Path
+
+from uwlla.checks import check_choice, check_jobs
+from uwlla.errors import DataWarning, InputError, MissingExtraError
+from uwlla.experiments.check import stale_cells
+from uwlla.experiments.plan import leaderboard
+from uwlla.experiments.plan.cell import Cell, forget_data
+from uwlla.experiments.plan.conditions import Condition, read_spec
+from uwlla.experiments.plan.experiment import Experiment, Planner
+from uwlla.experiments.plan.search import Search
+from uwlla.experiments.plan.settings import GROUPS, compose, quote_paths, resolved
+from uwlla.experiments.plan.tuning import plan_search
+from uwlla.experiments.records import Record, finished_record
+from uwlla.experiments.run.sweep import LAUNCHERS, Launcher, run_missing
+from uwlla.experiments.store import Store
+from uwlla.files.sources import some_of, user_path
+from uwlla.files.writing import ensure_folder
+
+
+class Campaign:
+    """``words`` are a user's key=value settings: of paper.yaml, of the cells, and of the launcher."""
+
+    def __init__(self, words: Sequence[str], config_dir: Path | None) -> None:
+        own, of_cells, of_launcher = _sort_words(words)
+        self.settings = settings = resolved(compose("paper", own))
+        check_choice("launcher", settings["launcher"], LAUNCHERS)
+        for key in ("quick", "stored"):
+            check_choice(key, settings[key], [True, False])
+        check_jobs(settings["workers"])
+        self.planner = Planner(settings, of_cells, config_dir)
+        self.launcher = Launcher(settings["launcher"], settings["workers"], of_launcher)
+        self.output = user_path(settings["output"])
+        if of_launcher:
+            self.launcher.settings(self.output)
+        self.store = Store.read() if settings["stored"] else Store()
+        self.failures: list[str] = []
+        self._current: set[str] = set()
+        self._described: set[str] = set()
+        forget_data()
+
+    @property
+    def is_partial(self) -> bool:
+        changed = [override for override in self.planner.overrides if not override.startswith("dataset.path=")]
+        narrowed = any(self.settings[key] not in (None, []) for key in ("methods", "extra_methods", "seeds", "limit"))
+        return bool(changed or narrowed or self.settings["quick"] or self.planner.config_dir)
+
+    def plan(self, name: str) -> Experiment:
+        """A leaderboard gets its entries from ``run_experiments``, once its trials have run."""
+        may_skip = self.settings["quick"] and not self.settings["methods"]
+        return leaderboard.plan(self.planner, name, lambda method: not may_skip or self._is_installed(method))
+
+    def _is_installed(self, method: str) -> bool:
+        try:
+            self.planner.cell(method, Condition(("synthetic",), "none"), {})
+        except MissingExtraError as error:
+            warnings.warn(f"{method} is left out, because {error}", DataWarning, stacklevel=2)
+            return False
+        return True
+
+    def run_experiments(self, experiments: Sequence[Experiment]) -> None:
+        if trials := [cell for experiment in experiments for search in experiment.searches for cell in search.cells]:
+            print("Tuning on the development subjects.")
+            self.run(trials)
+        for experiment in experiments:
+            leaderboard.collect_trials(self.planner, experiment, self.find)
+        self.run([entry.cell for experiment in experiments for entry in experiment.entries])
+
+    def tune(
+        self,
+        method: str = "uwlla",
+        dataset: str | None = None,
+        corruption: str | None = None,
+        level: str | None = None,
+        *,
+        unsourced: bool = False,
+    ) -> list[Search]:
+        """The leaderboard's search for one method, with its scores. ``unsourced`` searches the paper's three sets."""
+        spec = read_spec("leaderboard", self.planner.config_dir)
+        datasets = [dataset] if dataset else ["exyaleb", "ar", "lfwa"] if unsourced else ["synthetic"]
+        groups = [leaderboard.tuning_conditions(spec, name, corruption, level) for name in datasets]
+        searches = [plan_search(self.planner, method, group, spec, unsourced) for group in groups]
+        if not searches[0].ranges:
+            wanted = "meta.unsourced" if unsourced else "meta.ranges"
+            raise InputError(
+                f"method={method} has nothing to tune: add {wanted} to its YAML, as in conf/method/nmr.yaml"
+            )
+        self.run([cell for search in searches for cell in search.cells])
+        for search in searches:
+            search.collect(self.find)
+        return searches
+
+    def run(self, cells: Sequence[Cell]) -> None:
+        for description in dict.fromkeys(f"{cell.protocol}: {cell.facts.description}" for cell in cells):
+            if description not in self._described:
+                self._described.add(description)
+                print(description)
+        stored = [cell for cell in cells if self.store.find_for_data(cell)]
+        if stale := stale_cells(self.store, stored) if stored else {}:
+            reasons = some_of(sorted(set(stale.values())), 3)
+            warnings.warn(
+                f"{len(stale)} stored cells are stale, and are not used: {reasons}", DataWarning, stacklevel=2
+            )
+        self._current |= {cell.settings_key for cell in stored} - set(stale)
+        if self.settings["stored"]:
+            print(f"{len({cell.settings_key for cell in stored} & self._current)} cells come from the store.")
+        own = {cell.key: cell for cell in cells if not self._stored(cell)}
+        failures = run_missing(list(own.values()), ensure_folder(self.output), self.launcher)
+        self.failures += [f"{own[key].name}: {reason}" for key, reason in failures.items()]
+
+    def find(self, cell: Cell) -> Record | None:
+        """The stored record if ``run`` found it current, and otherwise the cell's own."""
+        record = self._stored(cell)
+        return finished_record(cell) if record is None else {**record, "stored": True}
+
+    def _stored(self, cell: Cell) -> Record | None:
+        return self.store.find_for_data(cell) if cell.settings_key in self._current else None
+
+
+def _sort_words(words: Sequence[str]) -> tuple[list[str], list[str], list[str]]:
+    own: list[str] = []
+    of_cells: list[str] = []
+    of_launcher: list[str] = []
+    for word in map(quote_paths, words):
+        word = word.replace("hydra/launcher=", "launcher=")
+        key = word.lstrip("+~").split("=")[0]
+        if key in (*GROUPS, "level", "seed", "subjects"):
+            raise InputError(
+                f"{key} is set by the experiment: use methods=[...] or seeds=[...], or `uwlla` for one cell"
+            )
+        (of_launcher if key.startswith("hydra.") else of_cells if key.split(".")[0] in GROUPS else own).append(word)
+    return own, of_cells, of_launcher

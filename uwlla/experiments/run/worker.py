@@ -1,0 +1,112 @@
+"""One task of a sweep: run a cell in another process, perhaps on another machine, and say how it went."""
+
+import os
+import sys
+import threading
+import time
+import traceback
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from functools import cache
+from pathlib import Path
+from typing import Literal, NamedTuple
+
+import filelock
+import psutil
+import submitit
+from threadpoolctl import threadpool_limits
+
+from uwlla.errors import DataWarning, InputError
+from uwlla.experiments.plan.cell import Cell
+from uwlla.experiments.records import finished_record, record_path, run_cell
+from uwlla.messages import announce_on_stderr
+
+
+class Outcome(NamedTuple):
+    state: Literal["done", "busy", "failed", "lost"]
+    """Busy: another sweep has the cell. Lost: the process ended without an answer."""
+    reason: str = ""
+    details: str = ""
+
+
+@dataclass(frozen=True)
+class Task:
+    cell: Cell
+    key: str
+    parent: int | None
+    """The sweep's process, if the task is to end with it."""
+    wait: bool = False
+    """For another sweep that has the cell."""
+    directory: str = field(default_factory=os.getcwd)
+    import_paths: tuple[str, ...] = field(default_factory=lambda: tuple(sys.path))
+
+    def __call__(self) -> Outcome:
+        """SystemExit passes through: submitit raises it once it has requeued the task."""
+        sys.path.extend(path for path in self.import_paths if path not in sys.path)
+        os.chdir(self.directory)
+        announce_on_stderr()
+        if self.parent is not None:
+            _exit_with(self.parent)
+        try:
+            with warnings.catch_warnings():
+                # The sweep has already shown them once.
+                warnings.simplefilter("ignore", DataWarning)
+                return self._run()
+        except Exception as error:
+            summary = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
+            return Outcome("failed", summary, traceback.format_exc())
+
+    def checkpoint(self) -> submitit.helpers.DelayedSubmission:
+        """submitit requeues a task that ran out of time only if it has this."""
+        return submitit.helpers.DelayedSubmission(self)
+
+    def _run(self) -> Outcome:
+        # A new cell, so that its key comes from this process's code and data.
+        cell = Cell(self.cell.method, self.cell.dataset, self.cell.corruption, self.cell.config)
+        if cell.key != self.key:
+            raise InputError("its code or data changed while the sweep ran: start the sweep again")
+        with claim(record_path(cell).parent.parent / "locks" / f"{cell.key}.lock", self.wait) as is_ours:
+            if is_ours and finished_record(cell) is None:
+                with threadpool_limits(1):
+                    run_cell(cell, threads=1)
+        return Outcome("done" if is_ours else "busy")
+
+
+@contextmanager
+def claim(path: Path, wait: bool) -> Iterator[bool]:
+    """False if another process holds the lock. The system frees it when its holder dies, even by SIGKILL.
+
+    Where there are no such locks every claim succeeds. Records are written atomically, so at worst a cell runs twice.
+    """
+    path.parent.mkdir(parents=True, exist_ok=True)
+    lock, is_ours = filelock.FileLock(path), True
+    try:
+        # filelock's fallback is a marker file, which a killed holder would leave behind.
+        if not isinstance(lock, filelock.SoftFileLock):
+            lock.acquire(timeout=-1 if wait else 0)
+    except filelock.Timeout:
+        is_ours = False
+    except (OSError, NotImplementedError):
+        pass
+    try:
+        yield is_ours
+    finally:
+        lock.release()
+
+
+@cache
+def _exit_with(parent: int) -> None:
+    """A worker that outlived a killed sweep would keep a core and a lock."""
+
+    def watch() -> None:
+        try:
+            process = psutil.Process(parent)
+            while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
+                time.sleep(0.5)
+        except psutil.NoSuchProcess:
+            pass
+        os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()

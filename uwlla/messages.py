@@ -1,0 +1,26 @@
+"""One-line messages on standard error."""
+
+import logging
+import re
+import sys
+
+
+def printable(name: str) -> str:
+    """A name whose bytes are not UTF-8 is taken as Latin-1."""
+    return re.sub("[\udc80-\udcff]", lambda match: chr(ord(match[0]) - 0xDC00), name)
+
+
+def complain(kind: str, message: object) -> None:
+    print(printable(f"{kind}: {' '.join(str(message).splitlines())}"), file=sys.stderr, flush=True)
+
+
+class _Notes(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        complain("note", record.getMessage())
+
+
+def announce_on_stderr() -> None:
+    """Show what the library logs, such as that it is compiling."""
+    logger = logging.getLogger("uwlla")
+    logger.setLevel(logging.INFO)
+    logger.handlers, logger.propagate = [_Notes()], False

@@ -1,0 +1,1 @@
+"""What a user's folders, lists and arrays mean, and naming probes from them."""

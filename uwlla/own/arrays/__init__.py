@@ -1,0 +1,1 @@
+"""From the variables of a user's files to labelled images."""

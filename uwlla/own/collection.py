@@ -1,0 +1,103 @@
+"""A user's labelled images, however they were stored, and the split that is built from them."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from uwlla.checks import check_choice, check_count, check_size
+from uwlla.errors import InputError
+from uwlla.files.tables import MISSING
+from uwlla.split import Split, describe_classes, seeded_split, user_split
+
+SIDE_WORDS = {
+    "train": r"train(?:ing)?|gallery|galleries|enroll?(?:ment|ed)?|references?",
+    "test": r"test(?:ing|s)?|probes?|query|queries",
+    "val": r"val|valid|validate|validation|eval|evaluation|dev|holdout",
+}
+_FILLER = r"(?:sets?|data(?:set)?|images?|imgs?|faces?|split|list|dir|\d+)?"
+
+
+@dataclass(frozen=True)
+class Settings:
+    """What decides how a folder or file is read. conf/dataset/folder.yaml and mat.yaml explain each."""
+
+    size: Sequence[int] | None = None
+    label_file: str | None = None
+    pattern: str | None = None
+    landmarks: bool = False
+    images: str | None = None
+    labels: str | None = None
+    test_images: str | None = None
+    test_labels: str | None = None
+    split_file: str | None = None
+    per_class: int | None = None
+    class_axis: str | None = None
+    image_axis: str | None = None
+    image_shape: Sequence[int] | None = None
+    order: str | None = None
+    transpose: bool | None = None
+    prefix: str = "dataset."
+    """How errors spell ``pattern`` and ``size``."""
+
+    def __post_init__(self) -> None:
+        check_choice("dataset.landmarks", self.landmarks, [True, False])
+        check_choice("dataset.transpose", self.transpose, [None, True, False])
+        check_choice("dataset.order", self.order, [None, "F", "C"])
+        for name in ("image_axis", "class_axis"):
+            check_choice(f"dataset.{name}", getattr(self, name), [None, "first", "last"])
+        if self.per_class is not None:
+            check_count("dataset.per_class", self.per_class)
+        if self.image_shape is not None:
+            check_size("dataset.image_shape", self.image_shape)
+
+    @property
+    def shape(self) -> tuple[int, int] | None:
+        return None if self.size is None else check_size(f"{self.prefix}size", self.size)
+
+
+@dataclass(frozen=True)
+class Collection:
+    images: np.ndarray
+    labels: np.ndarray
+    names: list[str]
+    """Of each image, for messages."""
+    sides: tuple[np.ndarray, np.ndarray] | None = None
+    """Indices of the training and the test images, if the data gives them."""
+    origin: str = ""
+    """What gave them."""
+    may_be_sideways: bool = False
+
+    def describe(self) -> str:
+        count, height, width = self.images.shape
+        return f"{describe_classes(self.labels)}; {count} images of {height}x{width}"
+
+    def split(self, seed: int = 0, train_fraction: float = 0.5, train_per_class: int | None = None) -> Split:
+        sides, origin = self.sides, self.origin
+        if sides is None:
+            sides = seeded_split(self.images, self.labels, seed, train_fraction, train_per_class)
+            share = f"{train_per_class} images" if train_per_class else f"{100 * train_fraction:g}%"
+            origin = f"seed {seed}, with {share} of each class for training"
+        if unused := len(self.images) - sum(map(len, sides)):
+            origin += f", which leaves {unused} images unused"
+        return replace(user_split(self.images, self.labels, self.names, *sides), origin=origin)
+
+
+def side_named(name: str) -> str | None:
+    """ "train", "test" or "val", if a folder, file or flag has one of the usual names for it."""
+    plain = re.sub(r"[\s_.-]", "", name.lower())
+    return next(
+        (side for side, words in SIDE_WORDS.items() if re.fullmatch(f"{_FILLER}(?:{words}){_FILLER}", plain)), None
+    )
+
+
+def checked_labels(labels: np.ndarray, where: str) -> np.ndarray:
+    """Strings or integers. "None" and "NA" may be names, so they do not count as missing."""
+    if labels.dtype.kind == "U":
+        is_missing = np.isin(np.char.lower(np.char.strip(labels)), list(MISSING - {"none", "na"}))
+    else:
+        is_missing = ~np.isfinite(labels)
+    if is_missing.any():
+        raise InputError(f"{where} lacks the label of image {is_missing.argmax() + 1}: give it one, or drop that image")
+    return labels if labels.dtype.kind == "U" else labels.astype(np.int64)

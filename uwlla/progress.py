@@ -1,0 +1,26 @@
+"""Progress on standard error: a bar on a terminal, and now and then a plain line anywhere else."""
+
+import sys
+from collections.abc import Iterable
+from typing import Any
+
+from tqdm import tqdm
+
+SECONDS_BETWEEN_LINES = 20.0
+
+
+class _Lines(tqdm):
+    def display(self, msg: str | None = None, pos: int | None = None) -> None:
+        if msg is None:
+            print(" ".join(str(self).split()), file=self.fp, flush=True)
+
+
+def progress(items: Iterable[Any] | None, what: str, **options: Any) -> tqdm:
+    """``options`` are tqdm's. Without a total it counts."""
+    options = {"desc": what, "leave": False, "delay": 1, "file": sys.stderr, **options}
+    if sys.stderr.isatty():
+        return tqdm(items, **options)
+    if "bar_format" in options:
+        options["bar_format"] = options["bar_format"].replace("|{bar}|", "")
+    pause = SECONDS_BETWEEN_LINES
+    return _Lines(items, **options | {"leave": False, "ncols": 0, "miniters": 1, "mininterval": pause, "delay": pause})
