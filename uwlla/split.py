@@ -22,6 +22,10 @@ class Split:
     """Where the split came from."""
     development: tuple[Any, ...] | None = None
     """The subjects on whose probes settings are chosen. By default, every third in sorted order."""
+    faceless: tuple[int, ...] = ()
+    """The test images in which no face was found. They are blank, and count as wrong."""
+    models: tuple[str, ...] = ()
+    """The files of the trained models that aligned the images."""
 
     def __post_init__(self) -> None:
         if not len(self.train) or not len(self.test):
@@ -42,6 +46,8 @@ class Split:
     def describe(self) -> str:
         height, width = self.train.shape[1:]
         counts = f"{len(self.train)} training and {len(self.test)} test images of {height}x{width}"
+        if self.faceless:
+            counts += f"; {len(self.faceless)} test images show no face, and count as wrong"
         return f"{describe_classes(self.train_labels)}; {counts}; split by {self.origin}"
 
 

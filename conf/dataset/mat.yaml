@@ -12,6 +12,7 @@ order: null             # of flat images: F by column (default for .mat), C by r
 transpose: null         # true turns the images over their diagonal, and false never does; default: so that faces stand
 label_file: null        # a second file, with the labels
 split_file: null        # a second file, with the indices of the training and test images
+encoding: null          # of text files, such as cp1250; default: Unicode, or the likeliest code page
 per_class: null         # without labels: so many images in a row are a class
 class_axis: null        # or the axis that counts the classes: first or last
 size: null              # [height,width] to resize to

@@ -105,6 +105,8 @@ def main() -> int:
         raise InputError("--from needs a set: write --get exyaleb --from URL, for example")
     if flags.show:
         return _show(user_path(flags.show), flags.words, user_path(flags.sheet))
+    if setting := next((word for word in flags.words if word.startswith("dataset.")), None):
+        raise InputError(f"{setting} applies only to --show: add --show PATH, or leave it out")
     if len(flags.words) > 1:
         raise InputError(f"{' '.join(flags.words)} is more than one folder: give one, or add --show PATH")
     if flags.words:

@@ -20,11 +20,15 @@ def load_folder(
     seed: int = 0,
     label_file: str | None = None,
     landmarks: bool = False,
+    labels: str | None = None,
+    encoding: str | None = None,
 ) -> Split:
     """Split ``path`` by seed, or take ``train`` and ``test`` (relative to ``path`` if that is given)."""
     if (train is None) != (test is None) or (path is None and train is None):
         raise InputError("dataset=folder needs dataset.path=FOLDER, or both dataset.train= and dataset.test=")
-    settings = Settings(size=size, label_file=label_file, pattern=pattern, landmarks=landmarks)
+    settings = Settings(
+        size=size, label_file=label_file, pattern=pattern, landmarks=landmarks, labels=labels, encoding=encoding
+    )
     return read_own(user_path(path or "."), settings, train, test).split(seed, train_fraction, train_per_class)
 
 
@@ -46,6 +50,7 @@ def load_mat(
     per_class: int | None = None,
     class_axis: str | None = None,
     transpose: bool | None = None,
+    encoding: str | None = None,
 ) -> Split:
     """``images`` and ``labels`` name variables; with ``test_images`` they are the training set."""
     if path is None:
@@ -64,5 +69,6 @@ def load_mat(
         image_shape=image_shape,
         order=order,
         transpose=transpose,
+        encoding=encoding,
     )
     return read_own(user_path(path), settings, prefers_arrays=True).split(seed, train_fraction, train_per_class)

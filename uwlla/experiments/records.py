@@ -124,7 +124,8 @@ def run_cell(cell: Cell, threads: int | None = None, advance: Callable[[int], ob
     n_test = len(problem.labels)
     if result.predictions.shape != (n_test,):
         raise InputError(f"method={cell.method} predicted shape {result.predictions.shape}: return a label per probe")
-    correct = result.predictions == problem.labels
+    predictions = [None if n in problem.faceless else label for n, label in enumerate(result.predictions.tolist())]
+    correct = np.array([given == right for given, right in zip(predictions, problem.labels.tolist())])
     share = float(correct.mean())
     record: Record = {
         "format_version": FORMAT_VERSION,
@@ -153,7 +154,7 @@ def run_cell(cell: Cell, threads: int | None = None, advance: Callable[[int], ob
         "created": datetime.now(timezone.utc).isoformat(timespec="seconds"),
         "probe_indices": problem.indices.tolist(),
         "labels": problem.labels.tolist(),
-        "predictions": result.predictions.tolist(),
+        "predictions": predictions,
         "iterations": None if result.iterations is None else result.iterations.tolist(),
         "converged": None if result.converged is None else result.converged.tolist(),
     }

@@ -15,7 +15,7 @@ from uwlla.files.images import Box, Depth, decode_all, resized
 from uwlla.files.sources import File, some_of
 from uwlla.progress import progress
 
-NAMES_SHOWN = 100
+NAMES_SHOWN = 8
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,7 @@ def align_all(
     depth: Depth | None = None,
     inspect: Callable[[int, Image.Image], Image.Image] = lambda index, image: image,
 ) -> list[Aligned]:
-    """A result for every file. The caller leaves out those with no face, unless ``central`` gave them a fixed box."""
+    """A result for every file. One with no face has a fixed box, which only ``central`` means to be used."""
     models.require("aligning by landmarks")
     aligned = {}
     for index, decoded in progress(decode_all(files, depth), "aligning", total=len(files), unit="photograph"):
@@ -47,7 +47,7 @@ def align_all(
 
 def _remarks(files: Sequence[File], results: list[Aligned], central: bool) -> Iterator[str]:
     if empty := [file.where for file, result in zip(files, results) if result.found.n_faces == 0]:
-        fate = "a fixed box stands in for it" if central else "they are left out"
+        fate = "a fixed box stands in for it" if central else "a probe among them counts as wrong"
         yield (
             f"no face was found in {len(empty)} of {len(files)} photographs, and {fate}: {some_of(empty, NAMES_SHOWN)}"
         )

@@ -60,12 +60,12 @@ def _zip_entries(stream: IO[bytes], stack: ExitStack) -> Iterator[Entry]:
         # Opening compares the two copies of the name, so that a damaged one cannot hide a file.
         zipped.open(entry).close()
         if stat.S_ISLNK(entry.external_attr >> 16) and entry.file_size < 4096:
-            yield _zip_name(entry), zipped.read(entry).decode(errors="surrogateescape")
+            yield zip_name(entry), zipped.read(entry).decode(errors="surrogateescape")
         elif not entry.filename.endswith(("/", "\\")):
-            yield _zip_name(entry), Member(entry.file_size, entry.header_offset, partial(zipped.read, entry))
+            yield zip_name(entry), Member(entry.file_size, entry.header_offset, partial(zipped.read, entry))
 
 
-def _zip_name(entry: zipfile.ZipInfo) -> str:
+def zip_name(entry: zipfile.ZipInfo) -> str:
     """macOS and Info-ZIP write UTF-8 names without setting the flag that says so."""
     try:
         return entry.filename if entry.flag_bits & 0x800 else entry.filename.encode("cp437").decode()

@@ -19,23 +19,8 @@ IMAGE_SUFFIXES = {
     *(".tif", ".tiff", ".webp", ".jp2", ".heic", ".heif", *FORMATS_BY_SUFFIX),
 }
 OTHER_SUFFIXES = {
-    *(
-        ".txt",
-        ".md",
-        ".csv",
-        ".tsv",
-        ".lst",
-        ".json",
-        ".xml",
-        ".log",
-        ".info",
-        ".bad",
-        ".m",
-        ".py",
-        ".mat",
-        ".npz",
-        ".npy",
-    ),
+    *(".txt", ".md", ".csv", ".tsv", ".lst", ".json", ".xml", ".log", ".info", ".bad", ".m", ".py"),
+    *(".mat", ".npz", ".npy"),
     *(".pdf", ".zip", ".tar", ".gz", ".tgz", ".mp4", ".mov", ".bak", ".yaml", ".yml", ".pts", ".h5"),
 }
 # Of 8, 10, 12, 14 and 16 bits.
@@ -48,6 +33,8 @@ def is_image(file: File) -> bool:
     suffix = file.relative.suffix.lower()
     if suffix in IMAGE_SUFFIXES or suffix in OTHER_SUFFIXES:
         return suffix in IMAGE_SUFFIXES
+    if file.broken_link:
+        return True
     data = file.read()
     is_stand_in = bool(data) and suffix not in (".html", ".htm") and impostor(data) is not None
     return is_stand_in or SIGNATURE.match(data) is not None

@@ -14,7 +14,7 @@ from pathlib import Path, PurePosixPath
 
 from uwlla.errors import InputError, MissingDataError
 from uwlla.files import limits
-from uwlla.files.archives import members
+from uwlla.files.archives import members, zip_name
 from uwlla.messages import printable as printable
 
 ARCHIVE_SUFFIXES = (".zip", ".tar", ".tgz", ".tar.gz", ".tar.bz2", ".tbz2", ".tar.xz", ".txz")
@@ -44,8 +44,12 @@ class File:
     position: int
     """Where it lies in its archive."""
     reader: Callable[[], bytes] = field(repr=False)
+    broken_link: str = ""
+    """What it links to, if that does not exist."""
 
     def read(self) -> bytes:
+        if self.broken_link:
+            raise InputError(f"{self.where} is a link to {self.broken_link}, which does not exist: mend or remove it")
         limits.check(f"{self.where} has", self.size, limits.MAX_FILE_BYTES, "bytes")
         try:
             return self.reader()
@@ -63,6 +67,10 @@ def user_path(path: str | os.PathLike[str]) -> Path:
 
 def some_of(names: Sequence[str], most: int = NAMES_SHOWN) -> str:
     return ", ".join(names[:most]) + f" and {len(names) - most} more" * (len(names) > most)
+
+
+def one_of(choices: Sequence[str], most: int = 8) -> str:
+    return "|".join([*choices[:most], *["..."] * (len(choices) > most)])
 
 
 def is_archive(path: Path) -> bool:
@@ -97,11 +105,28 @@ def open_files(path: Path) -> Iterator[list[File]]:
                 raise MissingDataError(f"{archive} holds no {path.relative_to(archive)}: check the path")
         elif path.is_dir():
             files = _collect(path, _folder_files(path))
-        elif path.is_file():
+        elif path.is_file() or path.is_symlink():
             files = [_disk_file(path, path.parent, 0)]
         else:
             raise MissingDataError(f"{path} does not exist: check the path")
         yield sorted(files, key=lambda file: natural_order(file.relative))
+
+
+def folders_in(path: Path) -> set[PurePosixPath]:
+    """Below a folder or archive, the empty ones too."""
+    if path.is_dir():
+        names = [
+            Path(folder, name).relative_to(path).as_posix() for folder, inner, _ in os.walk(path) for name in inner
+        ]
+    elif zipfile.is_zipfile(path):
+        with zipfile.ZipFile(path) as zipped:
+            names = [zip_name(entry) for entry in zipped.infolist() if entry.is_dir()]
+    elif is_archive(path):
+        with tarfile.open(path) as tarred:
+            names = [member.name for member in tarred if member.isdir()]
+    else:
+        names = []
+    return {folder for folder in map(PurePosixPath, names) if not any(map(_is_clutter, folder.parts))}
 
 
 def _inside(files: list[File], parts: tuple[str, ...]) -> list[File]:
@@ -127,8 +152,8 @@ def _collect(path: Path, found: Iterator[File]) -> list[File]:
 
 def _disk_file(path: Path, root: Path, position: int) -> File:
     # A broken link stays in the list, so that reading it gives an error and not a missing image.
-    size = path.stat().st_size if path.exists() else 0
-    return File(PurePosixPath(path.relative_to(root).as_posix()), str(path), size, position, path.read_bytes)
+    size, target = (path.stat().st_size, "") if path.exists() else (0, os.readlink(path))
+    return File(PurePosixPath(path.relative_to(root).as_posix()), str(path), size, position, path.read_bytes, target)
 
 
 def _folder_files(root: Path) -> Iterator[File]:

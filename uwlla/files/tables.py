@@ -1,11 +1,12 @@
 """Find the arrays in a text table with an image in each row: its pixels, and the columns beside them."""
 
 import re
+import warnings
 from collections import Counter
 
 import numpy as np
 
-from uwlla.errors import InputError
+from uwlla.errors import DataWarning, InputError
 from uwlla.files.lines import strongest_repeat
 from uwlla.files.sources import File
 from uwlla.files.text import Row, as_number, read_rows, without_titles
@@ -14,15 +15,22 @@ from uwlla.files.variables import Variables
 LEAST_PIXELS = 16
 MOST_BESIDE = 3
 SPREADSHEET_ERRORS = {"#n/a", "#div/0!", "#value!", "#ref!", "#name?", "#num!", "#null!"}
+LABEL_HEAD = re.compile(
+    r"([a-z]+[ _.-]?)?(labels?|names?)|(class|subject|person|identity|target)([ _.-]?id)?|id", re.IGNORECASE
+)
+TOTAL = re.compile(r"((grand|sub) ?)?(totals?|sum|mean|average|avg|count):?", re.IGNORECASE)
 MISSING = {"", "nan", "na", "n/a", "null", "none", "<na>", *SPREADSHEET_ERRORS}
 
 
-def read_table(file: File, label_column: str | None = None) -> Variables:
+def read_table(file: File, label_column: str | None = None, encoding: str | None = None) -> Variables:
     """Without a header, an outer column of numbers is "first" or "last". ``label_column`` says that it is no pixel."""
-    rows = without_titles(file, read_rows(file))
+    rows = without_titles(file, read_rows(file, encoding, _stands_apart))
     if len(rows) == 1:
         rows = [Row(rows[0].line, [cell]) for cell in rows[0].cells]
     header = rows.pop(0).cells if _is_header(rows) else None
+    if not rows:
+        raise InputError(f"{file.where} has a header and nothing below it: add a line for each image")
+    rows = _without_totals(file, rows)
     cells, variables = np.array([row.cells for row in rows], object), Variables(file.where, "C")
     width = cells.shape[1]
     names = header or ["first", *(f"column{n}" for n in range(2, width)), "last"][:width]
@@ -39,18 +47,31 @@ def read_table(file: File, label_column: str | None = None) -> Variables:
     return variables
 
 
+def _stands_apart(cell: str) -> bool:
+    return as_number(cell) is not None or bool(re.fullmatch(r".+\.[A-Za-z]{3,4}|train|test|val", cell))
+
+
+def _without_totals(file: File, rows: list[Row]) -> list[Row]:
+    """A spreadsheet's sum or mean of the rows above it, known by its word or by its values."""
+    if len(rows) < 4 or len(rows[-1].cells) < LEAST_PIXELS:
+        return rows
+    middle = len(rows[-1].cells) // 2
+    values = np.array([[as_number(cell) for cell in row.cells[middle - 6 : middle + 6]] for row in rows], float)
+    slack = 0.51 if (values[-1] == np.rint(values[-1])).all() else 0.01 * np.abs(values[-1])
+    is_derived = any((np.abs(total - values[-1]) <= slack).all() for total in (values[:-1].sum(0), values[:-1].mean(0)))
+    is_named = any(TOTAL.fullmatch(cell) for cell in rows[-1].cells[:MOST_BESIDE] + rows[-1].cells[-MOST_BESIDE:])
+    if not is_named and not (is_derived and np.ptp(values[:-1], axis=0).min() > 4 * np.max(slack)):
+        return rows
+    warnings.warn(f"{file.where}, line {rows[-1].line}, is a row of totals, and is left out", DataWarning, stacklevel=2)
+    return _without_totals(file, rows[:-1])
+
+
 def _is_header(rows: list[Row]) -> bool:
     first, second = ([as_number(cell) for cell in row.cells] for row in (rows[0], rows[-1]))
     numbers = [number for number in first if number is not None]
     # pandas numbers the columns that have no name.
     is_counting = len(numbers) >= LEAST_PIXELS and bool((np.diff(numbers[1:-1]) == 1).all())
-    is_titled = len(first) < LEAST_PIXELS and rows[0].cells[-1].lower() in (
-        "label",
-        "labels",
-        "class",
-        "name",
-        "subject",
-    )
+    is_titled = len(first) < LEAST_PIXELS and any(LABEL_HEAD.fullmatch(cell) for cell in rows[0].cells)
     words = sum(
         a is None and b is not None and cell.lower() not in MISSING for a, b, cell in zip(first, second, rows[0].cells)
     )

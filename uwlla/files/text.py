@@ -1,24 +1,19 @@
 """Rows of a text table, as people, Windows and spreadsheets save it."""
 
-import codecs
 import csv
 import re
 from collections import Counter
+from collections.abc import Callable
 from typing import NamedTuple
 
 from uwlla.errors import InputError
-from uwlla.files.decoding import impostor
+from uwlla.files.encodings import read_text
 from uwlla.files.sources import File
 
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".lst")
-MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
 # A tab or semicolon comes before a comma, which may be a decimal one.
 DELIMITERS = "\t;|, "
+MOST_WORDS = 8
 INVISIBLE = " \t\u00a0\u200b\ufeff\x1a"
 # A spreadsheet's error, such as #DIV/0! or #N/A, is a cell and no comment.
 COMMENT = re.compile(r'"?(#(?![A-Z/0]+[!?]|N/A|#+[,;\t])|sep=|```)')
@@ -29,34 +24,55 @@ class Row(NamedTuple):
     cells: list[str]
 
 
-def read_text(file: File) -> str:
-    data = file.read()
-    if problem := impostor(data):
-        raise InputError(f"{file.where} {problem}")
-    unmarked = "utf-16-le" if data[1:2] == b"\0" else "utf-16-be" if data[:1] == b"\0" else "utf-8-sig"
-    try:
-        return data.decode(next((name for mark, name in MARKS.items() if data.startswith(mark)), unmarked))
-    except UnicodeDecodeError as error:
-        line = data.count(b"\n", 0, error.start) + 1
-        raise InputError(f"{file.where}, line {line}, is in an unknown encoding: save it as UTF-8") from None
+def read_rows(file: File, encoding: str | None = None, stands_apart: Callable[[str], bool] | None = None) -> list[Row]:
+    """Without blank rows, comments, and columns that are empty throughout. Cells are trimmed.
 
-
-def read_rows(file: File) -> list[Row]:
-    """Without blank rows, comments, and columns that are empty throughout. Cells are trimmed."""
-    numbered = enumerate(re.split(r"\r\n|\r|\n", read_text(file)), start=1)
+    Where spaces part the cells, words in a row make one cell, as a name's do, unless a word ``stands_apart``.
+    """
+    numbered = enumerate(re.split(r"\r\n|\r|\n", read_text(file, encoding)), start=1)
     lines = {n: line for n, line in numbered if line.strip(INVISIBLE + DELIMITERS + '"') and not COMMENT.match(line)}
     if not lines:
         raise InputError(f"{file.where} has no rows: check the path")
     sample = list(lines.values())[-50:]
     # Quoted cells may hold any sign.
     bare = [re.sub(r'"[^"]*"', "", line).strip(" ") for line in sample]
-    delimiter = next((sign for sign in DELIMITERS if sum(sign in line for line in bare) > len(bare) / 2), ",")
+    signs = [sign for sign in DELIMITERS if sum(sign in line for line in bare) > len(bare) / 2]
+    if signs[:1] == [","] and stands_apart and file.relative.suffix.lower() != ".csv" and _is_surname_first(bare):
+        signs = signs[1:]
+    delimiter = signs[0] if signs else "," if file.relative.suffix.lower() == ".csv" else "\t"
     try:
         rows = [Row(n, _cells(line.strip(" ") if delimiter == " " else line, delimiter)) for n, line in lines.items()]
     except csv.Error as error:
         raise InputError(f"{file.where} cannot be read as a table ({error}): save it as CSV") from None
     used = sorted({index for row in rows for index, cell in enumerate(row.cells) if cell})
-    return [Row(row.line, [row.cells[index] for index in used if index < len(row.cells)]) for row in rows]
+    rows = [Row(row.line, [row.cells[index] for index in used if index < len(row.cells)]) for row in rows]
+    return _with_whole_names(rows, stands_apart) if delimiter == " " and stands_apart and len(rows) > 1 else rows
+
+
+def _is_surname_first(lines: list[str]) -> bool:
+    """As in `Lee, Ana`: a word stands on both sides of every comma."""
+    pairs = [pair for line in lines for pair in re.findall(r"([^\s,]*),(\s?[^\s,]*)", line)]
+    return all(re.fullmatch(r"[^\d.]+ [^\d.]+\.?", before + after) for before, after in pairs)
+
+
+def _with_whole_names(rows: list[Row], stands_apart: Callable[[str], bool]) -> list[Row]:
+    """Joins what is left when the columns that stand apart in every row are taken from both ends."""
+    body = [row.cells for row in rows[1:]]
+    most, left, right = min(map(len, body)) - 1, 0, 0
+    while left < most and all(stands_apart(cells[left]) for cells in body):
+        left += 1
+    while left + right < most and all(stands_apart(cells[-1 - right]) for cells in body):
+        right += 1
+    if any(
+        stands_apart(cell) and as_number(cell) is None for cells in body for cell in cells[left : len(cells) - right]
+    ):
+        return rows
+    return [
+        Row(line, [*cells[:left], " ".join(cells[left : len(cells) - right]), *cells[len(cells) - right :]])
+        if len(cells) > left + right and len(cells) - left - right <= MOST_WORDS
+        else Row(line, cells)
+        for line, cells in rows
+    ]
 
 
 def _cells(line: str, delimiter: str) -> list[str]:

@@ -5,9 +5,12 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from uwlla.files import limits
+from uwlla.files.sources import some_of
 
 # The members of a cell array with no more than this also count as variables: X.1, X.2 and so on.
 MOST_VIEWS = 12
+MOST_LISTED = 8
+KINDS = ("arrays", "cells", "skipped", "groups")
 
 
 @dataclass
@@ -21,11 +24,14 @@ class Variables:
     """What each other variable is."""
     cells: dict[str, np.ndarray] = field(default_factory=dict)
     """Arrays of numeric arrays: MATLAB's cell arrays, and the fields of its struct arrays."""
+    groups: dict[str, list[int]] = field(default_factory=dict)
+    """For cells that held cells, and were made one row: how many each held."""
 
     def listing(self) -> str:
         shapes = {name: "x".join(map(str, a.shape)) or "1" for name, a in self.arrays.items()}
         cells = {name: f"{'x'.join(map(str, a.shape))} cells" for name, a in self.cells.items()}
-        return ", ".join(f"{name} ({what})" for name, what in {**shapes, **cells, **self.skipped}.items()) or "none"
+        entries = sorted({**shapes, **cells, **self.skipped}.items(), key=lambda entry: entry[0].count("."))
+        return some_of([f"{name} ({what})" for name, what in entries], MOST_LISTED) or "none"
 
     def check_size(self, size: int) -> None:
         limits.check(f"{self.where} unpacks to", size, limits.MAX_FILE_BYTES, "bytes")
@@ -53,6 +59,9 @@ class Variables:
             self.add(name, np.array([m.item() if m.size else missing for m in members]).reshape(cells.shape))
         elif kinds and kinds <= set("buif"):
             self.cells[name] = cells
+        elif kinds == {"O"} and all(np.asarray(inner).dtype.kind in "buif" for m in members for inner in m.flat):
+            groups = [np.asarray(member, object).ravel("F") for member in cells.ravel("F")]
+            self.cells[name], self.groups[name] = np.concatenate(groups), list(map(len, groups))
         else:
             self.skipped[name] = "cells of mixed kinds"
         if 1 < len(members) <= MOST_VIEWS and name not in self.arrays:
@@ -62,7 +71,7 @@ class Variables:
     def absorb(self, other: "Variables", prefix: str) -> None:
         """Take another file's variables. ``prefix`` goes before a name that is already taken."""
         taken = {*self.arrays, *self.cells, *self.skipped}
-        for kind in ("arrays", "cells", "skipped"):
+        for kind in KINDS:
             getattr(self, kind).update(
                 {f"{prefix}.{n}" if n in taken else n: v for n, v in getattr(other, kind).items()}
             )

@@ -1,13 +1,16 @@
 """A user's labelled images, however they were stored, and the split that is built from them."""
 
 import re
-from collections.abc import Sequence
+import warnings
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from uwlla.checks import check_choice, check_count, check_size
-from uwlla.errors import InputError
+from uwlla.errors import DataWarning, InputError
+from uwlla.files.sources import some_of
 from uwlla.files.tables import MISSING
 from uwlla.split import Split, describe_classes, seeded_split, user_split
 
@@ -40,6 +43,7 @@ class Settings:
     transpose: bool | None = None
     prefix: str = "dataset."
     """How errors spell ``pattern`` and ``size``."""
+    encoding: str | None = None
 
     def __post_init__(self) -> None:
         check_choice("dataset.landmarks", self.landmarks, [True, False])
@@ -51,6 +55,12 @@ class Settings:
             check_count("dataset.per_class", self.per_class)
         if self.image_shape is not None:
             check_size("dataset.image_shape", self.image_shape)
+
+    def refuse(self, keys: Sequence[str], reason: str) -> None:
+        """No setting is ignored in silence."""
+        for key in [key for key in keys if getattr(self, key) is not None]:
+            prefix = self.prefix if key in ("pattern", "size") else "dataset."
+            raise InputError(f"{prefix}{key} does not apply, because {reason}: leave it out")
 
     @property
     def shape(self) -> tuple[int, int] | None:
@@ -68,6 +78,8 @@ class Collection:
     origin: str = ""
     """What gave them."""
     may_be_sideways: bool = False
+    faceless: tuple[int, ...] = ()
+    """The photographs in which no face was found. Their images are blank."""
 
     def describe(self) -> str:
         count, height, width = self.images.shape
@@ -75,13 +87,36 @@ class Collection:
 
     def split(self, seed: int = 0, train_fraction: float = 0.5, train_per_class: int | None = None) -> Split:
         sides, origin = self.sides, self.origin
+        if train_fraction != 0.5 and train_per_class is not None:
+            raise InputError("dataset.train_fraction and dataset.train_per_class both split the data: set only one")
+        if sides is not None and (train_fraction != 0.5 or train_per_class is not None):
+            key = "train_fraction" if train_per_class is None else "train_per_class"
+            raise InputError(f"dataset.{key} does not apply, because the split is given by {origin}: leave it out")
         if sides is None:
             sides = seeded_split(self.images, self.labels, seed, train_fraction, train_per_class)
             share = f"{train_per_class} images" if train_per_class else f"{100 * train_fraction:g}%"
             origin = f"seed {seed}, with {share} of each class for training"
         if unused := len(self.images) - sum(map(len, sides)):
             origin += f", which leaves {unused} images unused"
-        return replace(user_split(self.images, self.labels, self.names, *sides), origin=origin)
+        train, test = sides[0][~np.isin(sides[0], self.faceless)], sides[1]
+        warn_of_lost_people(self.labels[sides[0]], self.labels[train])
+        faceless = tuple(np.flatnonzero(np.isin(test, self.faceless)).tolist())
+        return replace(user_split(self.images, self.labels, self.names, train, test), origin=origin, faceless=faceless)
+
+
+def warn_of_lost_people(given: Iterable[Any], kept: Iterable[Any]) -> None:
+    if lost := sorted(set(map(str, given)) - set(map(str, kept))):
+        message = f"{len(lost)} people have no face in any gallery picture, and cannot be named: {some_of(lost, 10)}"
+        warnings.warn(message, DataWarning, stacklevel=2)
+
+
+def warn_of_shared_pictures(contents: Iterable[Any], labels: Sequence[Any], names: Sequence[str]) -> None:
+    """``contents`` tell equal pictures apart from others. None is no picture."""
+    first: dict[Any, int] = {}
+    pairs = [(first.setdefault(content, i), i) for i, content in enumerate(contents) if content is not None]
+    if twins := [f"{names[a]} and {names[b]}" for a, b in pairs if labels[a] != labels[b]]:
+        message = f"one picture stands under two labels, so one of them is wrong: {some_of(twins, 2)}"
+        warnings.warn(message, DataWarning, stacklevel=2)
 
 
 def side_named(name: str) -> str | None:

@@ -1,9 +1,11 @@
 """A user's own image files, with the label in a folder's name, in the file's name, or in a list."""
 
+import logging
 import os
 import re
 import unicodedata
 import warnings
+from collections import defaultdict
 from collections.abc import Sequence
 from contextlib import ExitStack
 from dataclasses import replace
@@ -15,13 +17,18 @@ import numpy as np
 from uwlla.errors import DataWarning, InputError
 from uwlla.faces.alignment import align_all
 from uwlla.faces.warping import SIZE
-from uwlla.files.images import Depth, only_images, read_images
-from uwlla.files.sources import File, beside, open_files, printable, some_of
+from uwlla.files.images import Depth, is_image, only_images, read_images
+from uwlla.files.sources import File, beside, folders_in, open_files, printable, some_of
 from uwlla.own.collection import Collection, Settings, side_named
 from uwlla.own.lists import is_list, read_list
+from uwlla.own.names import names_by_pattern, names_without_counters
 
 # Without a size, larger images are shrunk to this area: the methods gain nothing from a photograph's megapixels.
 MAX_DEFAULT_PIXELS = 128 * 128
+ARRAY_KEYS = (
+    *("images", "test_images", "test_labels", "split_file", "per_class", "class_axis"),
+    *("image_axis", "image_shape", "order", "transpose"),
+)
 # Yale B's shots with the flash off show no face.
 AMBIENT = re.compile(r"yaleB\d+_P\d+_Ambient", re.IGNORECASE)
 
@@ -37,17 +44,20 @@ def read_files(places: Sequence[tuple[str | None, Path]], settings: Settings, de
     """Each place with its side; or a single place, which may give the sides itself."""
     with ExitStack() as stack:
         found = find_labelled(places, settings, stack)
+        files = [item.file for item in found]
+        faceless: tuple[int, ...] = ()
         if settings.landmarks:
-            aligned = align_all([item.file for item in found], settings.shape or SIZE, depth=depth)
-            found = [item for item, face in zip(found, aligned) if face.found.n_faces]
-            if not found:
+            aligned = align_all(files, settings.shape or SIZE, depth=depth)
+            faceless = tuple(index for index, face in enumerate(aligned) if not face.found.n_faces)
+            if len(faceless) == len(files):
                 raise InputError(
                     f"no face was found in {places[0][1]}: if its images are already cropped, do not align them"
                 )
-            images = np.array([face.image for face in aligned if face.found.n_faces])
+            images = np.array([face.image * bool(face.found.n_faces) for face in aligned])
         else:
-            images = read_images([item.file for item in found], settings.shape, None, MAX_DEFAULT_PIXELS, depth)
-    collection = Collection(images, np.array([item.label for item in found]), [item.file.where for item in found])
+            images = read_images(files, settings.shape, None, MAX_DEFAULT_PIXELS, depth)
+    labels = np.array([item.label for item in found])
+    collection = Collection(images, labels, [file.where for file in files], faceless=faceless)
     sides = np.array([str(item.side) for item in found])
     test = "test" if "test" in sides else "val"
     if "train" not in sides or test not in sides:
@@ -63,6 +73,7 @@ def read_files(places: Sequence[tuple[str | None, Path]], settings: Settings, de
 
 
 def find_labelled(places: Sequence[tuple[str | None, Path]], settings: Settings, stack: ExitStack) -> list[Labelled]:
+    settings.refuse(ARRAY_KEYS, f"{places[0][1]} holds image files, and no arrays")
     found = []
     for side, place in places:
         own = _from_lists(place, settings, stack) or _from_paths(place, settings, stack, side)
@@ -70,6 +81,13 @@ def find_labelled(places: Sequence[tuple[str | None, Path]], settings: Settings,
         found += [
             Labelled(item.file, unicodedata.normalize("NFC", printable(item.label)), side or item.side) for item in own
         ]
+    spellings = defaultdict(set)
+    for item in found:
+        spellings[re.sub(r"[\s_-]+", " ", item.label.casefold())].add(item.label)
+    if alike := [" and ".join(sorted(own)) for own in spellings.values() if len(own) > 1]:
+        warnings.warn(
+            f"{some_of(alike, 2)} count as different people: if not, spell them alike", DataWarning, stacklevel=2
+        )
     return found
 
 
@@ -94,25 +112,48 @@ def _from_lists(place: Path, settings: Settings, stack: ExitStack) -> list[Label
             raise InputError(
                 f"{place} has several lists: set dataset.label_file={'|'.join(str(f.relative) for f in lists)}"
             )
-    return [
+    if lists:
+        settings.refuse(["pattern"], f"{lists[0].where} gives the labels")
+    found = [
         Labelled(file, label, side or (side_named(listing.relative.stem) if len(lists) > 1 else None))
         for listing in lists
-        for file, label, side in read_list(listing, files)
+        for file, label, side in read_list(listing, files, settings.labels, settings.encoding)
     ]
+    listed = {item.file for item in found}
+    folders = {file.relative.parent for file in listed}
+    others = [f.where for f in files if f not in listed and f.relative.parent in folders and is_image(f)]
+    if others:
+        logging.getLogger("uwlla").info(f"{len(others)} images are in no list, and are left out: {some_of(others, 2)}")
+    return found
 
 
 def _from_paths(place: Path, settings: Settings, stack: ExitStack, given_side: str | None) -> list[Labelled]:
     files = [
         file for file in only_images(stack.enter_context(open_files(place))) if not AMBIENT.match(file.relative.name)
     ]
+    if links := [f"{file.where} (to {file.broken_link})" for file in files if file.broken_link]:
+        message = f"{len(links)} links lead to nothing, and are left out: {some_of(links, 3)}"
+        warnings.warn(message, DataWarning, stacklevel=2)
+        files = [file for file in files if not file.broken_link]
     if not files:
         raise InputError(f"{place} holds no images: check the path")
+    settings.refuse(["labels", "encoding"], f"the labels of {place} come from no list (dataset.label_file= names one)")
+    _warn_of_empty_folders(place, files)
     groups = {given_side: files} if given_side else _by_side(place, files)
     return [
         Labelled(file, label, side)
         for side, group in groups.items()
         for file, label in zip(group, _labels(group, settings, may_be_one_class=side in ("test", "val")))
     ]
+
+
+def _warn_of_empty_folders(place: Path, files: list[File]) -> None:
+    """Those that stand beside a folder of images."""
+    filled = {folder for file in files for folder in file.relative.parents}
+    above = {file.relative.parent.parent for file in files if file.relative.parent.name}
+    if empty := sorted(str(folder) for folder in folders_in(place) - filled if folder.parent in above):
+        message = f"{len(empty)} folders of {place} hold no image, and are left out: {some_of(empty)}"
+        warnings.warn(message, DataWarning, stacklevel=2)
 
 
 def _below_common_folder(files: list[File]) -> list[tuple[str, ...]]:
@@ -145,15 +186,17 @@ def _by_side(place: Path, files: list[File]) -> dict[str | None, list[File]]:
 
 def _labels(files: list[File], settings: Settings, may_be_one_class: bool) -> list[str]:
     if settings.pattern is not None:
-        return _labels_from_names(files, str(settings.pattern), settings.prefix)
+        return names_by_pattern(files, str(settings.pattern), settings.prefix)
     paths = _below_common_folder(files)
     loose = [file for file, parts in zip(files, paths) if len(parts) == 1]
     if may_be_one_class and len(loose) == len(files) and loose[0].relative.parent.name:
         return [file.relative.parent.name for file in files]
+    if len(loose) == len(files):
+        return names_without_counters(files, settings.prefix)
     if loose:
         raise InputError(
             f"{loose[0].where} is not in one of several class folders: put each class in a folder, or take "
-            f"the label from the file name with a regular expression, such as {settings.prefix}pattern='^[^_.]+', "
+            f"the label from the file name with a regular expression, such as {settings.prefix}pattern='^[^.]+', "
             "or from a list of paths and labels with dataset.label_file="
         )
     if hollow := sorted({parts[0] for parts in paths} - {parts[0] for parts in paths if len(parts) == 2}):
@@ -163,18 +206,3 @@ def _labels(files: list[File], settings: Settings, may_be_one_class: bool) -> li
         )
         warnings.warn(message, DataWarning, stacklevel=2)
     return [parts[0] for parts in paths]
-
-
-def _labels_from_names(files: list[File], pattern: str, prefix: str) -> list[str]:
-    try:
-        expression = re.compile(pattern)
-    except re.error as error:
-        raise InputError(f"{prefix}pattern={pattern} is not a regular expression ({error}): try '^[^_.]+'") from None
-    labels = []
-    for file in files:
-        match = expression.search(file.relative.name)
-        label = match and match[expression.groupindex.get("label", min(1, expression.groups))]
-        if not label:
-            raise InputError(f"{file.where} does not match {prefix}pattern={pattern}: change it or move the file")
-        labels.append(label)
-    return labels

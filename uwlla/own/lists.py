@@ -3,6 +3,8 @@
 import posixpath
 import unicodedata
 from collections import defaultdict
+from collections.abc import Sequence
+from itertools import zip_longest
 
 import numpy as np
 
@@ -11,12 +13,15 @@ from uwlla.files.images import IMAGE_SUFFIXES
 from uwlla.files.sources import File
 from uwlla.files.text import TEXT_SUFFIXES, Row, as_number, read_rows
 from uwlla.own.collection import checked_labels, side_named
-
-LABEL_HEADS = {"label", "labels", "class", "subject", "person", "identity", "target", "name"}
+from uwlla.own.columns import Columns, label_column
 
 
 def _names_image(cell: str) -> bool:
     return posixpath.splitext(cell)[1].lower() in IMAGE_SUFFIXES
+
+
+def _stands_apart(cell: str) -> bool:
+    return _names_image(cell) or as_number(cell) is not None or side_named(cell) is not None and cell.islower()
 
 
 def is_list(file: File) -> bool:
@@ -27,14 +32,21 @@ def is_list(file: File) -> bool:
     return sum(start.count(suffix.encode()) for suffix in IMAGE_SUFFIXES) > max(1, len(start.splitlines()) / 4)
 
 
-def read_list(listing: File, files: list[File]) -> list[tuple[File, str, str | None]]:
-    """Each listed file of ``files`` with its label, and its side if a column gives one."""
-    rows = read_rows(listing)
+def read_list(
+    listing: File, files: list[File], column: str | None = None, encoding: str | None = None
+) -> list[tuple[File, str, str | None]]:
+    """Each listed file of ``files`` with its label, from ``column`` if that is named, and its side if one is given."""
+    rows = read_rows(listing, encoding, _stands_apart)
     first = next((n for n, row in enumerate(rows) if any(map(_names_image, row.cells))), None)
     if first is None:
         raise InputError(f"{listing.where} names no image file: write a path and a label on each line")
-    header = [cell.lower() for cell in rows[first - 1].cells] if first else []
-    rows = [row for row in rows[first:] if [cell.lower() for cell in row.cells] != header]
+    header = rows[first - 1].cells if first else []
+    rows = [row for row in rows[first:] if row.cells != header]
+    if column is None and all(len({posixpath.basename(c) for c in row.cells if _names_image(c)}) > 1 for row in rows):
+        raise InputError(
+            f"{listing.where} lists pairs of images, as a test of verification does: "
+            "give a list with one path and one label on each line"
+        )
     by_name = defaultdict(list)
     for file in files:
         by_name[_plain(file.relative.name)].append(file)
@@ -43,9 +55,8 @@ def read_list(listing: File, files: list[File]) -> list[tuple[File, str, str | N
     for row, path in zip(rows, paths):
         if seen.setdefault(path, row.line) != row.line:
             raise InputError(f"{listing.where}, lines {seen[path]} and {row.line}, name the same file: keep one")
-    if len(header) == len(rows[0].cells):
-        header = [head for head, cell in zip(header, rows[0].cells) if not _names_image(cell)]
-    labels, sides = _labels_and_sides(listing, rows, others, header)
+    at = next(index for index, cell in enumerate(rows[0].cells) if _names_image(cell))
+    labels, sides = _labels_and_sides(listing, _columns(listing, rows, others, header, at), column)
     return list(zip(paths, labels, sides))
 
 
@@ -74,27 +85,34 @@ def _take_path(listing: File, row: Row, by_name: dict[str, list[File]]) -> tuple
     )
 
 
-def _labels_and_sides(
-    listing: File, rows: list[Row], others: tuple[list[str], ...], header: list[str]
-) -> tuple[list[str], list[str | None]]:
+def _columns(listing: File, rows: list[Row], others: Sequence[list[str]], header: list[str], at: int) -> Columns:
+    """Those beside the paths, which are column ``at``. One without a head has its number."""
     for row, cells in zip(rows, others):
         if not any(cells):
             raise InputError(f"{listing.where}, line {row.line}, has no label: write one beside the path")
-    sides: list[str | None] = [None] * len(rows)
-    if len(set(map(len, others))) > 1:
-        # Names with spaces, in a list that spaces part.
-        columns = {"label": [" ".join(cells).strip() for cells in others]}
-    else:
-        heads = header if len(header) == len(others[0]) else map(str, range(len(others[0])))
-        columns = dict(zip(heads, map(list, zip(*others))))
-    for head in [head for head, column in columns.items() if len(columns) > 1 and all(map(side_named, column))]:
+    width = max(map(len, others))
+    if len(header) != width + 1 and len(set(map(len, others))) > 1:
+        # Names with spaces, after paths with spaces.
+        return {"2": [" ".join(cells).strip() for cells in others]}
+    for row, cells in zip(rows, others):
+        if header and len(header) == len(rows[0].cells) < len(row.cells) and len(cells) > len(header) - 1:
+            raise InputError(f"{listing.where}, line {row.line}, has more cells than the header: quote its name")
+    heads = header if len(header) == width + 1 else [""] * (width + 1)
+    numbered = [head if heads.count(head) == 1 and head else str(n) for n, head in enumerate(heads, start=1)]
+    del numbered[min(at, width)]
+    return dict(zip(numbered, map(list, zip_longest(*others, fillvalue=""))))
+
+
+def _labels_and_sides(listing: File, columns: Columns, named: str | None) -> tuple[list[str], Sequence[str | None]]:
+    sides: Sequence[str | None] = [None] * len(next(iter(columns.values())))
+    for head in [
+        head for head in columns if head != named and len(columns) > 1 and all(map(side_named, columns[head]))
+    ]:
         sides = list(map(side_named, columns.pop(head)))
-    fitting = [head for head in columns if head in LABEL_HEADS] or list(columns)
-    fitting = [head for head in fitting if len(set(columns[head])) < len(rows)] or fitting
-    # Columns that make the same classes, such as a number and a name, are one reading.
-    if len({tuple(map(columns[head].index, columns[head])) for head in fitting}) > 1:
-        raise InputError(f"{listing.where} has several columns that could be the label: head the right one `label`")
-    labels = checked_labels(np.array(columns[fitting[0]]), listing.where).tolist()
+    values = [
+        unicodedata.normalize("NFC", " ".join(value.split())) for value in label_column(listing.where, columns, named)
+    ]
+    labels = checked_labels(np.array(values), listing.where).tolist()
     numbers = [as_number(label) for label in labels]
     is_plain = all(label.isascii() and label.isdigit() for label in labels)
     if not is_plain and all(number is not None and number.is_integer() for number in numbers):

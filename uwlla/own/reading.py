@@ -13,7 +13,7 @@ from uwlla.files.images import Depth, is_image
 from uwlla.files.sources import open_files, user_path
 from uwlla.own.arrays.opening import array_files, open_arrays
 from uwlla.own.arrays.reading import collect
-from uwlla.own.collection import Collection, Settings
+from uwlla.own.collection import Collection, Settings, warn_of_shared_pictures
 from uwlla.own.folder import read_files
 from uwlla.own.lists import is_list
 
@@ -33,8 +33,13 @@ def read_own(
     if train is None and test is None and holds_arrays(path, prefers_arrays):
         if settings.landmarks:
             raise InputError(f"{path} holds arrays, and only image files can be aligned: do not ask for landmarks")
-        return collect(open_arrays(path, settings), settings)
-    return read_files(places_of(path, train, test), settings, depth)
+        settings.refuse(["pattern"], f"{path} holds arrays, and no image files")
+        found = collect(open_arrays(path, settings), settings)
+    else:
+        found = read_files(places_of(path, train, test), settings, depth)
+    contents = (hash(image.tobytes()) if image.any() else None for image in found.images)
+    warn_of_shared_pictures(contents, found.labels.tolist(), found.names)
+    return found
 
 
 def holds_arrays(path: Path, prefers_arrays: bool = False) -> bool:

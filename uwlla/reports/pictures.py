@@ -59,5 +59,5 @@ def contact_sheet(name: str, images: np.ndarray, labels: np.ndarray, sides: Sequ
 def png_of(figure: Figure) -> bytes:
     """Of a figure with a user's names, whose letters the font may lack."""
     with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         return figure_bytes(figure, "png")

@@ -127,6 +127,8 @@ class Results:
             notes += self.spec.get("notes", [])
         if any(point.cell.variant == "warped" and point.cell.dataset.startswith("lfw") for point in self.points):
             notes.append(WARPED)
+        if faceless := max((r["predictions"].count(None) for point in self.points for r in point.records), default=0):
+            notes.append(f"A probe in which no face is found counts as wrong; a cell has up to {faceless}.")
         if differences := {difference for point in self.points for difference in point.differences}:
             notes.append(f"The data differs from the paper's: {'; '.join(sorted(differences))}.")
         return notes + self._stored_note() + footnotes(list(self.methods.values()))

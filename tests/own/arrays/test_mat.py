@@ -8,7 +8,7 @@ from scipy.io import savemat
 
 from uwlla.datasets import load_mat
 from uwlla.errors import InputError
-from uwlla.own.arrays.reading import read_labelled_array
+from uwlla.datasets.mat import read_labelled_array
 
 NUMBERS = np.repeat(np.arange(1, 7), 5)
 

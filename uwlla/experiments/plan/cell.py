@@ -33,6 +33,9 @@ class Problem:
     description: str = ""
     part_sizes: tuple[int, ...] = ()
     """The probes of each condition, if several are pooled."""
+    faceless: tuple[int, ...] = ()
+    """The probes in which no face was found."""
+    models: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -208,7 +211,9 @@ def _problem(settings_json: str) -> Problem:
         array.flags.writeable = False
     differences = tuple(dict.fromkeys(difference for part in parts for difference in part[0].differences))
     sizes = tuple(len(part[1]) for part in parts)
-    return Problem(*arrays, indices, differences, data_fingerprint(*arrays), split.describe(), sizes)
+    faceless = tuple(np.flatnonzero(np.concatenate([np.isin(part[3], part[0].faceless) for part in parts])).tolist())
+    fingerprint = data_fingerprint(*arrays, *[np.array(faceless)] * bool(faceless))
+    return Problem(*arrays, indices, differences, fingerprint, split.describe(), sizes, faceless, split.models)
 
 
 def _probes(settings: Config) -> tuple[Split, np.ndarray, np.ndarray, np.ndarray]:

@@ -28,6 +28,8 @@ def summary(cell: Cell, record: Record) -> str:
         f"  accuracy   {record['accuracy']:.2f}%  (95% interval {low:.1f} to {high:.1f}; "
         f"{correct} of {record['n_test']} probes{whose})",
     ]
+    if faceless := record["predictions"].count(None):
+        lines.append(f"  no face    in {faceless} of these probes, which count as wrong")
     if record["published"] is not None:
         lines.append(f"  published  {record['published']:.2f}%" + ("  (on all probes)" if cell.config["limit"] else ""))
     lines.append(f"  time       {record['seconds_per_probe']:.3g} s a probe")

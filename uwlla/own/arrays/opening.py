@@ -8,7 +8,7 @@ from uwlla.files.arrays import ARRAY_SUFFIXES, read_variables
 from uwlla.files.sources import File, beside, open_files, some_of, user_path
 from uwlla.files.tables import read_table
 from uwlla.files.text import TEXT_SUFFIXES
-from uwlla.files.variables import Variables
+from uwlla.files.variables import KINDS, Variables
 from uwlla.own.collection import Settings
 
 # So many files in one folder are read as one: images and labels, for up to three sides.
@@ -27,7 +27,11 @@ def open_arrays(path: Path, settings: Settings) -> Opened:
     if settings.label_file is not None:
         no_labels = set(variables.arrays)
         variables.absorb(_open(beside(path, settings.label_file), settings), "labels")
-    split = None if settings.split_file is None else _open(beside(path, settings.split_file), Settings())
+    split = (
+        None
+        if settings.split_file is None
+        else _open(beside(path, settings.split_file), Settings(encoding=settings.encoding))
+    )
     return Opened(variables, no_labels, split)
 
 
@@ -51,7 +55,9 @@ def _open(path: Path, settings: Settings) -> Variables:
                 f"set dataset.path to one ({some_of([f.where for f in found]) or 'none found'})"
             )
         variables, *others = (
-            read_table(file, settings.labels) if file.relative.suffix.lower() in TEXT_SUFFIXES else read_variables(file)
+            read_table(file, settings.labels, settings.encoding)
+            if file.relative.suffix.lower() in TEXT_SUFFIXES
+            else read_variables(file)
             for file in found
         )
     if not others:
@@ -60,6 +66,6 @@ def _open(path: Path, settings: Settings) -> Variables:
     merged = Variables(str(path), variables.order)
     for file, part in zip(found, [variables, *others]):
         stem = file.relative.stem
-        for kind in ("arrays", "cells", "skipped"):
+        for kind in KINDS:
             getattr(merged, kind).update({n if n == stem else f"{stem}.{n}": v for n, v in getattr(part, kind).items()})
     return merged

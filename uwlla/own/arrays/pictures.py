@@ -26,6 +26,10 @@ def pictures(variables: Variables, readings: list[Reading], settings: Settings) 
         if not np.isfinite(part).all():
             raise InputError(f"{reading.images} in {variables.where} holds NaN or infinity: mend or drop those images")
     order, is_flat = settings.order or variables.order, parts[0].ndim == 2
+    if not is_flat and tuple(settings.image_shape or parts[0].shape[1:3]) != parts[0].shape[1:3]:
+        settings.refuse(["image_shape"], f"{subject} already holds images of {parts[0].shape[1:]}")
+    if not is_flat:
+        settings.refuse(["order"], f"{subject} holds no flat images (dataset.transpose=true turns them)")
     if is_flat:
         fold = _layout(variables, parts, settings.image_shape, order, subject).fold
         stacks = list(map(fold, grey_levels(parts)))

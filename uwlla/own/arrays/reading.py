@@ -19,6 +19,8 @@ def collect(opened: Opened, settings: Settings) -> Collection:
     of_split = [name for name in split_names(variables) if name not in (settings.labels, settings.test_labels)]
     labels = label_vectors(variables, [*of_split, *no_labels])
     is_by_order = settings.per_class is not None or settings.class_axis is not None
+    if is_by_order:
+        settings.refuse(["labels", "test_labels", "label_file"], "the order of the images is to give the classes")
     readings = [] if is_by_order else choose(variables, labels, settings)
     if not readings and (settings.labels or settings.label_file):
         raise InputError(

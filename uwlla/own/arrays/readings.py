@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from uwlla.errors import DataWarning, InputError
+from uwlla.files.sources import one_of
 from uwlla.files.variables import Variables
 from uwlla.own.arrays.layout import MIN_SIDE
 from uwlla.own.collection import Settings
@@ -53,7 +54,11 @@ def label_vectors(variables: Variables, split_names: Sequence[str]) -> dict[str,
         # Labels for a grid of cells.
         if found.get(name) is None and any(cells.shape == grid.shape for cells in variables.cells.values()):
             found[name] = as_labels(grid.ravel("F"))
-    return {name: labels for name, labels in found.items() if labels is not None}
+    vectors = {name: labels for name, labels in found.items() if labels is not None}
+    for sizes in variables.groups.values():
+        # A name for each cell of cells.
+        vectors |= {n: np.repeat(v, sizes) for n, v in vectors.items() if len(v) == len(set(v.tolist())) == len(sizes)}
+    return vectors
 
 
 def image_counts(variables: Variables, settings: Settings) -> list[tuple[str, int, int]]:
@@ -165,9 +170,7 @@ def _only(
         f"{prefix}labels": {reading.labels for reading in readings},
         "image_axis": {"last" if reading.axis else "first" for reading in readings},
     }
-    advice = " and ".join(
-        f"dataset.{key}={'|'.join(sorted(names))}" for key, names in choices.items() if len(names) > 1
-    )
+    advice = " and ".join(f"dataset.{key}={one_of(sorted(names))}" for key, names in choices.items() if len(names) > 1)
     has_two = not prefix and len(choices["images"]) > 1
     raise _several(
         variables, advice + "; if another of them holds the test images, name it in dataset.test_images" * has_two

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from uwlla.errors import InputError
+from uwlla.files.sources import one_of
 from uwlla.files.text import TEXT_SUFFIXES
 from uwlla.files.variables import Variables
 from uwlla.own.arrays.layout import as_images, roughness
@@ -26,7 +27,7 @@ def labels_by_order(variables: Variables, settings: Settings) -> tuple[Variables
     elif list(map(len, sides)) == [1, 1]:
         names = [side[0] for side in sides]
     elif len(names) > 1:
-        raise _no_labels(variables, f"dataset.images={'|'.join(names)}, and ")
+        raise _no_labels(variables, f"dataset.images={one_of(names)}, and ")
     if not names:
         raise InputError(
             f"{variables.where} has the variables {variables.listing()}, and none holds images: check the path"
@@ -97,6 +98,8 @@ def _along_an_axis(array: np.ndarray, order: str, class_axis: str | None) -> tup
 
 def _from_cells(variables: Variables, name: str, settings: Settings) -> tuple[np.ndarray, list[int]]:
     cells = variables.cells[name]
+    if name in variables.groups and settings.per_class is None:
+        return cells, variables.groups[name]
     if cells.ndim == 2 and min(cells.shape) > 1:
         if settings.class_axis is None:
             raise InputError(
