@@ -1,4 +1,4 @@
-"""The paper's eight rivals, and four references: SRC, CRC, gradient orientations and a trained embedding."""
+"""The paper's eight rivals, and five references: SRC, CRC, gradient orientations and two trained networks."""
 
 from uwlla.baselines.crc import CRC
 from uwlla.baselines.embedding import Embedding
@@ -7,8 +7,9 @@ from uwlla.baselines.hq import HQ
 from uwlla.baselines.igo import IGO
 from uwlla.baselines.irgsc import IRGSC
 from uwlla.baselines.lum import LUM
+from uwlla.baselines.network import Network
 from uwlla.baselines.nmr import NMR
 from uwlla.baselines.rrc import RRC
 from uwlla.baselines.src import SRC
 
-__all__ = ["CRC", "FLRIRNNLS", "HQ", "IGO", "IRGSC", "LUM", "NMR", "RRC", "SRC", "Embedding"]
+__all__ = ["CRC", "FLRIRNNLS", "HQ", "IGO", "IRGSC", "LUM", "NMR", "RRC", "SRC", "Embedding", "Network"]

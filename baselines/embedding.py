@@ -1,6 +1,7 @@
 """The nearest neighbour among the embeddings of dlib's network (King, 2017). It is not from the paper."""
 
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 from scipy.spatial.distance import cdist
@@ -30,8 +31,14 @@ class Embedding(RobustClassifier):
         Threads; -1 is one for each core.
     """
 
+    embeds_photographs = True
+    """Given photographs, it sees the whole colour face and not its crop."""
+
     def _check_settings(self) -> None:
         models.require("method=embedding")
+
+    def model_files(self) -> list[Path]:
+        return [models.weights_file(name) for name in (models.LANDMARKS[5], models.NETWORK)]
 
     def warm_up(self) -> None:
         models.network()

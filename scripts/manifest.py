@@ -22,5 +22,8 @@ for key, shot_of in SHOT_OF.items():
 with open_files(locate("ar")) as files:
     for (subject, shot), image in zip(*read_matrix(files[0])):
         hashes["ar"][subject].append(shot_hash(str(shot), Image.fromarray(image)))
-used = {key: {s: " ".join(h) for s, h in own.items() if len(h) >= 2 * PER_SIDE} for key, own in hashes.items()}
+used = {
+    key: {s: " ".join(h) for s, h in own.items() if len(h) >= 2 * PER_SIDE or key == "mfr2"}
+    for key, own in hashes.items()
+}
 print(json.dumps(used, indent=1))

@@ -24,6 +24,20 @@ class Solution:
     """False where the method ended at its cap and not by its stopping rule."""
 
 
+@dataclass(frozen=True)
+class HybridSolution(Solution):
+    """With what each half saw. The scores are (probes, classes), and higher is better."""
+
+    repaired: np.ndarray
+    """(probes, height, width): the probe with its damage filled in, from 0 to 1."""
+    mixture_scores: np.ndarray
+    """0 for the mixture's best class, and negative for the others."""
+    network_scores: np.ndarray
+    """Cosines, for the probe as it is."""
+    repaired_scores: np.ndarray
+    """Cosines, for the repaired probe."""
+
+
 @dataclass
 class ChunkResult:
     """A solver's result for one chunk, with flat images and the gallery in class order."""

@@ -2,7 +2,7 @@
 
 import threading
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sized
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from functools import cache
@@ -54,10 +54,10 @@ def blas_threads(count: int) -> Iterator[None]:
                 _limit.close()
 
 
-def map_chunks(work: Callable[[Chunk], Result], chunks: Sequence[Chunk], threads: int) -> Iterator[Result]:
+def map_chunks(work: Callable[[Chunk], Result], chunks: Iterable[Chunk], threads: int) -> Iterator[Result]:
     """Yield ``work(chunk)`` in order, holding only a few results at a time."""
     with blas_threads(1):
-        if threads == 1 or len(chunks) == 1:
+        if threads == 1 or (isinstance(chunks, Sized) and len(chunks) == 1):
             yield from map(work, chunks)
             return
         pool = ThreadPoolExecutor(threads)

@@ -1,4 +1,4 @@
-"""`uwlla-data`: list or download the paper's data sets, or show how any folder or file is read."""
+"""`uwlla-data`: list or download data sets and models, or show how any folder or file is read."""
 
 import argparse
 import os
@@ -15,7 +15,7 @@ from uwlla.messages import complain
 def _parse() -> argparse.Namespace:
     parser = argparse.ArgumentParser(
         prog="uwlla-data",
-        description="List the paper's data sets. The exit code is 1 if one is there but damaged or not the paper's.",
+        description="List the known data sets. The exit code is 1 if one is there but damaged or not the paper's.",
     )
     parser.add_argument(
         "words",
@@ -24,7 +24,7 @@ def _parse() -> argparse.Namespace:
         help="where to look (default: $UWLLA_DATA, or data); settings for --show",
     )
     action = parser.add_mutually_exclusive_group()
-    action.add_argument("--get", nargs="+", metavar="SET", help="download and check these: exyaleb, lfwa")
+    action.add_argument("--get", nargs="+", metavar="SET", help="download and check these: exyaleb, lfwa, mfr2, models")
     action.add_argument("--show", metavar="PATH", help="say how a folder or file is read, and draw a contact sheet")
     parser.add_argument("--from", dest="address", metavar="URL", help="with --get, the one archive to take")
     parser.add_argument("--sheet", default="outputs/contact_sheet.png", help="with --show (default: %(default)s)")
@@ -44,9 +44,11 @@ def _list() -> int:
 
 
 def _get(keys: list[str], address: str | None) -> int:
-    for key in keys:
+    if address and "models" in keys:
+        raise InputError("--from does not apply to models: put their files in $UWLLA_MODELS instead")
+    for key in [key for key in keys if key != "models"]:
         if key not in KNOWN:
-            raise InputError(f"--get {key} is not known: choose from exyaleb, lfwa")
+            raise InputError(f"--get {key} is not known: choose from exyaleb, lfwa, mfr2, models")
         if not KNOWN[key].addresses:
             raise InputError(f"{KNOWN[key].title} is never downloaded. {KNOWN[key].source}")
     if address and len(keys) > 1:
@@ -54,11 +56,19 @@ def _get(keys: list[str], address: str | None) -> int:
     has_failed = False
     for key in keys:
         try:
-            _get_one(key, address)
+            _get_models() if key == "models" else _get_one(key, address)
         except InputError as error:
             complain("error", error)
             has_failed = True
     return 2 if has_failed else 0
+
+
+def _get_models() -> None:
+    from uwlla.faces.model_files import PUBLISHED, get_model
+
+    for name, model in PUBLISHED.items():
+        print(f"{model.title}\n  Terms: {model.terms}", flush=True)
+        print(f"  Checked, and at {get_model(name, partial(complain, 'warning'))}")
 
 
 def _get_one(key: str, address: str | None) -> None:

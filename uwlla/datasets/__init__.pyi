@@ -3,5 +3,7 @@ from .lfw import load_lfw as load_lfw
 from .own import Split as Split
 from .own import load_folder as load_folder
 from .own import load_mat as load_mat
+from .photographs import load_lfw_photographs as load_lfw_photographs
+from .photographs import load_mfr2 as load_mfr2
 from .synthetic import load_synthetic as load_synthetic
 from .yale import load_exyaleb as load_exyaleb

@@ -1,4 +1,4 @@
-"""The paper's data sets: their usual names, and where to get them."""
+"""The published data sets: their usual names, and where to get them."""
 
 import os
 from dataclasses import dataclass
@@ -53,6 +53,17 @@ KNOWN = {
         "Deep-funneled LFW",
         ("lfw-deepfunneled", "lfw_deepfunneled"),
         "Get lfw-deepfunneled.tgz from vis-www.cs.umass.edu/lfw",
+    ),
+    "mfr2": KnownSet(
+        "MFR2",
+        ("mfr2",),
+        "Run `uwlla-data --get mfr2`, or get it through github.com/aqeelanwar/MaskTheFace",
+        (
+            "https://github.com/vitaliikovalkovskyi/FaceVerificationProject/archive/"
+            "9728ba4b852c2f428bf7436c85b391413200bc58.zip",
+        ),
+        "its authors state none, and the photographs belong to their publishers.",
+        "Anwar and Raychowdhury 2020, arXiv:2008.11104.",
     ),
 }
 

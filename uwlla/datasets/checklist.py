@@ -8,7 +8,11 @@ from uwlla.datasets import lfw, manifest, yale
 from uwlla.files.sources import File
 
 # A file's subject and shot, from its name.
-SHOT_OF: dict[str, Callable[[File], tuple[str, str] | None]] = {"exyaleb": yale.shot_of, "lfwa": lfw.shot_of}
+SHOT_OF: dict[str, Callable[[File], tuple[str, str] | None]] = {
+    "exyaleb": yale.shot_of,
+    "lfwa": lfw.shot_of,
+    "mfr2": lfw.shot_of,
+}
 
 
 class Checklist:

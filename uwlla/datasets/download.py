@@ -8,12 +8,13 @@ from pathlib import Path
 
 from uwlla.datasets.catalog import KNOWN, data_root
 from uwlla.datasets.checklist import Checklist
+from uwlla.datasets.photographs import MFR2_LABELS
 from uwlla.errors import InputError
 from uwlla.files.archives import members
 from uwlla.files.fetching import fetched
 from uwlla.files.images import decode, impostor
 from uwlla.files.sources import READ_ERRORS, open_files, user_path
-from uwlla.files.writing import ensure_folder
+from uwlla.files.writing import ensure_folder, write_atomically
 
 
 def download(key: str, address: str | None, report: Callable[[str], None]) -> Path:
@@ -67,6 +68,10 @@ def _unpack(key: str, archive: Path, folder: Path) -> None:
             if (named := checklist.shot_of(file)) and checklist.tick(*named, decode(data := file.read(), file.where)):
                 (folder / named[0]).mkdir(parents=True, exist_ok=True)
                 (folder / named[0] / file.relative.name).write_bytes(data)
+            elif key == "mfr2" and file.relative.name == MFR2_LABELS:
+                write_atomically(folder / MFR2_LABELS, file.read())
+    if key == "mfr2" and not (folder / MFR2_LABELS).exists():
+        raise InputError(f"it lacks {MFR2_LABELS}")
     if lacking := checklist.lacking_subjects:
         raise InputError(
             f"images of {len(lacking)} subjects (first {lacking[0]}) are missing or differ from the published ones"

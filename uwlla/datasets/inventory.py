@@ -10,8 +10,9 @@ from uwlla.datasets.ar import UNCHECKED, load_ar
 from uwlla.datasets.catalog import locate
 from uwlla.datasets.checklist import Checklist
 from uwlla.datasets.lfw import load_lfw
+from uwlla.datasets.photographs import load_mfr2
 from uwlla.datasets.yale import load_exyaleb
-from uwlla.errors import DataWarning, InputError, MissingDataError
+from uwlla.errors import DataWarning, InputError, MissingDataError, MissingExtraError
 from uwlla.files.images import decode, only_images
 from uwlla.files.sources import open_files
 from uwlla.split import Split
@@ -21,6 +22,7 @@ PROTOCOLS: dict[str, dict[str, Callable[[], Split]]] = {
     "ar": {"sunglasses: ": partial(load_ar, disguise="sunglass"), "scarves: ": partial(load_ar, disguise="scarf")},
     "lfwa": {"": partial(load_lfw, "lfwa")},
     "lfw_deepfunneled": {"": partial(load_lfw, "lfw_deepfunneled")},
+    "mfr2": {"": load_mfr2},
 }
 PROBLEMS_SHOWN = 20
 
@@ -55,7 +57,11 @@ def inspect(key: str) -> tuple[str, list[str]]:
                 more = [f"and {len(problems) - PROBLEMS_SHOWN} more"] if len(problems) > PROBLEMS_SHOWN else []
                 return "damaged", [*lines, *problems[:PROBLEMS_SHOWN], *more]
             for part, load in PROTOCOLS[key].items():
-                split = load()
+                try:
+                    split = load()
+                except MissingExtraError as error:
+                    lines.append(f"note: {error}")
+                    continue
                 lines.append(part + split.describe())
                 differences |= set(split.differences)
             differences = differences or set(manifest.compare_pixels(key, place, odd_subjects))

@@ -11,6 +11,7 @@ from uwlla.checks import check_choice, check_size
 from uwlla.datasets.catalog import KNOWN, locate, nothing_found, refuse_second_copy
 from uwlla.datasets.manifest import PixelCheck, compare_pixels, manifest
 from uwlla.errors import InputError
+from uwlla.faces import models
 from uwlla.faces.alignment import align_all
 from uwlla.files.images import IMAGE_SUFFIXES, Box, read_images
 from uwlla.files.sources import File, open_files
@@ -67,7 +68,10 @@ def load_lfw(
     known, title = manifest(alignment), KNOWN[alignment].title
     uneven = {name for name in subjects if name in known and len(shots[name]) != len(known[name])}
     differences = compare_counts(title, place, counts) + compare_pixels(title, place, check.odd_subjects | uneven)
-    return Split(images[is_train], labels[is_train], images[~is_train], labels[~is_train], differences)
+    files_used = (str(models.weights_file(models.LANDMARKS[68])),) if landmarks else ()
+    return Split(
+        images[is_train], labels[is_train], images[~is_train], labels[~is_train], differences, models=files_used
+    )
 
 
 def shot_of(file: File) -> tuple[str, str] | None:

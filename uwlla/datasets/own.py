@@ -1,8 +1,10 @@
 """A user's own images as a data set."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from uwlla.errors import InputError
+from uwlla.faces import models
 from uwlla.files.sources import user_path
 from uwlla.own.collection import Settings
 from uwlla.own.reading import read_own
@@ -29,7 +31,8 @@ def load_folder(
     settings = Settings(
         size=size, label_file=label_file, pattern=pattern, landmarks=landmarks, labels=labels, encoding=encoding
     )
-    return read_own(user_path(path or "."), settings, train, test).split(seed, train_fraction, train_per_class)
+    split = read_own(user_path(path or "."), settings, train, test).split(seed, train_fraction, train_per_class)
+    return replace(split, models=(str(models.weights_file(models.LANDMARKS[68])),)) if landmarks else split
 
 
 def load_mat(

@@ -3,16 +3,25 @@
 import json
 import platform
 import subprocess
+from collections.abc import Sequence
 from functools import cache
-from importlib import metadata
+from importlib import import_module, metadata
 from pathlib import Path
 
-LIBRARIES = ("uwlla", "numpy", "scipy", "numba", "scikit-learn", "pillow", "hydra-core")
+LIBRARIES = ("uwlla", "numpy", "scipy", "numba", "scikit-learn", "pillow", "hydra-core", "h5py")
+RUNTIMES = {".onnx": ("onnx", "onnxruntime"), ".dat": ("dlib",)}
 
 
 @cache
 def versions() -> dict[str, str]:
     return {"python": platform.python_version(), **{name: metadata.version(name) for name in LIBRARIES}}
+
+
+def versions_for(model_files: Sequence[Path], target: str) -> dict[str, str]:
+    """Of the libraries that only some cells use: those that run their models, and a method's own package."""
+    modules = {name for file in model_files for name in RUNTIMES.get(file.suffix, ())} | {target.partition(".")[0]}
+    found = {name: getattr(import_module(name), "__version__", None) for name in sorted(modules)}
+    return {name: str(version) for name, version in found.items() if version and name != "sklearn"}
 
 
 @cache

@@ -20,6 +20,7 @@ from uwlla.experiments.plan.fingerprints import code_fingerprint
 from uwlla.experiments.plan.published import published_for
 from uwlla.experiments.plan.settings import Config, arguments_of, build_method
 from uwlla.experiments.statistics import subject_interval
+from uwlla.faces.model_files import checksum
 from uwlla.files.sources import user_path
 from uwlla.files.writing import ensure_folder, write_atomically
 from uwlla.threads import blas_threads, thread_count
@@ -30,6 +31,8 @@ FORMAT_VERSION = 1
 class _Optional(TypedDict, total=False):
     pooled_accuracies: list[float]
     """By condition, in a cell that pools several."""
+    models: dict[str, str]
+    """The SHA-256 of each trained model that the method or the loader ran. Earlier releases did not write it."""
     stored: bool
     """Set on a record that a run took from the store. It is never written."""
 
@@ -126,7 +129,7 @@ def run_cell(cell: Cell, threads: int | None = None, advance: Callable[[int], ob
         raise InputError(f"method={cell.method} predicted shape {result.predictions.shape}: return a label per probe")
     predictions = [None if n in problem.faceless else label for n, label in enumerate(result.predictions.tolist())]
     correct = np.array([given == right for given, right in zip(predictions, problem.labels.tolist())])
-    share = float(correct.mean())
+    share, model_files = float(correct.mean()), [*cell.model_files(), *map(Path, problem.models)]
     record: Record = {
         "format_version": FORMAT_VERSION,
         "method": cell.method,
@@ -150,7 +153,8 @@ def run_cell(cell: Cell, threads: int | None = None, advance: Callable[[int], ob
         "data_differences": list(problem.differences),
         "code_fingerprint": code_fingerprint(config["method"]),
         "commit": provenance.commit(),
-        "versions": provenance.versions(),
+        "versions": provenance.versions() | provenance.versions_for(model_files, config["method"]["_target_"]),
+        "models": {file.name: checksum(file) for file in model_files},
         "created": datetime.now(timezone.utc).isoformat(timespec="seconds"),
         "probe_indices": problem.indices.tolist(),
         "labels": problem.labels.tolist(),

@@ -16,6 +16,7 @@ from uwlla.experiments.plan.settings import Config
 from uwlla.experiments.records import FORMAT_VERSION, Record
 from uwlla.experiments.witnesses.questions import Answer, agrees, questions_of
 from uwlla.experiments.witnesses.replay import replay
+from uwlla.faces.model_files import CHECKSUMS
 from uwlla.files.writing import write_atomically
 
 
@@ -107,6 +108,8 @@ class Store:
             own = self.vouchers.get(key, [])
             if not own and is_outdated(self.records[key]):
                 reasons[key] = f"the code of {cell.method} has changed"
+            elif any(CHECKSUMS.get(name, used) != used for name, used in self.records[key].get("models", {}).items()):
+                reasons[key] = f"method={cell.method} on dataset={cell.dataset} ran with another model"
             elif own and {self.witnesses[name]["topic"] for name in own} != set(questions_of(cell)):
                 reasons[key] = f"dataset={cell.dataset} has another loader"
             elif reason := next((failed[name] for name in own if name in failed), None):

@@ -1,1 +1,1 @@
-"""Finding, aligning and embedding faces in photographs. Using it needs the extra ``uwlla[faces]``."""
+"""Finding, aligning and embedding faces: by two ONNX networks (``uwlla[photos]``), or by dlib (``uwlla[faces]``)."""

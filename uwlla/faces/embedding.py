@@ -42,7 +42,7 @@ def embed_aligned(images: np.ndarray, points: np.ndarray) -> np.ndarray:
 
 
 def embed_gallery(images: np.ndarray, points: np.ndarray) -> np.ndarray:
-    content = repr((images.shape, points.tolist())).encode() + images.tobytes()
+    content = models.identity(models.NETWORK) + repr((images.shape, points.tolist())).encode() + images.tobytes()
     return remembered("galleries", content, __file__, lambda: embed_aligned(images, points))
 
 
@@ -50,4 +50,5 @@ def embed_photograph(photograph: Image.Image, landmarks: np.ndarray) -> np.ndarr
     """From the whole colour face. A large one is shrunk first, because dlib's own sampling of it is slow."""
     factor = max(1, int(np.ptp(landmarks, axis=0).max() / (2 * WIDTH)))
     colour, points = np.array(photograph.reduce(factor).convert("RGB")), landmarks[FIVE_OF_68] / factor
-    return remembered("photographs", points.tobytes() + colour.tobytes(), __file__, lambda: embed(colour, points))
+    content = models.identity(models.NETWORK) + points.tobytes() + colour.tobytes()
+    return remembered("photographs", content, __file__, lambda: embed(colour, points))

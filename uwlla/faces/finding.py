@@ -33,9 +33,8 @@ def find_face(photograph: Image.Image, central: bool = False) -> Found:
             n_faces, landmarks = _find(photograph, central)
         return np.append(landmarks, n_faces)
 
-    values = remembered(
-        "landmarks", repr((photograph.size, central)).encode() + photograph.tobytes(), __file__, compute
-    )
+    content = models.identity(models.LANDMARKS[68]) + repr((photograph.size, central)).encode() + photograph.tobytes()
+    values = remembered("landmarks", content, __file__, compute)
     return Found(int(values[-1]), values[:-1].reshape(68, 2))
 
 

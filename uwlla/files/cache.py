@@ -1,4 +1,4 @@
-"""Landmarks and embeddings on disk, so that a sweep computes each once."""
+"""The user's cache folder. Landmarks and embeddings are kept there, so that a sweep computes each once."""
 
 import hashlib
 import io

@@ -17,7 +17,12 @@ from uwlla.files import limits
 FORMATS = ("PNG", "JPEG", "PPM", "BMP", "GIF", "TIFF", "WEBP", "JPEG2000")
 # These have no signature to speak of, or are rare, so their suffix must name them.
 FORMATS_BY_SUFFIX = {".tga": "TGA", ".pcx": "PCX", ".ras": "SUN", ".sgi": "SGI", ".avif": "AVIF"}
-SIGNATURE = re.compile(rb"\x89PNG|\xff\xd8\xff|P[1-6][\s#]|BM.{4}\0{4}|GIF8|II\*\0|MM\0\*|RIFF.{4}WEBP", re.DOTALL)
+HEIF = re.compile(rb".{4}ftyp(?:hei[cmsx]|hev[cx]|m[is]f1|avi[fs])", re.DOTALL)
+SIGNATURE = re.compile(
+    rb"\x89PNG|\xff\xd8\xff|P[1-6][\s#]|BM.{4}\0{4}|GIF8|II\*\0|MM\0\*|RIFF.{4}WEBP|" + HEIF.pattern, re.DOTALL
+)
+# What shows through a transparent pixel.
+BACKGROUND = 128
 _GAP = rb"(?:\s|#[^\r\n]*[\r\n])+"
 BINARY_PNM = re.compile(rb"P([56])" + _GAP + rb"(\d+)" + _GAP + rb"(\d+)" + _GAP + rb"(\d+)\s")
 LUMA = np.array([0.299, 0.587, 0.114])
@@ -51,7 +56,7 @@ def pixels(data: bytes, name: str, colour: bool = False) -> np.ndarray:
         # The second picture of a camera's JPEG is a preview.
         n_pages = 1 if image.format == "MPO" else getattr(image, "n_frames", 1)
         is_deep_colour = image.mode in ("RGB", "RGBA") and ";16" in str(image.tile)
-        image.load()
+        image = _loaded(image, data, name)
         values = _deep_colour(image, data, name) if is_deep_colour else _plain(image, name, colour)
         is_mirrored, turns = _orientation(image)
     if n_pages > 1:
@@ -77,12 +82,42 @@ def _refusing(name: str) -> Iterator[None]:
         raise InputError(f"{name} is truncated or damaged ({error}): copy or download it again") from None
 
 
+def _loaded(image: Any, data: bytes, name: str) -> Any:
+    try:
+        image.load()
+    except OSError:
+        if image.format not in ("JPEG", "MPO"):
+            raise
+        # If what follows the data changes no pixel, only the closing mark was missing.
+        image, other = (
+            _open(data.removesuffix(b"\xff") + filler * 64 + b"\xff\xd9", name) for filler in (b"\0", b"\xaa")
+        )
+        if image.tobytes() != other.tobytes():
+            raise
+    return image
+
+
+def _heif_format(data: bytes, name: str) -> str:
+    """Phones and web sites often save these under another suffix."""
+    if b"avif" in data[8:64]:
+        if ".avif" not in Image.registered_extensions():
+            raise InputError(f"{name} is AVIF, which this Pillow cannot read: upgrade pillow, or save it as JPEG")
+        return "AVIF"
+    try:
+        import pi_heif
+    except ImportError:
+        raise InputError(f"{name} is HEIC, which needs uwlla[photos]: install that, or save it as JPEG") from None
+    pi_heif.register_heif_opener()
+    return "HEIF"
+
+
 def _open(data: bytes, name: str) -> Any:
     named = [
         f
         for suffix, f in FORMATS_BY_SUFFIX.items()
         if name.lower().endswith(suffix) and suffix in Image.registered_extensions()
     ]
+    named += [_heif_format(data, name)] if HEIF.match(data) else []
     image = Image.open(io.BytesIO(data), formats=[*FORMATS, *named])
     limits.check(f"{name} has", image.width * image.height, limits.MAX_IMAGE_PIXELS, "pixels")
     return image
@@ -99,9 +134,10 @@ def _plain(image: Any, name: str, colour: bool) -> np.ndarray:
     if image.mode == "LAB":
         return np.asarray(image.getchannel("L"))
     if image.mode != "F" and not image.mode.startswith("I"):
-        return np.asarray(
-            (image.convert("RGBA") if image.mode in ("P", "PA") else image).convert("RGB" if colour else "L")
-        )
+        if image.has_transparency_data:
+            image = Image.alpha_composite(Image.new("RGBA", image.size, (BACKGROUND,) * 3), image.convert("RGBA"))
+        mode = "RGB" if colour else "L"
+        return np.asarray(image if image.mode == mode else image.convert(mode))
     # convert("L") would clip these to white.
     values = np.asarray(image)
     if not np.isfinite(values).all():
@@ -131,7 +167,9 @@ def _deep_colour(high: Image.Image, data: bytes, name: str) -> np.ndarray:
         if values.max() < 2**14:
             raise InputError(f"{name} is dark 16-bit colour in a form that cannot be read: save it as grey") from None
         return np.asarray(high.convert("L"))
-    return np.rint((values + np.asarray(low)[..., :3]) @ LUMA).astype(np.int32)
+    grey = (values + np.asarray(low)[..., :3]) @ LUMA
+    cover = np.asarray(high)[..., 3] / 255 if high.mode == "RGBA" else np.ones(grey.shape)
+    return np.rint(cover * grey + (1 - cover) * (cover * grey).max() / 2).astype(np.int32)
 
 
 def _check_pnm_length(data: bytes, name: str) -> None:

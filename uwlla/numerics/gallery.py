@@ -24,6 +24,16 @@ class Gallery:
         rows /= self.lengths[:, None]
         self.atoms = rows
 
+    def images(self) -> np.ndarray:
+        """In class order, with intensities from 0 to 1."""
+        return (self.atoms * self.lengths[:, None]).reshape(-1, *self.shape)
+
+    def class_fit(self, c: int, row: np.ndarray) -> np.ndarray:
+        """The coefficients with which class c alone comes nearest to a flat image."""
+        x, members = np.zeros(len(self.atoms), row.dtype), self.class_slices[c]
+        x[members] = np.linalg.lstsq(self.atoms[members].T, row, rcond=1e-5)[0]
+        return x
+
     def class_basis(self, c: int) -> np.ndarray:
         """Orthonormal rows that span class c, the strongest direction first."""
         atoms = self.atoms[self.class_slices[c]].astype(np.float64)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from uwlla.solution import Solution
+from uwlla.solution import HybridSolution, Solution
 
 Tile = tuple[str, np.ndarray]
 EXPLANATION = ("Probe", "Reconstruction", "Error", "Weights")
@@ -21,4 +21,5 @@ def explanation_tiles(probe: np.ndarray, solution: Solution, index: int) -> list
         np.abs(probe / 255 - reconstruction),
         weight_picture(solution.weights[index]),
     )
-    return list(zip(EXPLANATION, images))
+    tiles = list(zip(EXPLANATION, images))
+    return [*tiles, ("Repaired", solution.repaired[index])] if isinstance(solution, HybridSolution) else tiles

@@ -40,10 +40,12 @@ class Labelled(NamedTuple):
     """ "train", "test" or "val", if the data says."""
 
 
-def read_files(places: Sequence[tuple[str | None, Path]], settings: Settings, depth: Depth | None = None) -> Collection:
+def read_files(
+    places: Sequence[tuple[str | None, Path]], settings: Settings, depth: Depth | None = None, name: str | None = None
+) -> Collection:
     """Each place with its side; or a single place, which may give the sides itself."""
     with ExitStack() as stack:
-        found = find_labelled(places, settings, stack)
+        found = find_labelled(places, settings, stack, name)
         files = [item.file for item in found]
         faceless: tuple[int, ...] = ()
         if settings.landmarks:
@@ -72,11 +74,17 @@ def read_files(places: Sequence[tuple[str | None, Path]], settings: Settings, de
     return replace(collection, sides=(np.flatnonzero(sides == "train"), np.flatnonzero(sides == test)), origin=origin)
 
 
-def find_labelled(places: Sequence[tuple[str | None, Path]], settings: Settings, stack: ExitStack) -> list[Labelled]:
+def find_labelled(
+    places: Sequence[tuple[str | None, Path]], settings: Settings, stack: ExitStack, name: str | None = None
+) -> list[Labelled]:
+    """With ``name`` every image shows that person."""
     settings.refuse(ARRAY_KEYS, f"{places[0][1]} holds image files, and no arrays")
     found = []
     for side, place in places:
-        own = _from_lists(place, settings, stack) or _from_paths(place, settings, stack, side)
+        if name is None:
+            own = _from_lists(place, settings, stack) or _from_paths(place, settings, stack, side)
+        elif not (own := [Labelled(file, name, None) for file in only_images(stack.enter_context(open_files(place)))]):
+            raise InputError(f"{place} holds no images: check the path")
         # macOS stores accents decomposed.
         found += [
             Labelled(item.file, unicodedata.normalize("NFC", printable(item.label)), side or item.side) for item in own

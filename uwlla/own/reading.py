@@ -28,15 +28,16 @@ def read_own(
     test: str | None = None,
     prefers_arrays: bool = False,
     depth: Depth | None = None,
+    name: str | None = None,
 ) -> Collection:
     """``train`` and ``test`` name parts of ``path``. ``prefers_arrays`` decides where it holds both kinds."""
-    if train is None and test is None and holds_arrays(path, prefers_arrays):
+    if train is None and test is None and name is None and holds_arrays(path, prefers_arrays):
         if settings.landmarks:
             raise InputError(f"{path} holds arrays, and only image files can be aligned: do not ask for landmarks")
         settings.refuse(["pattern"], f"{path} holds arrays, and no image files")
         found = collect(open_arrays(path, settings), settings)
     else:
-        found = read_files(places_of(path, train, test), settings, depth)
+        found = read_files(places_of(path, train, test), settings, depth, name)
     contents = (hash(image.tobytes()) if image.any() else None for image in found.images)
     warn_of_shared_pictures(contents, found.labels.tolist(), found.names)
     return found

@@ -13,10 +13,11 @@ from uwlla.reports.style import add_footer, figure_bytes, literal
 SHEET_CLASSES, SHEET_IMAGES = 10, 8
 
 
-def image_grid(title: str, rows: Sequence[Sequence[Tile]], notes: Sequence[str] = ()) -> Figure:
-    """Tiles are (caption, image): 8-bit, or floats from 0 to 1."""
+def image_grid(title: str, rows: Sequence[Sequence[Tile]], notes: Sequence[str] = (), n_free_rows: int = 0) -> Figure:
+    """Tiles are (caption, image): 8-bit, or floats from 0 to 1. Free rows stay below them, for the caller."""
+    rows = [*rows, *[[]] * n_free_rows]
     columns = max(map(len, rows))
-    height, width = rows[0][-1][1].shape
+    height, width = rows[0][-1][1].shape[:2]
     tile_height = 1.25 * min(2.0, max(0.4, height / width)) + 0.3
     figure = Figure((max(5.4, 1.4 * columns), tile_height * len(rows) + 0.45 + 0.3 * bool(notes)), layout="constrained")
     grid = figure.subplots(len(rows), columns, squeeze=False)

@@ -7,8 +7,8 @@ import pytest
 from scipy.io import savemat
 
 from uwlla.datasets import load_mat
-from uwlla.errors import InputError
 from uwlla.datasets.mat import read_labelled_array
+from uwlla.errors import InputError
 
 NUMBERS = np.repeat(np.arange(1, 7), 5)
 

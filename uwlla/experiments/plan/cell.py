@@ -5,6 +5,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cache, cached_property, lru_cache
+from pathlib import Path
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from uwlla.corruptions import Corruption, check_level
 from uwlla.errors import InputError, MissingExtraError
 from uwlla.experiments.plan.fingerprints import code_fingerprint, data_fingerprint, settings_fingerprint
 from uwlla.experiments.plan.settings import Config, arguments_of, build_method, meta_of, target_of
+from uwlla.faces.model_files import checksum
 from uwlla.split import Split, spread_over_classes
 
 PLACE_KEYS = ("path", "train", "test", "label_file", "split_file")
@@ -150,9 +152,15 @@ class Cell:
 
     @cached_property
     def key(self) -> str:
-        """Changes with the method's settings, the pixels and the numerical code, and with nothing else."""
+        """Changes with the method's settings, the pixels, the numerical code and its models, and with nothing else."""
         data = [self.facts.fingerprint, self.facts.differences]
-        return settings_fingerprint({**self._identity, "data": data, "code": code_fingerprint(self.config["method"])})
+        code = [code_fingerprint(self.config["method"]), *map(checksum, self.model_files())]
+        return settings_fingerprint({**self._identity, "data": data, "code": code})
+
+    def model_files(self) -> list[Path]:
+        """The trained models that its method runs."""
+        node = self.config["method"]
+        return build_method(node).model_files() if hasattr(target_of(node), "model_files") else []
 
     @cached_property
     def settings_key(self) -> str:

@@ -2,10 +2,12 @@
 
 import sys
 from pathlib import Path
+from typing import Any
 
 import yaml
 
 from uwlla.errors import InputError
+from uwlla.experiments.plan.settings import build_method, compose, resolved
 from uwlla.files.sources import user_path
 
 
@@ -35,3 +37,12 @@ def use_config_dir(given: str | None) -> Path | None:
     places = [Path.cwd(), *([folder, folder / "method", folder.parent] if folder else [])]
     sys.path.extend(str(place) for place in places if str(place) not in sys.path)
     return folder
+
+
+def named_classifier(name: str, config_dir: str | None = None) -> Any:
+    """The method of that YAML file, with its settings checked."""
+    model = build_method(resolved(compose("config", [f"method={name}"], use_config_dir(config_dir)).method))
+    if not hasattr(model, "solve_in_chunks"):
+        raise InputError(f"--method {name} gives no class errors: choose a RobustClassifier")
+    model.check_settings()
+    return model

@@ -20,8 +20,8 @@ import numpy as np
 
 from uwlla.experiments.plan.settings import Config
 
-# These refuse input, schedule work or keep files. They cannot change a result.
-NOT_NUMERICAL = {"uwlla.checks", "uwlla.errors", "uwlla.threads", "uwlla.files.cache", "uwlla.faces.models"}
+# These only refuse input or say how a run goes.
+NOT_NUMERICAL = {"uwlla.checks", "uwlla.errors", "uwlla.messages", "uwlla.progress"}
 EVALUATION = "uwlla.experiments.evaluation"
 # A record lists these libraries' versions. They count only where a YAML names one of their classes or functions.
 LIBRARIES = {
@@ -70,10 +70,17 @@ def _fingerprint(named: tuple[str, ...]) -> str:
             if module not in parts and module not in NOT_NUMERICAL:
                 parts[module], imported = _read(_files(module)[0], module)
                 waiting += [other for other in imported if other.split(".")[0] == "uwlla"]
+                parts |= _packages_above(module)
         elif top not in parts and top not in LIBRARIES and top not in sys.stdlib_module_names:
             parts[top], imported = _read_package(top)
             waiting += imported
     return settings_fingerprint(parts)
+
+
+def _packages_above(module: str) -> dict[str, str]:
+    """Their __init__ files ran too, and may have patched it."""
+    packages = [module.rsplit(".", depth)[0] for depth in range(1, module.count(".") + 1)]
+    return {f"{name}.__init__": _read(_files(name)[0], name)[0] for name in packages}
 
 
 def _defining_module(name: str) -> str:
@@ -123,11 +130,16 @@ def _read_package(top: str) -> tuple[str, list[str]]:
 
 def _read(path: Path, module: str) -> tuple[str, list[str]]:
     """A hash of a source file's meaning, and the dotted names that it imports anywhere."""
-    try:
-        tree = ast.parse(path.read_bytes())
-    except (SyntaxError, ValueError):
-        return hashlib.sha256(path.read_bytes()).hexdigest(), []
     package = module.removesuffix(".__init__") if path.name == "__init__.py" else module.rpartition(".")[0]
+    return _parsed(path.read_bytes(), package)
+
+
+@cache
+def _parsed(source: bytes, package: str) -> tuple[str, list[str]]:
+    try:
+        tree = ast.parse(source)
+    except (SyntaxError, ValueError):
+        return hashlib.sha256(source).hexdigest(), []
     return settings_fingerprint(_meaning(tree)), list(_imports(tree, package))
 
 

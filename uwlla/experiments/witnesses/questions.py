@@ -21,6 +21,8 @@ MOST_PROBES = 7
 # By precision: a disturbance of the size of rounding, how much its effect is allowed for, the least tolerance, and the
 # share of the scores that must keep it. In float32 rounding alone can send a probe down another branch.
 ROUNDING = {"float64": (1e-14, 1000, 1e-7, 1.0), "float32": (2e-7, 30, 1e-3, 0.5)}
+# An ONNX network computes in float32 whatever the method's dtype.
+NETWORK_TOLERANCE = 1e-4
 
 
 class Answer(TypedDict):
@@ -68,6 +70,8 @@ def answer(question: Config, with_tolerance: bool) -> Answer:
     train, labels, probes = small_problem(n_classes, per_class, (shape[0], shape[1]))
     scores = _scores(question["method"], train, labels, probes)
     size, margin, tolerance, share = ROUNDING[question["method"].get("dtype", "float64")]
+    if "channels" in question["method"]:
+        tolerance = max(tolerance, NETWORK_TOLERANCE)
     for rng in map(np.random.default_rng, range(2 * with_tolerance)):
         # Equal pixels stay equal, as they do under rounding.
         levels = np.arange(256) * (1 + size * rng.uniform(-1, 1, 256))

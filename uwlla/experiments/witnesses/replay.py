@@ -7,6 +7,7 @@ import tempfile
 import warnings
 from collections import defaultdict
 from collections.abc import Mapping
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
@@ -17,6 +18,7 @@ from uwlla.experiments.plan.settings import Config
 from uwlla.experiments.witnesses import stand_ins
 from uwlla.experiments.witnesses.inputs import write_data_sets
 from uwlla.experiments.witnesses.questions import Answer, answer
+from uwlla.faces.model_files import CHECKSUMS
 from uwlla.threads import ONE_THREAD, thread_count
 
 MOST_WORKERS = 4
@@ -34,14 +36,19 @@ def replay(questions: Mapping[str, Config], with_tolerance: bool = False) -> dic
         write_data_sets(Path(folder))
         places = dict.fromkeys(("UWLLA_DATA", "UWLLA_MODELS", "UWLLA_CACHE"), folder)
         workers = min(MOST_WORKERS, thread_count(-1), len(groups))
-        with ProcessPoolExecutor(workers, initializer=_prepare, env=places | ONE_THREAD) as pool:
+        with ProcessPoolExecutor(
+            workers, initializer=_prepare, initargs=(Path(folder),), env=places | ONE_THREAD
+        ) as pool:
             parts = [pool.submit(_answer_all, groups[target], with_tolerance) for target in sorted(groups)]
             return {name: found for part in parts for name, found in part.result().items()}
 
 
-def _prepare() -> None:
+def _prepare(folder: Path) -> None:
     warnings.simplefilter("ignore", DataWarning)
-    stand_ins.replace_dlib()
+    stand_ins.replace_dlib(folder)
+    # Without uwlla[photos], the witnesses that need it say so.
+    with suppress(ImportError):
+        CHECKSUMS.update(stand_ins.write_networks(folder))
 
 
 def _answer_all(questions: dict[str, Config], with_tolerance: bool) -> dict[str, Answer | Exception]:

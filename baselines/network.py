@@ -1,0 +1,67 @@
+"""A current face network, with the nearest class mean. It is not from the paper."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from uwlla.estimator import RobustClassifier
+from uwlla.faces.viewer import Likeness, Viewer, shared_points
+from uwlla.numerics.batch import Weighted
+from uwlla.numerics.gallery import Gallery
+from uwlla.numerics.rows import TINY, row_norms
+from uwlla.solution import ChunkResult
+from uwlla.threads import thread_count
+
+
+@dataclass(kw_only=True, eq=False, repr=False)
+class Network(Viewer, RobustClassifier):
+    """label = the class whose embeddings have the largest cosine with the probe's.
+
+    The network was trained on faces from outside any gallery, and needs ``uwlla-data --get models``. The images are
+    aligned alike, so five points on the gallery's mean place every one, occluded or not. ``class_errors`` are one
+    minus the cosines. For display, every pixel weighs 1 and the reconstruction is the class's least-squares fit.
+
+    Parameters
+    ----------
+    model : str, default=None
+        An ONNX file that embeds a face of 112 x 112, such as ArcFace or AdaFace. None is SFace.
+    channels : {"RGB", "BGR"}, default="RGB"
+        The order of the colours that it takes.
+    offset : float, default=0.0
+        It is given (value - offset) / scale, for values from 0 to 255.
+    scale : float, default=1.0
+        As above.
+    zoom : float, default=1.0
+        How large a crop's face is in the network's frame, against the usual size.
+    padding : {"both", "reflect", "black"}, default="both"
+        What fills the frame beyond a crop. "both" takes the mean of a view with each.
+    mirror : bool, default=True
+        Whether a second view is mirrored.
+    brighten : bool, default=True
+        Whether a dark crop is brightened, by a power.
+    nearest : float, default=0.0
+        The share of the cosine that is to a person's nearest picture, and not to their mean.
+    image_shape : (int, int), default=None
+        Height and width, if the images come as flat rows.
+    dtype : {"float32", "float64"}, default="float32"
+        The precision of the results. The network itself computes in float32.
+    n_jobs : int, default=-1
+        Threads; -1 is one for each core.
+    """
+
+    def _check_settings(self) -> None:
+        self.check_viewer("method=network")
+
+    def _prepare(self, gallery: Gallery) -> None:
+        self.points_ = shared_points(gallery.mean_image.reshape(gallery.shape))
+        embeddings = self.embed_crops(gallery.images(), self.points_, thread_count(self.n_jobs))
+        self.likeness_ = Likeness(embeddings, gallery.class_index, self.nearest)
+
+    def _solve_chunk(self, probes: np.ndarray) -> ChunkResult:
+        gallery = self.gallery_
+        faces = np.array([self.embed(self.views(probe.reshape(gallery.shape), self.points_)) for probe in probes])
+        errors = 1 - self.likeness_(faces.astype(float)).astype(probes.dtype)
+        x = np.array([gallery.class_fit(c, probe) for c, probe in zip(errors.argmin(axis=1), probes)])
+        return gallery.result(
+            probes, Weighted.in_one_step(x / np.maximum(row_norms(probes), TINY)[:, None], np.ones_like(probes)), errors
+        )

@@ -1,0 +1,143 @@
+"""Find faces, and five points on each, with YuNet (Wu, Peng and Yu, 2023)."""
+
+from typing import NamedTuple
+
+import numpy as np
+from PIL import Image, ImageOps
+
+from uwlla.faces.framing import SIDE, TEMPLATE, Similarity, fitted, framed
+from uwlla.faces.model_files import DETECTOR, published_file
+from uwlla.faces.runtime import session
+
+STRIDES = (8, 16, 32)
+LEAST_SCORE, MOST_OVERLAP = 0.5, 0.3
+# Until a face scores this much, the photograph is also tried with a border; and turned. Upside down a face scores 0.89.
+WELL_SEEN, SURELY_UPRIGHT = 0.85, 0.9
+# A turned photograph must score this much more than the upright one.
+TURN_COST = 0.01
+# A further face must score this much, and be this many pixels wide.
+CLEAR, LEAST_WIDTH = 0.75, 16
+# The network sees faces of about 10 to 300 pixels. These longer sides cover a photograph of any size.
+FINE, USUAL, COARSE = 1920, 640, 224
+CLOSE_UP = 160
+# A face at the edge counts as this much smaller when the main one is chosen.
+EDGE_COST = 0.25
+
+
+class Face(NamedTuple):
+    corners: np.ndarray
+    """Of its box: two opposite ones, as x + iy."""
+    points: np.ndarray
+    score: float
+
+    @property
+    def size(self) -> float:
+        return float(abs(self.corners[1] - self.corners[0]) / np.sqrt(2))
+
+    def moved(self, similarity: Similarity) -> "Face":
+        return Face(similarity(self.corners), similarity(self.points), self.score)
+
+    def box(self, size: tuple[int, int]) -> list[int]:
+        """Left, top, right and bottom, within a picture of that width and height."""
+        x, y = np.sort(self.corners.real).clip(0, size[0]), np.sort(self.corners.imag).clip(0, size[1])
+        return [round(edge) for edge in (x[0], y[0], x[1], y[1])]
+
+
+def detect(picture: Image.Image, least_score: float = LEAST_SCORE) -> list[Face]:
+    """One pass of the network over the picture as it is. The best comes first."""
+    network, values = session(published_file(DETECTOR), any_size=True), np.asarray(picture.convert("RGB"))
+    height, width = (-(-side // STRIDES[-1]) * STRIDES[-1] for side in values.shape[:2])
+    padded = np.zeros((1, 3, height, width), np.float32)
+    padded[0, :, : picture.height, : picture.width] = values.transpose(2, 0, 1)[::-1]
+    names = [f"{kind}_{stride}" for stride in STRIDES for kind in ("cls", "obj", "bbox", "kps")]
+    outputs, faces = iter(network.run(names, {"input": padded})), []
+    for stride, kind, presence, boxes, points in zip(STRIDES, *[outputs] * 4):
+        scores = np.sqrt(kind.clip(0, 1).astype(float) * presence.clip(0, 1)).ravel()
+        for index in np.flatnonzero(scores >= least_score):
+            cell, box = complex(*divmod(index, width // stride)[::-1]), boxes[0, index].astype(float)
+            corners = cell + complex(*box[:2]) + complex(*np.exp(box[2:])) * np.array([-0.5, 0.5])
+            five = cell + points[0, index, ::2].astype(float) + 1j * points[0, index, 1::2]
+            faces.append(Face(stride * corners, stride * five, float(scores[index])))
+    return _distinct(faces)
+
+
+def _distinct(faces: list[Face]) -> list[Face]:
+    """Of boxes that overlap, the one with the highest score."""
+    faces = sorted(faces, key=lambda face: -face.score)
+    corners = np.array([face.corners for face in faces]).reshape(-1, 2)
+    low, high = np.sort(np.stack([corners.real, corners.imag], axis=-1), axis=1).swapaxes(0, 1)
+    areas, is_free, kept = (high - low).prod(axis=1), np.ones(len(faces), bool), []
+    for index, face in enumerate(faces):
+        if is_free[index]:
+            kept.append(face)
+            shared = (np.minimum(high, high[index]) - np.maximum(low, low[index])).clip(0).prod(axis=1)
+            is_free &= shared <= MOST_OVERLAP * (areas + areas[index] - shared)
+    return kept
+
+
+def find_faces(photograph: Image.Image) -> list[Face]:
+    """In a photograph of any size, whichever way it is turned. The main face, which is large and central, is first."""
+    longer = max(photograph.size)
+    sides = [*[min(longer, FINE)] * (longer > 1.5 * USUAL), min(max(longer, 128), USUAL), *[COARSE] * (longer > 400)]
+    views = [_resized(photograph, side) for side in sides]
+
+    def search(turns: int) -> list[Face]:
+        found = _search(photograph, views, turns)
+        if _best(found) < WELL_SEEN:
+            # A tight crop needs room round the face.
+            found = _distinct(found + _search(photograph, [_resized(views[-1], 96)], turns, border=32))
+        return found
+
+    faces = upright = search(0)
+    if _best(upright) < SURELY_UPRIGHT:
+        turned = max(map(search, (1, 2, 3)), key=_best)
+        faces = turned if _best(turned) > _best(upright) + TURN_COST else upright
+    least = min(CLEAR, _best(faces) - 0.1)
+    centre = complex(*photograph.size) / 2
+
+    def prominence(face: Face) -> float:
+        offset = face.corners.mean() - centre
+        return face.size * (1 - EDGE_COST * max(abs(offset.real) / centre.real, abs(offset.imag) / centre.imag))
+
+    faces = sorted((face for face in faces if face.score >= least), key=prominence, reverse=True)
+    return faces[:1] + [face for face in faces[1:] if face.score >= CLEAR and face.size >= LEAST_WIDTH]
+
+
+def _best(faces: list[Face]) -> float:
+    return max((face.score for face in faces), default=0.0)
+
+
+def _resized(picture: Image.Image, longer: int) -> Image.Image:
+    width, height = (max(1, round(side * longer / max(picture.size))) for side in picture.size)
+    return picture.resize((width, height), Image.Resampling.BILINEAR, reducing_gap=2)
+
+
+def _search(photograph: Image.Image, views: list[Image.Image], turns: int = 0, border: int = 0) -> list[Face]:
+    """In resized copies, after so many quarter turns to the left."""
+    faces = []
+    for view in views:
+        seen = ImageOps.expand(view, border).rotate(90 * turns, expand=True)
+        factor = 1j**turns * max(photograph.size) / max(view.size)
+        centres = [(complex(*picture.size) - 1 - 1j) / 2 for picture in (photograph, seen)]
+        faces += [face.moved(Similarity(factor, centres[0] - factor * centres[1])) for face in detect(seen)]
+    return _distinct([_looked_at_closely(photograph, face) for face in _distinct(faces)])
+
+
+def _looked_at_closely(photograph: Image.Image, face: Face) -> Face:
+    """The points and the score from a close-up in which the face is upright and of a size that suits the network."""
+    places = TEMPLATE + (CLOSE_UP - SIDE) / 2 * (1 + 1j)
+    to_photograph = fitted(face.points, places)
+    # In profile, or at a wrong turn, the points say little about the size.
+    scale = np.clip(abs(to_photograph.factor), face.size / 130, face.size / 70)
+    factor = scale * to_photograph.factor / abs(to_photograph.factor)
+    to_photograph = Similarity(factor, face.points.mean() - factor * places.mean())
+    for close in detect(framed(photograph, to_photograph, CLOSE_UP), 0.3):
+        if abs(close.points.mean() - places.mean()) < CLOSE_UP / 6:
+            return Face(face.corners, to_photograph(close.points), (face.score + close.score) / 2)
+    return face._replace(score=face.score * 0.75)
+
+
+def main_face(photograph: Image.Image) -> Image.Image | None:
+    """Aligned as the networks expect it. None if no face is found."""
+    faces = find_faces(photograph)
+    return framed(photograph, fitted(faces[0].points)) if faces else None
