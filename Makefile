@@ -6,9 +6,10 @@ FACES := $(VENV)/.faces
 PUBLISH := publish=results store=uwlla/assets/store.json.xz
 EXPERIMENTS := table1 table2 table3 figure4 figure7 ablation sensitivity convergence occluders references hard_conditions
 ON_WARPED_FACES := table3_warped mixture_ablation
+WITH_NETWORKS := hybrid_ablation whole_photographs
 
 .DEFAULT_GOAL := help
-.PHONY: help install install-faces demo test lint data get-data bench report check leaderboard paper $(EXPERIMENTS) $(ON_WARPED_FACES)
+.PHONY: help install install-faces demo test lint data get-data bench report check leaderboard paper $(EXPERIMENTS) $(ON_WARPED_FACES) $(WITH_NETWORKS)
 
 help:
 	@echo "make install       set up a virtual environment in $(VENV); install-faces adds the face models"
@@ -21,6 +22,7 @@ help:
 	@echo "make table1        run what is missing and renew it in results/; likewise"
 	@echo "                   $(filter-out table1,$(EXPERIMENTS)) $(ON_WARPED_FACES)"
 	@echo "make paper         all of those but the leaderboard, and the illustrations"
+	@echo "make hybrid_ablation, whole_photographs    as table1; they need \`uwlla-data --get models\`"
 	@echo "make bench         measure speed and memory"
 	@echo "make test, lint    run the tests; run ruff, mypy and import-linter"
 	@echo
@@ -68,5 +70,5 @@ check: $(READY)
 $(EXPERIMENTS): $(READY)
 	$(BIN)/uwlla-paper $@ $(PUBLISH) $(ARGS)
 
-paper leaderboard $(ON_WARPED_FACES): $(FACES)
+paper leaderboard $(ON_WARPED_FACES) $(WITH_NETWORKS): $(FACES)
 	$(BIN)/uwlla-paper $@ $(PUBLISH) $(ARGS)

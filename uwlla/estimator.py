@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import Any
 
 import numpy as np
@@ -12,7 +12,7 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 from uwlla import checks
 from uwlla.numerics.gallery import Gallery
 from uwlla.numerics.intensity import gallery_white, scale_probes
-from uwlla.solution import ChunkResult, Solution
+from uwlla.solution import ChunkResult, HybridResult, HybridSolution, Solution
 from uwlla.threads import blas_threads, map_chunks, thread_count
 
 # Values in one working array of one thread: enough probes for efficient matrix products.
@@ -105,7 +105,7 @@ class RobustClassifier(ClassifierMixin, BaseEstimator):
                     arrays[name] = np.empty((len(probes), *values.shape[1:]), values.dtype)
                 arrays[name][start : start + len(values)] = values
             start += len(part.labels)
-        return Solution(**arrays)
+        return type(part)(**arrays)
 
     def solve_in_chunks(self, X: Any) -> Iterator[Solution]:
         """Solutions for consecutive runs of probes, in bounded memory."""
@@ -135,15 +135,12 @@ class RobustClassifier(ClassifierMixin, BaseEstimator):
         # Probes of another type than the gallery's need not share its scale.
         white = self.white_ if images.dtype == self.input_dtype_ else 255.0
         result = self._solve_chunk(scale_probes(images, white, gallery.atoms.dtype, float(gallery.lengths.mean())))
-        return Solution(
-            labels=self.classes_[result.class_errors.argmin(axis=1)],
-            coefficients=result.coefficients[:, gallery.position_of_input],
-            weights=result.weights.reshape(images.shape),
-            reconstructions=result.reconstructions.reshape(images.shape),
-            class_errors=result.class_errors,
-            iterations=result.iterations,
-            converged=result.converged,
-        )
+        kind = HybridSolution if isinstance(result, HybridResult) else Solution
+        arrays = {field.name: getattr(result, field.name) for field in fields(kind) if field.name != "labels"}
+        for name in arrays.keys() & {"weights", "reconstructions", "repaired"}:
+            arrays[name] = arrays[name].reshape(images.shape)
+        arrays["coefficients"] = result.coefficients[:, gallery.position_of_input]
+        return kind(self.classes_[result.class_errors.argmin(axis=1)], **arrays)
 
     @staticmethod
     def _chunk_size(n_images: int, n_pixels: int) -> int:

@@ -31,7 +31,7 @@ class HybridSolution(Solution):
     repaired: np.ndarray
     """(probes, height, width): the probe with its damage filled in, from 0 to 1."""
     mixture_scores: np.ndarray
-    """0 for the mixture's best class, and negative for the others."""
+    """The mixture's. A class that is not on the shortlist has that of the last one on it."""
     network_scores: np.ndarray
     """Cosines, for the probe as it is."""
     repaired_scores: np.ndarray
@@ -48,3 +48,11 @@ class ChunkResult:
     class_errors: np.ndarray
     iterations: np.ndarray
     converged: np.ndarray
+
+
+@dataclass
+class HybridResult(ChunkResult):
+    repaired: np.ndarray
+    mixture_scores: np.ndarray
+    network_scores: np.ndarray
+    repaired_scores: np.ndarray

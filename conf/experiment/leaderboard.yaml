@@ -1,9 +1,9 @@
 title: "Leaderboard: every method with the same tuning"
 report: leaderboard
-methods: [rrc_l1, rrc_l2, hq_a, hq_m, flr_irnnls, irgsc, nmr, lum, uwlla, src, crc, igo, embedding, spatial_mixture]
+methods: [rrc_l1, rrc_l2, hq_a, hq_m, flr_irnnls, irgsc, nmr, lum, uwlla, src, crc, igo, embedding, spatial_mixture, network, hybrid]
 takes_extra_methods: true
 # Development probes for each condition of a trial, spread over the subjects.
-tuning_probes: {exyaleb: 20, ar: 60, lfwa: 53}
+tuning_probes: {exyaleb: 20, ar: 60, lfwa: 53, mfr2: 60}
 # Test probes for each condition. All of them would take over two hours on two cores.
 limit: 210
 conditions:
@@ -20,3 +20,4 @@ conditions:
   - {label: "Warped LFW-a, clean", dataset: lfwa, corruption: none, settings: {dataset.landmarks: true}}
   - {label: "Warped LFW-a, 40% block", dataset: lfwa, corruption: block, levels: [0.4], settings: {dataset.landmarks: true}}
   - {label: "Warped LFW-a, 40% mixed", dataset: lfwa, corruption: mix, levels: [0.4], settings: {dataset.landmarks: true}}
+  - {label: "MFR2, real masks", dataset: mfr2, corruption: none, in_paper: false, optional: true}

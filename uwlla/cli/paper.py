@@ -4,14 +4,14 @@ import argparse
 
 from uwlla.cli.console import command
 from uwlla.errors import InputError, MissingDataError, MissingExtraError
-from uwlla.experiments.plan.choices import in_reading_order, options
+from uwlla.experiments.plan.choices import options, paper_experiments
 from uwlla.experiments.plan.config_dir import use_config_dir
 from uwlla.files.sources import user_path
 from uwlla.messages import complain
 
 EPILOG = """\
 experiments: {names}
-  `paper` is all of them but the leaderboard, and the illustrations
+  `paper` is the illustrations, and all but leaderboard, hybrid_ablation and whole_photographs
 
 settings:
   quick=true                    a small form on synthetic faces
@@ -49,7 +49,7 @@ def main() -> int:
     if not names:
         raise InputError(f"name an experiment: paper, {', '.join(options('experiment'))}")
     is_paper = "paper" in names
-    everything = [name for name in in_reading_order() if is_paper and name != "leaderboard"]
+    everything = paper_experiments() if is_paper else []
     planned = [campaign.plan(name) for name in dict.fromkeys([*everything, *names]) if name != "paper"]
     experiments = []
     for experiment in planned:

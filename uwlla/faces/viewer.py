@@ -22,6 +22,8 @@ from uwlla.threads import map_chunks
 
 # The five points of a usual tight crop, from its centre and as shares of its width.
 USUAL_POINTS = np.array([-0.24 - 0.18j, 0.24 - 0.18j, 0.08j, -0.19 + 0.33j, 0.19 + 0.33j])
+# A crop that is tight, by its width in the frame, is best shown a little larger, and a loose one smaller.
+CROP_WIDTHS, CROP_ZOOMS = (60, 80), (1.02, 0.94)
 # A darker crop is raised to a power that brings its mean here.
 BRIGHTNESS = 0.45
 # Galleries are embedded, and cached, in runs of so many. A shorter run is not worth a file.
@@ -91,7 +93,9 @@ class Viewer:
         crop = np.clip(crop, 0, 1, dtype=float)
         if self.brighten:
             crop **= min(1, np.log(BRIGHTNESS) / np.log(np.clip(crop.mean(), 0.02, 0.9)))
-        to_crop = fitted(points, TEMPLATE.mean() + self.zoom * (TEMPLATE - TEMPLATE.mean()))
+        width = crop.shape[1] / abs(fitted(points).factor)
+        zoom = self.zoom * np.interp(width, CROP_WIDTHS, CROP_ZOOMS)
+        to_crop = fitted(points, TEMPLATE.mean() + zoom * (TEMPLATE - TEMPLATE.mean()))
         if (step := abs(to_crop.factor)) > 1.5:
             crop = ndimage.gaussian_filter(crop, step / 3)
         places = to_crop(np.arange(SIDE) + 1j * np.arange(SIDE)[:, None])

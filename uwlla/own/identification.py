@@ -130,7 +130,7 @@ class FaceGallery:
                     yield Answer(face) if face.refusal else next(answers)
 
     def add(self, source: Place, name: str | None = None) -> None:
-        """Enrol more pictures, which are labelled as a gallery's are or all show ``name``. No other is embedded again."""
+        """Enrol pictures that are labelled as a gallery's are, or all show ``name``. No other is embedded again."""
         if is_saved_gallery(path := user_path(source)):
             raise InputError(f"{path} is a saved gallery, and only pictures can be added: give their folder")
         if name is not None and not name.strip():
@@ -150,7 +150,7 @@ class FaceGallery:
         self.people, self._matcher = self.people.rows(~is_theirs), None
 
     def save(self, path: Place, method_name: str = "") -> None:
-        """One .npz that stands in for the pictures. It is biometric data. ``method_name`` is the command's default for it."""
+        """One .npz of biometric data that stands in for the pictures. ``method_name`` is the command's default."""
         replace(self.people, method=method_name or self.people.method).save(user_path(path))
 
     @property

@@ -55,7 +55,7 @@ def picture_of(file: File, depth: Depth, colour: bool, name: str | None = None) 
 
 
 def pictures_in(places: Iterable[Any], depth: Depth, colour: bool, stack: ExitStack) -> Iterator[Picture]:
-    """Of files, folders, archives, Pillow images and arrays. A place that cannot be read gives one that fails to load."""
+    """Of files, folders, archives, Pillow images and arrays. An unreadable place gives one that fails to load."""
     for number, place in enumerate(places):
         if not isinstance(place, str | os.PathLike):
             yield Picture(f"image {number}", partial(_in_memory, place))

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from uwlla.errors import InputError
 from uwlla.experiments.check import advice, check, stored_experiments
 from uwlla.experiments.plan.cell import Cell
-from uwlla.experiments.plan.choices import options
+from uwlla.experiments.plan.choices import paper_experiments
 from uwlla.experiments.plan.experiment import Experiment, Planner
 from uwlla.experiments.records import Finder, Record, finished_record
 from uwlla.experiments.store import Store
@@ -60,9 +60,9 @@ def write_reports(
             renewed.write(store)
     published = _write_results(all_results, page, folder, publish)
     if illustrate:
-        is_whole = set(published) >= set(options("experiment")) - {"leaderboard"}
+        is_whole = set(published) >= set(paper_experiments())
         folders = [folder, publish] if publish and is_whole else [folder]
-        _write_losses(all_results, page, folders)
+        _write_losses(all_results, page, folders, "spatial_mixture")
         _write_illustrations(planner, page, folders)
     _add_failed_probes(all_results, page)
     _finish(page, folder, publish, published)
@@ -82,7 +82,8 @@ def write_stored_reports(folder: Path, publish: Path | None) -> bool:
         else:
             all_results.append(Results(experiment, store.find))
     published = _write_results(all_results, page, folder, publish, echo=False)
-    _write_losses(all_results, page, [folder, publish] if publish else [folder])
+    for method in ("spatial_mixture", "hybrid"):
+        _write_losses(all_results, page, [folder, publish] if publish else [folder], method)
     _finish(page, folder, publish, published)
     return bool(all_results)
 
@@ -168,13 +169,14 @@ def _write_leaderboard(results: Results, page: Page, folders: list[Path]) -> Tab
     return replace(table, header=table.header[:3], groups=[[row[:3] for row in group] for group in table.groups])
 
 
-def _write_losses(all_results: list[Results], page: Page, folders: list[Path]) -> None:
-    """At the default settings, against other methods: the leaderboard and the mixture's own variants are left out."""
-    compared = [results for results in all_results if results.name not in ("leaderboard", "mixture_ablation")]
-    if losses := losses_table(compared, "spatial_mixture"):
+def _write_losses(all_results: list[Results], page: Page, folders: list[Path], method: str) -> None:
+    """Against other methods, and not its own variants. The mixture's are those of the paper's track."""
+    names = paper_experiments() if method == "spatial_mixture" else [results.name for results in all_results]
+    compared = [results for results in all_results if results.name in names and not results.name.endswith("_ablation")]
+    if losses := losses_table(compared, method):
         page.heading(losses.title)
         page.table(losses)
-        _write_table(losses, "spatial_mixture_losses", folders)
+        _write_table(losses, f"{method}_losses", folders)
 
 
 def _write_illustrations(planner: Planner, page: Page, folders: list[Path]) -> None:

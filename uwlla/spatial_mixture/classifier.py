@@ -152,14 +152,22 @@ class SpatialMixture(RobustClassifier):
         return ChunkResult(x, weights, faces, errors, np.full(count, steps), np.ones(count, bool))
 
     def _solve_probe(self, row: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
-        gallery = self.gallery_
-        levels = 255 * _signed_power(row, self.power).reshape(gallery.shape)
-        probe = Probe(levels, outlier_density(levels, self.stride_, self.smooth_power).reshape(gallery.shape))
-        hypotheses, rounds = self._first_hypotheses(probe), []
+        probe = self._as_probe(row)
+        return self._search(row, probe, self._hypotheses(np.arange(len(self.bases_)), *self._first_guesses(probe)))
+
+    def _as_probe(self, row: np.ndarray) -> Probe:
+        levels = 255 * _signed_power(row, self.power).reshape(self.gallery_.shape)
+        return Probe(levels, outlier_density(levels, self.stride_, self.smooth_power).reshape(levels.shape))
+
+    def _search(
+        self, row: np.ndarray, probe: Probe, hypotheses: Hypotheses
+    ) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+        """The winner's coefficients, weights and face, and the class errors: infinite for a class that did not start."""
+        gallery, n_classes, rounds = self.gallery_, len(np.unique(hypotheses.classes)), []
         for stage, cut in zip(self.stages_, CUTS):
             scores, _ = advance(self.coarse_bases_, probe, hypotheses, stage, self.stiffness_)
             rounds.append((hypotheses.classes, scores))
-            kept = self._survivors(hypotheses.classes, scores, cut)
+            kept = self._survivors(hypotheses.classes, scores, cut, n_classes)
             hypotheses = Hypotheses(*(values[kept] for values in hypotheses))
         hypotheses = hypotheses._replace(priors=np.take(hypotheses.priors, self.nearest_coarse_, axis=1))
         scores, weights = advance(self.bases_, probe, hypotheses, self.stages_[2], self.stiffness_)
@@ -169,42 +177,40 @@ class SpatialMixture(RobustClassifier):
         winner, pose = hypotheses.classes[best], hypotheses.poses[best]
         face = _signed_power(hypotheses.coefficients[best] @ self.bases_[winner] / 255, 1 / self.power)
         # As with the other methods: the coefficients of unit-length images for the probe scaled to length 1.
-        x, members = np.zeros(len(gallery.atoms), row.dtype), gallery.class_slices[winner]
-        x[members] = np.linalg.lstsq(gallery.atoms[members].T, face, rcond=1e-5)[0] / max(
-            float(np.linalg.norm(row)), TINY
-        )
+        x = gallery.class_fit(winner, face) / max(float(np.linalg.norm(row)), TINY)
         weights, face = (as_in_probe(values.reshape(gallery.shape), pose).ravel() for values in (weights, face))
         return x, weights, face, _class_errors(rounds, len(self.bases_)).astype(row.dtype)
 
-    def _first_hypotheses(self, probe: Probe) -> Hypotheses:
+    def _first_guesses(self, probe: Probe) -> tuple[np.ndarray, np.ndarray]:
+        """The priors and the poses from which every class starts."""
         priors, poses = self.starts_, np.zeros((len(self.starts_), POSE_SIZE))
         if self.slack:
             shifts = SCOUT_SHIFT * max(probe.image.shape) * np.array(list(product((-1, 0, 1), repeat=2)))
             # A pose of exactly 0 would be a fixed one.
             grid = np.pad(shifts + 1e-3, [(0, 0), (0, POSE_SIZE - 2)])
-            scouts = self._hypotheses(1, np.repeat(priors[-1:], len(grid), axis=0), grid)
+            scouts = self._hypotheses(np.arange(1), np.repeat(priors[-1:], len(grid), axis=0), grid)
             best = advance(self.any_face_, probe, scouts, self.scouting_, self.stiffness_)[0].argmax()
             priors = np.vstack([priors, np.minimum(scouts.priors[best], priors[-1])])
             poses = np.vstack([poses, scouts.poses[best]])
-        return self._hypotheses(len(self.bases_), priors, poses)
+        return priors, poses
 
-    def _hypotheses(self, n_classes: int, priors: np.ndarray, poses: np.ndarray) -> Hypotheses:
-        count, dtype = n_classes * len(priors), priors.dtype
+    def _hypotheses(self, classes: np.ndarray, priors: np.ndarray, poses: np.ndarray) -> Hypotheses:
+        count, dtype = len(classes) * len(priors), priors.dtype
         return Hypotheses(
-            classes=np.repeat(np.arange(n_classes), len(priors)),
+            classes=np.repeat(classes, len(priors)),
             coefficients=np.zeros((count, self.n_components), dtype),
             scales=np.full(count, self.first_scale, dtype),
-            priors=np.tile(priors, (n_classes, 1)),
-            poses=np.tile(poses.astype(dtype), (n_classes, 1)),
+            priors=np.tile(priors, (len(classes), 1)),
+            poses=np.tile(poses.astype(dtype), (len(classes), 1)),
         )
 
-    def _survivors(self, classes: np.ndarray, scores: np.ndarray, cut: Cut) -> np.ndarray:
+    def _survivors(self, classes: np.ndarray, scores: np.ndarray, cut: Cut, n_classes: int) -> np.ndarray:
         best_first = np.argsort(-scores, kind="stable")
         by_class = best_first[np.argsort(classes[best_first], kind="stable")]
         rank_in_class = np.empty(len(scores), int)
         rank_in_class[by_class] = np.arange(len(scores)) - np.searchsorted(classes[by_class], classes[by_class])
         is_hopeful = (rank_in_class < cut.starts_of_a_class) & (scores >= scores.max() - self.search * cut.deficit)
-        count = self.search * max(cut.at_least, cut.per_class * len(self.bases_))
+        count = self.search * max(cut.at_least, cut.per_class * n_classes)
         return best_first[is_hopeful[best_first]][: max(1, round(count))]
 
 

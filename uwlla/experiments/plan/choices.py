@@ -3,6 +3,7 @@
 from importlib import resources
 
 CONFIG_MODULE = "uwlla.conf"
+NEED_NETWORKS = ("leaderboard", "hybrid_ablation", "whole_photographs")
 
 
 def options(group: str) -> list[str]:
@@ -12,8 +13,9 @@ def options(group: str) -> list[str]:
 
 def in_reading_order() -> list[str]:
     """The experiments, with the paper's own first."""
-    return list(
-        dict.fromkeys(
-            ["table1", "table2", "table3", "table3_warped", "figure4", "figure7", "leaderboard", *options("experiment")]
-        )
-    )
+    first = ["table1", "table2", "table3", "table3_warped", "figure4", "figure7", *NEED_NETWORKS]
+    return list(dict.fromkeys([*first, *options("experiment")]))
+
+
+def paper_experiments() -> list[str]:
+    return [name for name in in_reading_order() if name not in NEED_NETWORKS]

@@ -7,7 +7,7 @@ MARKS = {"reconstruction": "†", "not from the paper": "‡", "not from the pap
 FOOTNOTES = {
     "†": "† A reconstruction: we had neither its paper nor its code, so it may differ from the original.",
     "‡": "‡ Not from the paper.",
-    "§": "§ Trained on outside faces.",
+    "§": "§ Trained on outside faces, which may include the public figures of LFW and MFR2.",
 }
 
 

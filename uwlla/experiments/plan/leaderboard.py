@@ -21,11 +21,20 @@ def conditions_by_dataset(spec: Spec) -> dict[str, list[Condition]]:
     return dict(groups)
 
 
-def plan(planner: Planner, name: str, wanted: Callable[[str], bool] = lambda method: True) -> Experiment:
-    """Any experiment. A leaderboard has only its searches, of the ``wanted`` methods, until ``collect_trials``."""
+def plan(
+    planner: Planner,
+    name: str,
+    wanted: Callable[[str], bool] = lambda method: True,
+    is_here: Callable[[Condition], bool] = lambda condition: True,
+) -> Experiment:
+    """Any experiment. A leaderboard has only its searches, of the ``wanted`` methods, until ``collect_trials``.
+
+    It does without a condition that is marked ``optional``, unless that ``is_here``.
+    """
     spec = read_spec(name, planner.config_dir)
     if spec["report"] != "leaderboard":
         return planner.experiment(name)
+    spec["conditions"] = [c for c in spec["conditions"] if not c.get("optional") or is_here(Condition.read(c))]
     groups, methods = conditions_by_dataset(spec).values(), list(filter(wanted, planner.methods(spec)))
     return Experiment(name, spec, [], [plan_search(planner, m, group, spec) for group in groups for m in methods])
 

@@ -1,11 +1,11 @@
 """What one command runs: its settings, its launcher, and where it finds records."""
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from uwlla.checks import check_choice, check_jobs
-from uwlla.errors import DataWarning, InputError, MissingExtraError
+from uwlla.errors import DataWarning, InputError, MissingDataError, MissingExtraError
 from uwlla.experiments.check import stale_cells
 from uwlla.experiments.plan import leaderboard
 from uwlla.experiments.plan.cell import Cell, forget_data
@@ -40,24 +40,34 @@ class Campaign:
         self.failures: list[str] = []
         self._current: set[str] = set()
         self._described: set[str] = set()
+        self._left_out = False
         forget_data()
 
     @property
     def is_partial(self) -> bool:
         changed = [override for override in self.planner.overrides if not override.startswith("dataset.path=")]
         narrowed = any(self.settings[key] not in (None, []) for key in ("methods", "extra_methods", "seeds", "limit"))
-        return bool(changed or narrowed or self.settings["quick"] or self.planner.config_dir)
+        return bool(changed or narrowed or self._left_out or self.settings["quick"] or self.planner.config_dir)
 
     def plan(self, name: str) -> Experiment:
         """A leaderboard gets its entries from ``run_experiments``, once its trials have run."""
-        may_skip = self.settings["quick"] and not self.settings["methods"]
-        return leaderboard.plan(self.planner, name, lambda method: not may_skip or self._is_installed(method))
+        return leaderboard.plan(self.planner, name, self._can_run, self._is_here)
 
-    def _is_installed(self, method: str) -> bool:
+    def _can_run(self, method: str) -> bool:
+        may_skip = not self.settings["methods"] and (self.settings["quick"] or method in ("network", "hybrid"))
+        return not may_skip or self._works(
+            method, lambda: self.planner.cell(method, Condition(("synthetic",), "none"), {})
+        )
+
+    def _is_here(self, condition: Condition) -> bool:
+        return self._works(condition.label, lambda: self.planner.cell("crc", condition, {}).facts)
+
+    def _works(self, what: str, attempt: Callable[[], object]) -> bool:
         try:
-            self.planner.cell(method, Condition(("synthetic",), "none"), {})
-        except MissingExtraError as error:
-            warnings.warn(f"{method} is left out, because {error}", DataWarning, stacklevel=2)
+            attempt()
+        except (MissingDataError, MissingExtraError) as error:
+            warnings.warn(f"{what} is left out, because {error}", DataWarning, stacklevel=2)
+            self._left_out = True
             return False
         return True
 

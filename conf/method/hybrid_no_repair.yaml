@@ -1,0 +1,5 @@
+defaults:
+  - hybrid
+  - _self_
+meta: {label: "Hybrid, no repair"}
+repair: false

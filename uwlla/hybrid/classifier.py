@@ -1,0 +1,118 @@
+"""The hybrid: shortlist the classes, find the damage, repair it, and fuse the evidence."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from uwlla.checks import check_choice, check_count, check_number
+from uwlla.faces.viewer import Likeness, Viewer, shared_points
+from uwlla.hybrid.repair import Repairer
+from uwlla.hybrid.trust import NEUTRAL, fused, gallery_order
+from uwlla.numerics.gallery import Gallery
+from uwlla.solution import HybridResult
+from uwlla.spatial_mixture.classifier import SpatialMixture
+from uwlla.spatial_mixture.em import advance
+from uwlla.spatial_mixture.pose import Probe, read
+from uwlla.threads import thread_count
+
+# The share of the shortlist that the network names, and the steps of the glance that fills the rest.
+NETWORK_SHARE, GLANCE_STEPS = 0.25, 2
+
+
+@dataclass(kw_only=True, eq=False, repr=False)
+class Hybrid(Viewer, SpatialMixture):
+    """The mixture finds the damaged pixels, the gallery repairs them, and a network sees the face before and after.
+
+        label = the class with the highest sum of the three scores, each weighted by how far it can be trusted
+
+    The network was trained on faces from outside any gallery, and needs ``uwlla-data --get models``. ``solve`` gives a
+    ``HybridSolution``, whose ``class_errors`` are minus the sums. Every parameter of ``uwlla.SpatialMixture`` and of
+    ``uwlla.baselines.Network`` applies, with the same default.
+
+    Parameters
+    ----------
+    shortlist : int, default=64
+        The mixture searches only so many classes in full. None searches all.
+    balance : float, default=1.0
+        Multiplies the mixture's weight. At 0 it only finds the damage, and the network alone gives the name.
+    repair : bool, default=True
+        Whether the network also sees the repaired face.
+    judge : bool, default=True
+        Whether the weights follow the gallery and the probe, or are the same for all.
+    """
+
+    shortlist: int | None = 64
+    balance: float = 1.0
+    repair: bool = True
+    judge: bool = True
+
+    def _check_settings(self) -> None:
+        super()._check_settings()
+        if self.shortlist is not None:
+            check_count("shortlist", self.shortlist)
+        check_number("balance", self.balance, least=0)
+        for name in ("repair", "judge"):
+            check_choice(name, getattr(self, name), [True, False])
+        self.check_viewer("method=hybrid")
+
+    def fit_embedded(self, X: Any, y: Any, embeddings: np.ndarray, points: np.ndarray) -> "Hybrid":
+        """As ``fit``, for images whose embeddings and shared five points are known."""
+        self._known = embeddings, points
+        try:
+            self.fit(X, y)
+        finally:
+            del self._known
+        return self
+
+    def _prepare(self, gallery: Gallery) -> None:
+        super()._prepare(gallery)
+        images = gallery.images()
+        if hasattr(self, "_known"):
+            embeddings, self.points_ = self._known[0][np.argsort(gallery.position_of_input)], self._known[1]
+        else:
+            self.points_ = shared_points(gallery.mean_image.reshape(gallery.shape))
+            embeddings = self.embed_crops(images, self.points_, thread_count(self.n_jobs))
+        self.likeness_ = Likeness(embeddings, gallery.class_index, self.nearest)
+        self.repairer_ = Repairer(images)
+        self.order_ = gallery_order(images, gallery.class_index) if self.judge else NEUTRAL
+
+    def fuse(self, mixture: np.ndarray, plain: np.ndarray, repaired: np.ndarray) -> np.ndarray:
+        """One probe's three scores for each class, as one."""
+        return fused(mixture, plain, repaired if self.repair else None, self.order_, self.balance, self.judge)
+
+    def _solve_chunk(self, probes: np.ndarray) -> HybridResult:
+        count, steps = len(probes), sum(len(stage.max_scales) for stage in self.stages_)
+        parts = [np.array(part, probes.dtype) for part in zip(*map(self._weigh_probe, probes))]
+        return HybridResult(*parts[:4], np.full(count, steps), np.ones(count, bool), *parts[4:])
+
+    def _weigh_probe(self, row: np.ndarray) -> tuple[np.ndarray, ...]:
+        image, probe = row.reshape(self.gallery_.shape), self._as_probe(row)
+        plain, (priors, poses) = self._cosines(image), self._first_guesses(probe)
+        classes = self._shortlisted(probe, priors[-1], poses[-1], plain)
+        x, weights, face, errors = self._search(row, probe, self._hypotheses(classes, priors, poses))
+        mixture = -np.minimum(errors, errors[classes].max())
+        mended = self.repairer_(image, weights.reshape(image.shape)) if self.repair else image
+        repaired = self._cosines(mended) if self.repair else plain
+        return x, weights, face, -self.fuse(mixture, plain, repaired), mended, mixture, plain, repaired
+
+    def _cosines(self, image: np.ndarray) -> np.ndarray:
+        return self.likeness_(self.embed(self.views(image, self.points_))[None].astype(float))[0]
+
+    def _shortlisted(self, probe: Probe, prior: np.ndarray, pose: np.ndarray, cosines: np.ndarray) -> np.ndarray:
+        """The network's favourites, and the classes that fit best at a glance, where a model of any face saw one."""
+        everyone, dtype = np.arange(len(self.bases_)), prior.dtype
+        if self.shortlist is None or len(everyone) <= self.shortlist:
+            return everyone
+        unmoved = np.zeros((len(self.starts_), len(pose)))
+        any_face = self._hypotheses(everyone[:1], self.starts_, unmoved)
+        best = advance(self.any_face_, probe, any_face, self.scouting_, self.stiffness_)[0].argmax()
+        posed = Probe(np.empty_like(probe.image), np.empty_like(probe.p_out))
+        read(probe, pose.astype(dtype), 1, np.zeros((6, probe.image.size), dtype), *(a.ravel() for a in posed))
+        glance = self.stages_[0]._replace(max_scales=self.stages_[1].max_scales[:GLANCE_STEPS])
+        scores = np.full(len(everyone), -np.inf)
+        for seen, start in ((probe, any_face.priors[best]), (posed, prior)):
+            hypotheses = self._hypotheses(everyone, start[None], unmoved[:1])
+            scores = np.maximum(scores, advance(self.coarse_bases_, seen, hypotheses, glance, self.stiffness_)[0])
+        scores[np.argsort(-cosines, kind="stable")[: int(NETWORK_SHARE * self.shortlist)]] = np.inf
+        return np.sort(np.argsort(-scores, kind="stable")[: self.shortlist])
