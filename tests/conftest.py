@@ -6,6 +6,8 @@ import pytest
 
 from uwlla.corruptions import Corruption
 from uwlla.datasets import load_synthetic
+from uwlla.experiments.witnesses.stand_ins import write_networks
+from uwlla.faces.model_files import CHECKSUMS, DETECTOR
 
 ROOT = Path(__file__).parents[1]
 
@@ -24,8 +26,9 @@ def occluded(faces):
 def reference():
     """Finds a file that cannot be shipped (real faces, the paper's source), or skips the test.
 
-    Under $UWLLA_REFERENCE: paper.tex, reference/flr_irnnls.npz (the output of the authors' MATLAB), and in
-    data/ CroppedYale, lfw2, lfw-deepfunneled, baboon.tif and forms/ (public sets in other file formats).
+    Under $UWLLA_REFERENCE: paper.tex, reference/flr_irnnls.npz (the output of the authors' MATLAB), the two
+    networks in models/, and in data/ CroppedYale, lfw2, lfw-deepfunneled, mfr2, baboon.tif and
+    forms/ (public sets in other file formats).
     """
     root = Path(os.environ.get("UWLLA_REFERENCE", ROOT.parent / "shared"))
 
@@ -42,7 +45,25 @@ def isolated(tmp_path, tmp_path_factory, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("UWLLA_DATA", str(tmp_path / "data"))
     monkeypatch.setenv("UWLLA_CACHE", str(tmp_path_factory.getbasetemp() / "cache"))
+    monkeypatch.setenv("UWLLA_MODELS", str(tmp_path / "models"))
     monkeypatch.setattr(sys, "path", list(sys.path))
+
+
+@pytest.fixture
+def stand_ins(isolated, tmp_path_factory, monkeypatch):
+    """Tiny built graphs in the place of the two networks."""
+    folder = tmp_path_factory.mktemp("stand_ins")
+    for name, checksum in write_networks(folder).items():
+        monkeypatch.setitem(CHECKSUMS, name, checksum)
+    monkeypatch.setenv("UWLLA_MODELS", str(folder))
+    return folder
+
+
+@pytest.fixture
+def networks(isolated, reference, monkeypatch):
+    folder = reference(f"models/{DETECTOR}").parent
+    monkeypatch.setenv("UWLLA_MODELS", str(folder))
+    return folder
 
 
 @pytest.fixture

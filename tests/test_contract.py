@@ -24,10 +24,11 @@ def _configured(name):
     return build_method(resolved(compose("config", [f"method={name}"]).method))
 
 
-@pytest.fixture(
-    params=[name for name in options("method") if not name.startswith(("uwlla_", "spatial_mixture_", "embedding"))]
-)
-def model(request):
+LEFT_OUT = ("uwlla_", "spatial_mixture_", "hybrid_", "embedding")
+
+
+@pytest.fixture(params=[name for name in options("method") if not name.startswith(LEFT_OUT)])
+def model(request, stand_ins):
     return clone(_configured(request.param))
 
 

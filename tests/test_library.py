@@ -2,7 +2,6 @@
 
 import os
 import re
-import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -12,8 +11,8 @@ import pandas as pd
 import pytest
 from threadpoolctl import threadpool_info, threadpool_limits
 
-from tests.conftest import ROOT
-from uwlla import UWLLA, SpatialMixture, baselines, checks
+from tests.helpers import copy_package
+from uwlla import UWLLA, Hybrid, SpatialMixture, baselines, checks
 from uwlla.baselines import CRC
 from uwlla.memory import available_memory
 
@@ -34,7 +33,7 @@ def test_a_dataframe_with_reordered_columns_is_refused(faces):
 @pytest.mark.parametrize("scale", [np.uint16(257), np.uint16(4), 1 / 255])
 def test_probes_of_another_depth_than_the_gallery(faces, occluded, scale):
     model = UWLLA(max_passes=3).fit(faces.train, faces.train_labels)
-    assert (model.predict(occluded * scale) == model.predict(occluded)).all()
+    assert (model.predict(occluded.astype(np.asarray(scale).dtype) * scale) == model.predict(occluded)).all()
 
 
 def test_many_jobs_need_no_more_memory_than_their_probes(faces, monkeypatch):
@@ -69,8 +68,7 @@ def test_fit_respects_a_lower_limit_on_blas(faces):
 
 def test_it_runs_where_nothing_can_be_cached():
     """A file in the place of each cache folder stops even root."""
-    for source, target in [("uwlla", "uwlla"), ("baselines", "uwlla/baselines"), ("conf", "uwlla/conf")]:
-        shutil.copytree(ROOT / source, target, ignore=shutil.ignore_patterns("__pycache__"))
+    copy_package()
     for folder in [Path("uwlla"), *Path("uwlla").glob("*/")]:
         if folder.is_dir():
             (folder / "__pycache__").touch()
@@ -80,3 +78,8 @@ def test_it_runs_where_nothing_can_be_cached():
     )
     environment = {"HOME": os.devnull, "XDG_CACHE_HOME": os.devnull, "PYTHONPATH": os.getcwd()}
     assert subprocess.check_output([sys.executable, "-c", script], env=environment, text=True) == "3.0\n"
+
+
+def test_the_hybrid_documents_the_settings_that_neither_half_has():
+    inherited = {*SpatialMixture().get_params(), *baselines.Network().get_params()}
+    assert set(re.findall(r"^ *(\w+) : ", Hybrid.__doc__, re.MULTILINE)) == set(Hybrid().get_params()) - inherited

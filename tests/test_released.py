@@ -1,15 +1,19 @@
-"""What commit a66c36a promised. It wrote the files in released/."""
+"""What the releases promised. Commit a66c36a wrote coefficients.npz and record_v1.json; others name their commit."""
 
+import importlib
 import json
+import lzma
 from pathlib import Path
 
 import numpy as np
 import pytest
+from scipy.stats import binomtest
 
 from tests.released.crc_copy import CRC as CopiedCRC
-from uwlla import UWLLA, SpatialMixture
+from uwlla import UWLLA, FaceGallery, SpatialMixture
 from uwlla.baselines import CRC, FLRIRNNLS, HQ, IRGSC, LUM, NMR, RRC, SRC
 from uwlla.experiments.records import read_record
+from uwlla.experiments.store import Store
 
 RELEASED = Path(__file__).parent / "released"
 MODELS = [
@@ -38,6 +42,40 @@ def test_coefficients_have_not_moved(name, model):
     np.testing.assert_allclose(solution.coefficients, case[name], rtol=0, atol=2e-5 if name == "lum" else 1e-6)
 
 
-def test_a_record_of_format_1_opens_whole():
-    path = RELEASED / "record_v1.json"
-    assert read_record(path) == json.loads(path.read_text())
+@pytest.mark.parametrize("name", ["record_v1.json", "record_3c35584.json"])
+def test_a_record_opens_whole(name):
+    assert read_record(RELEASED / name) == json.loads((RELEASED / name).read_text())
+
+
+def test_a_store_opens_whole_and_survives_being_written_again():
+    content = json.loads(lzma.decompress((RELEASED / "store_3c35584.json.xz").read_bytes()))
+    Store.read(RELEASED / "store_3c35584.json.xz").write(Path("again.json.xz"))
+    store = Store.read(Path("again.json.xz"))
+    assert store.records == content["records"] and store.experiments == content["experiments"] and store.records
+    assert list(store.outdated()) == list(content["experiments"]), "without witnesses, other code makes it stale"
+
+
+def test_a_saved_gallery_of_format_1_opens_whole(stand_ins):
+    """It holds synthetic faces, as the stand-in for the network embeds them."""
+    gallery, saved = FaceGallery(RELEASED / "gallery_v1.npz"), np.load(RELEASED / "gallery_v1.npz")
+    assert gallery.names == ["Ana Lee", "Bo Lee", "José Núñez"]
+    assert all(np.array_equal(getattr(gallery.people, key), saved[key]) for key in ("images", "embeddings", "points"))
+    assert [answer.label for answer in gallery.identify(*saved["images"])] == saved["labels"].tolist()
+
+
+def test_every_released_name_is_still_at_its_import_path():
+    """names.json lists what each module of the two releases defined."""
+    names = json.loads((RELEASED / "names.json").read_text())
+    modules = {path: importlib.import_module(path) for path in names}
+    assert not [f"{path}.{n}" for path in names for n in names[path].split() if not hasattr(modules[path], n)]
+
+
+def test_the_released_statistics_keep_their_values():
+    from uwlla.experiments.statistics import holm, mcnemar, wilson_interval
+
+    assert wilson_interval(65, 100) == pytest.approx(
+        [100 * x for x in binomtest(65, 100).proportion_ci(0.95, "wilson")]
+    )
+    first, second = np.repeat([[True, False], [False, True], [True, True]], [12, 3, 40], axis=0).T
+    assert mcnemar(first, second) == (12, 3, pytest.approx(binomtest(3, 15).pvalue))
+    assert holm(np.array([0.04, 0.01, 0.03, 0.5])) == pytest.approx([0.09, 0.04, 0.09, 0.5])

@@ -40,7 +40,7 @@ def test_a_bad_probe_spoils_no_other(call):
     assert "page.jpg is an HTML page" in error and "gone.png does not exist" in error
 
 
-def test_a_flat_gallery_names_the_option(call):
+def test_a_flat_gallery_without_names_gives_the_option(call):
     code, _, error = call(identify, "a", "b/probe.png")
     assert code == 2 and "--pattern=" in error
 

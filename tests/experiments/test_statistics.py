@@ -1,33 +1,52 @@
+"""The stated error rates, in seeded simulations in which some subjects are harder than others."""
+
+from itertools import product
+
 import numpy as np
 import pytest
+from scipy.special import expit, logit
 from scipy.stats import binomtest
 
-from uwlla.experiments.statistics import bootstrap_subjects, holm, mcnemar, paired_p, wilson_interval
+from uwlla.experiments.statistics import not_behind, paired_p_values, subject_interval
+
+SUBJECTS, PROBES = 25, 8
 
 
-@pytest.mark.parametrize("correct", [0, 1, 295, 455])
-def test_wilson_interval(correct):
-    expected = binomtest(correct, 455).proportion_ci(method="wilson")
-    assert wilson_interval(100 * correct / 455, 455) == pytest.approx(
-        (100 * expected.low, 100 * expected.high), abs=1e-9
-    )
+def simulated_hits(rng, accuracies):
+    """(methods, subjects). A subject is hard for all methods, and a little harder for some."""
+    ease = rng.normal(0, 0.8, SUBJECTS) + rng.normal(0, 0.4, (len(accuracies), SUBJECTS))
+    return rng.binomial(PROBES, expit(1.15 * logit(accuracies)[:, None] + ease)).astype(float)
 
 
-def test_mcnemar():
-    first, second = np.repeat([[True, False], [False, True], [True, True]], [12, 3, 40], axis=0).T
-    assert mcnemar(first, second) == (12, 3, pytest.approx(binomtest(3, 15).pvalue))
-    assert mcnemar(first, first) == (0, 0, 1.0)
+@pytest.mark.parametrize("accuracy", [0.6, 0.95])
+def test_equal_methods_seldom_lose_a_mark(accuracy):
+    rng = np.random.default_rng(0)
+    assert np.mean([not not_behind(simulated_hits(rng, [accuracy] * 14), 299).all() for _ in range(500)]) <= 0.07
 
 
-def test_holm():
-    assert holm(np.array([0.04, 0.01, 0.03, 0.5])) == pytest.approx([0.09, 0.04, 0.09, 0.5])
+def test_a_method_that_is_15_points_behind_usually_loses_its_mark():
+    rng = np.random.default_rng(0)
+    runs = np.array([simulated_hits(rng, [0.7] + [0.85] * 13) for _ in range(150)])
+    assert 100 * (runs[:, 1:].mean() - runs[:, 0].mean()) / PROBES == pytest.approx(15, abs=1)
+    assert np.mean([not not_behind(hits, 299)[0] for hits in runs]) > 0.5
 
 
-def test_the_bootstrap_draws_whole_subjects():
-    """Half the subjects are always right, so the error is that of 40 trials and not of 400."""
-    subjects = np.repeat(np.arange(40), 10)
-    first, one_subject_worse, all_worse = bootstrap_subjects(
-        np.array([subjects < 20, subjects < 19, (subjects < 20) & (np.arange(400) % 10 > 0)]), subjects
-    )
-    assert first.std() == pytest.approx(100 * 0.5 / np.sqrt(40), rel=0.03)
-    assert paired_p(first, one_subject_worse) > 0.5 and paired_p(first, all_worse) < 0.001
+def test_p_counts_the_sign_flips_of_subjects():
+    differences = np.array([3, 1, -1, 2, 0, 4, 2, -2, 1.5])
+    sums = np.array(list(product([-1, 1], repeat=9))) @ differences
+    assert paired_p_values([differences])[0] == pytest.approx(np.mean(abs(sums) >= differences.sum()))
+    assert paired_p_values([np.array([40.0, 0, 0, 0]), np.zeros(4)]).tolist() == [1, 1]
+
+
+@pytest.mark.parametrize("correct", [0, 1, 29, 39, 40])
+def test_with_one_probe_a_subject_the_interval_is_clopper_and_pearsons(correct):
+    exact = binomtest(correct, 40).proportion_ci()
+    assert subject_interval(np.arange(40) < correct, np.arange(40)) == pytest.approx([100 * end for end in exact])
+
+
+@pytest.mark.parametrize(("accuracy", "likeness"), list(product([0.5, 0.9, 0.98, 0.997], [0.5, 10])))
+def test_the_interval_covers_and_has_a_width(accuracy, likeness):
+    rng, subjects = np.random.default_rng(0), np.arange(SUBJECTS).repeat(PROBES)
+    shares = rng.beta(likeness * accuracy, likeness * (1 - accuracy), (600, SUBJECTS))
+    low, high = np.transpose([subject_interval(rng.random(len(subjects)) < own[subjects], subjects) for own in shares])
+    assert np.mean((low <= 100 * accuracy) & (100 * accuracy <= high)) >= 0.94 and (high - low).min() > 1

@@ -7,7 +7,6 @@ from pathlib import Path
 
 from tests.conftest import ROOT
 from uwlla.cli import paper, report
-from uwlla.experiments import store
 from uwlla.experiments.run.campaign import Campaign
 from uwlla.experiments.store import Store
 
@@ -17,7 +16,7 @@ def test_results_are_what_the_store_gives(call):
     assert call(report, "--publish", "results")[0] == 0
 
     def texts(folder):
-        paths = [p for p in [*folder.glob("*"), *folder.glob("mcnemar/*")] if p.suffix in (".md", ".csv", ".tex")]
+        paths = [p for p in [*folder.glob("*"), *folder.glob("paired/*")] if p.suffix in (".md", ".csv", ".tex")]
         return {path.relative_to(folder): path.read_text(encoding="utf-8") for path in paths}
 
     assert texts(Path("results")) == texts(ROOT / "results")
@@ -27,16 +26,6 @@ def test_every_stored_accuracy_follows_from_its_predictions():
     for record in Store.read().records.values():
         correct = sum(a == b for a, b in zip(record["predictions"], record["labels"], strict=True))
         assert abs(record["accuracy"] - 100 * correct / record["n_test"]) < 1e-9
-
-
-def test_changed_code_is_listed(call, monkeypatch):
-    stored = {r["config"]["method"]["_target_"]: r["code_fingerprint"] for r in Store.read().records.values()}
-    monkeypatch.setattr(store, "code_fingerprint", lambda method: stored[method["_target_"]])
-    assert call(report, "--changed")[0] == 0
-    stored["uwlla.baselines.NMR"] = "edited"
-    code, output, _ = call(report, "--changed")
-    *cells, advice = output.splitlines()
-    assert code == 1 and all(": nmr on " in cell for cell in cells) and "leaderboard" in advice
 
 
 def test_a_stored_cell_is_used_only_if_data_and_settings_match(call, monkeypatch):
@@ -68,7 +57,7 @@ def test_the_quick_leaderboard_gives_an_own_method_the_same_budget(call):
     assert call(paper, *arguments, "dataset.n_classes=6")[0] == 0
     rows = list(csv.DictReader(Path("outputs/quick/leaderboard.csv").read_text(encoding="utf-8").splitlines()))
     assert list(rows[0]) == ["method", "condition", "accuracy", "low", "high", "seconds_per_probe", "settings"]
-    assert len(rows) == 3 * 13 and all(float(r["low"]) <= float(r["accuracy"]) <= float(r["high"]) for r in rows)
+    assert len(rows) == 3 * 14 and all(float(r["low"]) <= float(r["accuracy"]) <= float(r["high"]) for r in rows)
     trials = [len(list(Path("outputs/records").glob(f"{name}-*development*"))) for name in ("crc", "huber_lrc")]
     assert trials[0] == trials[1] > 0
     assert all(Path(f"outputs/quick/{name}.png").exists() for name in ("leaderboard", "leaderboard_time"))

@@ -1,6 +1,7 @@
 import io
 import struct
 import zlib
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -119,3 +120,33 @@ def test_real_text_mode_copies_are_refused(reference):
     for path in paths:
         with pytest.raises(InputError, match=f"{path.name}.*text-mode"):
             decode(path.read_bytes(), str(path))
+
+
+def test_a_jpeg_without_its_closing_mark_is_read_and_a_shorter_one_is_not(faces):
+    data = saved(faces.train[0], "JPEG")
+    assert np.array_equal(decode(data[:-2], "face.jpg"), decode(data, "face.jpg"))
+    with pytest.raises(InputError, match="truncated"):
+        decode(data[:-30], "face.jpg")
+
+
+@pytest.mark.skipif(".avif" not in Image.registered_extensions(), reason="needs a Pillow that writes AVIF")
+def test_avif_under_another_suffix(faces):
+    found = np.asarray(decode(saved(faces.train[0], "AVIF", quality=100), "face.jpg"), int)
+    assert np.abs(found - faces.train[0]).max() <= 2
+
+
+def test_heic():
+    """A ramp from black on the left to white on the right."""
+    found = np.asarray(decode((Path(__file__).parent / "ramp.heic").read_bytes(), "ramp.jpg"), int)
+    assert np.abs(found - 4 * np.arange(64)).max() <= 4
+
+
+def test_what_is_hidden_behind_a_cut_out_does_not_show(faces):
+    alpha = np.tile(np.uint8(255) * (np.arange(20) < 10).astype(np.uint8), (24, 1))
+    cut_outs = [np.dstack([np.where(alpha, faces.train[0], hidden), alpha]) for hidden in faces.train[1:3]]
+    first, second = (np.asarray(decode(saved(values, "PNG"), "face")) for values in cut_outs)
+    assert np.array_equal(first, second) and np.array_equal(first[:, :10], faces.train[0][:, :10])
+
+
+def test_108_megapixels():
+    assert decode(saved(np.zeros((9000, 12000), np.uint8), "JPEG"), "large.jpg").size == (12000, 9000)

@@ -4,12 +4,14 @@ import csv
 import json
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from uwlla.experiments.plan import published
 from uwlla.experiments.plan.experiment import Planner
 from uwlla.experiments.plan.settings import compose, resolved
 from uwlla.experiments.records import record_path, run_cell
+from uwlla.experiments.statistics import subject_interval
 from uwlla.reports.curves import level_curves
 from uwlla.reports.results import Results
 from uwlla.reports.style import STYLES
@@ -43,14 +45,17 @@ def test_a_table_pools_seeds_and_sets_the_published_figure_beside(monkeypatch):
     monkeypatch.setattr(published, "published_accuracy", lambda method, *_: 80.0 if method == "uwlla" else None)
     experiment, planner = plant("table1")
     write_reports([experiment], planner, Path("report"), None, illustrate=False)
+    ranks = np.tile(np.arange(36), 2)
+    ends = [subject_interval(ranks < np.repeat(counts, 36), ranks // 3) for counts in ([30, 24], [18, 18])]
     assert rows("report/table1.csv")[:5] == [
         ["Condition", "", "UWLLA", "LUM†"],
         ["60% block", "measured", "75.00", "50.00"],
-        ["60% block", "95% interval", "58.9–86.2", "34.5–65.5"],
+        ["60% block", "95% interval", *(f"{low:.1f}–{high:.1f}" for low, high in ends)],
         ["60% block", "published", "80.00", ""],
         ["60% block", "difference", "-5.00", ""],
     ]
-    assert [row[2] for row in rows("report/mcnemar/table1.csv")[1:4]] == ["12", "0", "0.00049"]
+    # Subjects 7 to 10 are ahead, and all four signs agree in 2 of 16 cases.
+    assert [row[2] for row in rows("report/paired/table1.csv")[1:4]] == ["4", "0", "0.12"]
     page = Path("report/report.html").read_text(encoding="utf-8")
     assert "on synthetic faces" in page and "† A reconstruction" in page and 'src="http' not in page
     assert "2 of 2 conditions" in losses_table([Results(experiment)], "lum").title

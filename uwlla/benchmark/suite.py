@@ -1,4 +1,4 @@
-"""Run the benchmark's parts on Yale B, or on synthetic faces of its size, and write their tables."""
+"""Run the benchmark's parts and write their tables. The solvers get Yale B, or synthetic faces of its size."""
 
 import platform
 from functools import partial
@@ -6,7 +6,7 @@ from pathlib import Path
 
 from threadpoolctl import threadpool_info
 
-from uwlla.benchmark import parts
+from uwlla.benchmark import commands, galleries, parts, strangers
 from uwlla.datasets.catalog import locate
 from uwlla.errors import MissingDataError
 from uwlla.experiments.plan.conditions import Condition
@@ -17,6 +17,15 @@ from uwlla.files.writing import write_atomically
 from uwlla.reports.formats import as_markdown, as_text
 from uwlla.threads import thread_count
 
+# These bring their own data.
+STANDALONE = {
+    "reports": commands.reports,
+    "enrolling": commands.enrolling,
+    "matching": galleries.matching,
+    "shortlist": galleries.shortlist,
+    "hybrid": galleries.hybrid,
+    "strangers": strangers.strangers,
+}
 LIKE_YALE_B = {
     "dataset.n_classes": 38,
     "dataset.train_per_class": 19,
@@ -30,7 +39,7 @@ def run_parts(names: list[str], corruption: str, limit: int | None, quick: bool,
     try:
         locate("exyaleb")
     except MissingDataError:
-        if not quick:
+        if not quick and set(names) - set(STANDALONE):
             print("Yale B was not found, so this measures synthetic faces of its size.")
             condition = Condition(("synthetic",), corruption, settings=LIKE_YALE_B)
     planner = Planner({**resolved(compose("paper", [])), "quick": quick}, [], None)
@@ -42,7 +51,7 @@ def run_parts(names: list[str], corruption: str, limit: int | None, quick: bool,
         f"commit {commit()}."
     )
     for name in names:
-        table = getattr(parts, name)(cell_for)
+        table = STANDALONE[name](quick) if name in STANDALONE else getattr(parts, name)(cell_for)
         table.notes.append(machine)
         print(as_text(table, all_notes=True), end="\n\n", flush=True)
         write_atomically(folder / f"{name}.md", as_markdown(table))

@@ -1,4 +1,4 @@
-"""`uwlla-bench`: speed, the fast path's agreement with the exact one, and growth with size."""
+"""`uwlla-bench`: speed, growth with size, and how well the fast path and `--unknown` keep their word."""
 
 import argparse
 
@@ -7,15 +7,16 @@ from uwlla.files.sources import user_path
 from uwlla.files.writing import ensure_folder
 
 PARTS = ("speed", "ratio", "agreement", "scaling")
+OTHER_PARTS = ("reports", "enrolling", "matching", "shortlist", "hybrid", "strangers")
 
 
 @command
 def main() -> int:
     parser = argparse.ArgumentParser(
         prog="uwlla-bench",
-        description="Benchmark on Yale B, or on synthetic faces of its size. Keep the machine idle.",
+        description="The first four parts run on Yale B, or on synthetic faces of its size. Keep the machine idle.",
     )
-    parser.add_argument("parts", nargs="*", metavar="PART", help=f"{', '.join(PARTS)} (default: speed)")
+    parser.add_argument("parts", nargs="*", metavar="PART", help=f"{', '.join(PARTS + OTHER_PARTS)} (default: speed)")
     parser.add_argument("--corruption", default="block", choices=["block", "mix"], help="at 60%% (default: block)")
     parser.add_argument("--limit", type=int, help="at most so many probes")
     parser.add_argument("--quick", action="store_true", help="tiny synthetic faces, to check that it runs")
@@ -25,7 +26,7 @@ def main() -> int:
     from uwlla.checks import check_choice
 
     for name in flags.parts:
-        check_choice("PART", name, PARTS)
+        check_choice("PART", name, PARTS + OTHER_PARTS)
     folder = ensure_folder(user_path(flags.output) / "benchmark", "--output")
     run_parts(flags.parts or ["speed"], flags.corruption, flags.limit, flags.quick, folder)
     return 0

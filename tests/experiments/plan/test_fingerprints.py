@@ -1,12 +1,11 @@
 import os
-import shutil
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
 
-from tests.conftest import ROOT
+from tests.helpers import copy_package
 from uwlla.experiments.plan import fingerprints
 
 SHOW = """
@@ -18,8 +17,7 @@ for name in ("uwlla.UWLLA", "uwlla.baselines.RRC", "mine.Mine"):
 
 def test_an_edit_invalidates_just_the_methods_that_ran_it():
     """Edits a copy of the package, laid out as it installs."""
-    for source, target in [("uwlla", "uwlla"), ("baselines", "uwlla/baselines"), ("conf", "uwlla/conf")]:
-        shutil.copytree(ROOT / source, target, ignore=shutil.ignore_patterns("__pycache__"))
+    copy_package()
     Path("helper.py").write_text("GAIN = 1\n")
     Path("mine.py").write_text("import helper\nfrom uwlla.baselines import CRC\nclass Mine(CRC): pass\n")
 
@@ -33,7 +31,6 @@ def test_an_edit_invalidates_just_the_methods_that_ran_it():
     original = fingerprints({})
     harmless = {
         "uwlla/reports/tables.py": "NEW = 1\n",
-        "uwlla/baselines/__init__.py": "NEW = 1\n",
         "uwlla/numerics/admm.py": '# A comment.\n"""And a docstring."""\n',
         "uwlla/numerics/ridge.py": "MAX_STEPS = 7\n",
     }

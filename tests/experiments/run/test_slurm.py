@@ -2,6 +2,7 @@
 
 import os
 import re
+import shutil
 import signal
 import subprocess
 import time
@@ -10,7 +11,7 @@ from pathlib import Path
 import pytest
 
 from tests.experiments.run.sweeps import SMALL, calls, finish, records, start, write_project
-from uwlla.experiments.run.launchers import _ask
+from uwlla.experiments.run.launchers import GRACE_SECONDS, _ask
 
 CONFIG = Path(os.environ.get("SLURM_CONF", "/etc/slurm/slurm.conf"))
 IS_LOCAL = CONFIG.is_file() and re.search(r"SlurmctldHost=.*\(127\.", CONFIG.read_text())
@@ -51,3 +52,25 @@ def test_no_cell_is_lost_to_a_requeue_a_cancel_or_an_interrupt():
     Path("hold").unlink()
     code, output = finish(start(*settings, "seeds=[1]"))
     assert code == 0 and len(records()) == 12 and len(calls()) == before + 6, output
+
+
+def test_jobs_on_a_hidden_partition_are_submitted_once():
+    """root sees every partition, so a wrapper asks squeue as a user would be answered."""
+    write_project()
+    wrapper = Path("bin/squeue").absolute()
+    wrapper.parent.mkdir()
+    wrapper.write_text(f'#!/bin/sh\ncase "$*" in *--all*) exec {shutil.which("squeue")} "$@";; esac\n')
+    wrapper.chmod(0o755)
+    subprocess.run(["scontrol", "update", "partitionname=cpu", "hidden=yes"], check=True)
+    try:
+        Path("hold").touch()
+        settings = [*SMALL, "launcher=submitit_slurm", "hydra.launcher.partition=cpu"]
+        process = start(*settings, PATH=f"{wrapper.parent}{os.pathsep}{os.environ['PATH']}")
+        wait_for(lambda: len(calls()) >= 4)
+        time.sleep(GRACE_SECONDS + 10)
+        queued = _ask("squeue", "--all", "--noheader", "--array", "--name=uwlla").splitlines()
+        Path("hold").unlink()
+        code, output = finish(process)
+    finally:
+        subprocess.run(["scontrol", "update", "partitionname=cpu", "hidden=no"], check=True)
+    assert code == 0 and len(queued) == 4 and len(calls()) == 6, output

@@ -1,0 +1,126 @@
+"""Saved galleries, strangers and the command's answers, with tiny built graphs for the networks."""
+
+import json
+import shutil
+import tracemalloc
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from tests.helpers import save_classes, save_image
+from uwlla import FaceGallery
+from uwlla.baselines import Network
+from uwlla.cli import identify, run
+from uwlla.errors import InputError
+from uwlla.faces.model_files import EMBEDDER
+from uwlla.faces.viewer import Likeness, Viewer, unit
+from uwlla.own.strangers import chance_of_lead, least_cosine
+
+
+@pytest.fixture(autouse=True)
+def images(isolated, faces):
+    save_classes("people", faces.train[:25], faces.train_labels[:25])
+    save_classes("more", faces.train[25:], faces.train_labels[25:])
+    save_image("probe.png", faces.train[27])
+
+
+def test_people_are_added_and_removed_without_embedding_the_others(call, stand_ins, monkeypatch):
+    assert call(identify, "people", "--method", "network", "--save", "saved.npz")[0] == 0
+    shutil.rmtree("people")
+    calls, embed = [], Viewer.embed
+    monkeypatch.setattr(Viewer, "embed", lambda self, frames: calls.extend(frames) or embed(self, frames))
+    assert call(identify, "saved.npz", "--add", "New Person=more", "--remove", "face00", "--save", "saved.npz")[0] == 0
+    assert len(calls) == 2 * 5
+    assert FaceGallery("saved.npz").names == ["New Person", "face01", "face02", "face03", "face04"]
+    assert call(identify, "saved.npz", "probe.png")[1].startswith("probe.png: New Person")
+    with np.load("saved.npz", allow_pickle=False) as saved:
+        assert all(saved[key].dtype != object for key in saved) and len(str(saved["model"]).split()[0]) == 64
+
+
+def test_a_gallery_is_refused_under_another_model_damaged_or_newer(stand_ins):
+    FaceGallery("people", align=False).save("saved.npz")
+    with pytest.raises(InputError, match="saved under another model"):
+        FaceGallery("saved.npz", Network(channels="BGR"))
+    Path("cut.npz").write_bytes(Path("saved.npz").read_bytes()[:-200])
+    with pytest.raises(InputError, match="cut.npz is not a whole gallery"):
+        FaceGallery("cut.npz")
+    np.savez("newer.npz", **{**np.load("saved.npz"), "uwlla_gallery_version": 2})
+    with pytest.raises(InputError, match="format version 2"):
+        FaceGallery("newer.npz")
+
+
+def test_saving_replaces_no_other_file_and_a_failure_keeps_the_old_one(stand_ins, monkeypatch):
+    gallery = FaceGallery("people", align=False)
+    with pytest.raises(InputError, match="not replaced"):
+        gallery.save("probe.png")
+    gallery.save("saved.npz")
+    before = Path("saved.npz").read_bytes()
+    gallery.remove("face00")
+    monkeypatch.setattr("os.replace", lambda *_: open("."))
+    monkeypatch.setattr(Path, "replace", lambda *_: open("."))
+    with pytest.raises((OSError, InputError)):
+        gallery.save("saved.npz")
+    assert Path("saved.npz").read_bytes() == before
+
+
+def test_another_network_plugs_in_with_its_order_and_scaling(stand_ins):
+    shutil.copy(stand_ins / EMBEDDER, "other.onnx")
+    frame = np.random.default_rng(0).integers(0, 256, (112, 112, 3)).astype(float)
+    found = Viewer(model="other.onnx", channels="BGR", offset=127.5, scale=128).embed([frame])
+    np.testing.assert_allclose(found, Viewer().embed([(frame[..., ::-1] - 127.5) / 128]), atol=1e-6)
+    assert found @ Viewer().embed([frame]) < 0.99
+
+
+def test_a_refused_probe_has_an_entry_only_where_no_older_reader_expects_none(call, stand_ins):
+    Path("bad.jpg").write_text("<html></html>")
+    command = identify, "people", "bad.jpg", "probe.png", "--json", "--method"
+    assert [entry["probe"] for entry in json.loads(call(*command, "crc")[1])] == ["probe.png"]
+    for words in (["crc", "--refused"], ["network"]):
+        code, output, _ = call(*command, *words)
+        bad, good = json.loads(output)
+        assert code == 2 and bad["label"] is None and "HTML" in bad["refused"] and good["label"] and "score" in good
+
+
+def test_probes_stream_in_constant_memory(stand_ins, faces):
+    gallery, peaks = FaceGallery("people", align=False), []
+    save_image("large.png", faces.train[0].repeat(8, axis=0).repeat(8, axis=1))
+    for count in (10, 10, 100):
+        tracemalloc.start()
+        assert sum(answer.label == "face00" for answer in gallery.stream(*["large.png"] * count)) == count
+        peaks.append(tracemalloc.get_traced_memory()[1])
+        tracemalloc.stop()
+    assert peaks[2] < 1.5 * peaks[1]
+
+
+@pytest.mark.parametrize(
+    ("command", "arguments"),
+    [(run, ["method=network"]), (run, ["method=hybrid"]), (identify, ["people", "probe.png", "--unknown"])],
+)
+def test_a_missing_or_damaged_model_gives_one_line_with_the_command(call, stand_ins, command, arguments):
+    for spoil in (lambda path: path.write_bytes(b"cut"), Path.unlink):
+        spoil(stand_ins / EMBEDDER)
+        code, _, error = call(command, *arguments)
+        assert code == 2 and "uwlla-data --get models" in error and error.count("\n") == 1
+
+
+@pytest.mark.parametrize("shared", [0.33, 0.7])
+def test_the_threshold_keeps_its_rate_and_rises_with_the_gallery(shared):
+    """What all faces share stands for one camera in one room."""
+    rng, thresholds = np.random.default_rng(0), []
+
+    def draw(count):
+        return unit(unit(rng.standard_normal((count, 128))) + shared * np.eye(128)[0])
+
+    for n_people in (2, 10, 100):
+        galleries = [Likeness(draw(n_people), np.arange(n_people)) for _ in range(200)]
+        least = [least_cosine(gallery, 0.02) for gallery in galleries]
+        named = np.mean([gallery(draw(100)).max(axis=1) >= own for gallery, own in zip(galleries, least)])
+        assert named < (0.05 if n_people == 2 else 0.025) and (n_people < 100 or named > 0.001)
+        thresholds.append(np.mean(least))
+    assert thresholds == sorted(thresholds)
+
+
+def test_the_chance_of_a_lead_is_uniform_among_wrong_people():
+    chances = np.array([chance_of_lead(row) for row in np.random.default_rng(0).exponential(size=(4000, 50))])
+    assert [np.mean(chances < level) for level in (0.02, 0.5)] == pytest.approx([0.02, 0.5], rel=0.3)

@@ -1,0 +1,91 @@
+"""The hybrid's parts against their equations and planted answers, and the whole with the real network."""
+
+import json
+
+import numpy as np
+import pytest
+from PIL import Image
+from scipy import ndimage
+
+from tests.helpers import save_classes, save_image
+from uwlla import Hybrid, SpatialMixture
+from uwlla.baselines import Network
+from uwlla.cli import identify
+from uwlla.corruptions import Corruption
+from uwlla.datasets import load_exyaleb, load_mfr2, load_synthetic
+from uwlla.hybrid import repair
+from uwlla.hybrid.trust import fused, gallery_order
+from uwlla.split import spread_over_classes
+
+
+def test_the_repair_follows_its_equations(faces):
+    images, probe = faces.train / 255, faces.test[0] / 255
+    z = np.random.default_rng(0).random(probe.shape)
+    rows = np.concatenate([images, images[:, :, ::-1]]).reshape(60, -1)
+    mean, spread = rows.mean(axis=0), np.cov(rows.T, bias=True)
+    # The same ridge regression, in the space of the pixels.
+    noise = np.diag(repair.RIDGE * probe.size / z.ravel())
+    fit = (mean + spread @ np.linalg.solve(spread + noise, probe.ravel() - mean)).reshape(probe.shape)
+    residuals, mass = (ndimage.gaussian_filter(values, repair.REACH * 24) for values in (z * (probe - fit), z))
+    expected = z * probe + (1 - z) * (fit + residuals / (mass + repair.NO_RESIDUAL))
+    np.testing.assert_allclose(repair.Repairer(images)(probe, z), expected.clip(0, 1), atol=1e-8)
+
+
+def test_the_halves_are_the_two_methods_and_the_repair_mends_the_block(stand_ins, faces, occluded):
+    gallery = faces.train, faces.train_labels
+    solution = Hybrid().fit(*gallery).solve(occluded)
+    np.testing.assert_allclose(
+        solution.mixture_scores, SpatialMixture().fit(*gallery).decision_function(occluded), atol=1e-5
+    )
+    np.testing.assert_allclose(
+        solution.network_scores - 1, Network().fit(*gallery).decision_function(occluded), atol=1e-5
+    )
+    block = occluded != faces.test
+    before, after = (np.abs(images - faces.test / 255)[block].mean() for images in (occluded / 255, solution.repaired))
+    assert after < 0.6 * before
+
+
+def test_aligned_galleries_have_more_order_even_with_one_picture_a_person():
+    for count in (1, 4):
+        sets = [load_synthetic(12, count, 1, jitter=jitter).train / 255 for jitter in (0, 2)]
+        studio, loose = (gallery_order(images, np.arange(12).repeat(count)) for images in sets)
+        assert studio > loose
+
+
+def test_a_half_that_only_guesses_does_not_overrule_one_that_knows():
+    rng, order = np.random.default_rng(0), 0.0
+    for _ in range(50):
+        guess, cosines = 0.3 + 0.03 * rng.standard_normal(40), 0.1 + 0.09 * rng.standard_normal((2, 40))
+        truth = np.eye(40)[7]
+        assert fused(guess, np.maximum(cosines[0], 0.65 * truth), cosines[1], order, 1, True).argmax() == 7
+        assert fused(guess + 0.8 * truth, 0.5 * cosines[0], cosines[1], order, 1, True).argmax() == 7
+
+
+def test_the_shortlist_keeps_the_answers(stand_ins):
+    faces = load_synthetic(48, 4, 1, (32, 28))
+    probes = Corruption(blocks=1).apply(faces.test[:24], 0.3, 0)
+    short, full = (Hybrid(shortlist=size).fit(faces.train, faces.train_labels).solve(probes) for size in (12, None))
+    assert (short.labels == faces.test_labels[:24]).sum() >= (full.labels == faces.test_labels[:24]).sum() - 1
+    assert all(len(set(scores)) <= 12 for scores in short.mixture_scores)
+
+
+def test_the_command_explains_each_half(call, stand_ins, faces, occluded):
+    save_image("probe.png", occluded[2])
+    gallery = save_classes("people", faces.train, faces.train_labels)
+    code, output, _ = call(identify, gallery, "probe.png", "--method", "hybrid", "--json", "--explain", "why")
+    (answer,) = json.loads(output)
+    assert code == 0 and answer["label"] == "face01" and Image.open(answer["explanation"]).height > 300
+
+
+@pytest.mark.parametrize("useless", ["network", "mixture"])
+def test_on_real_faces_it_keeps_what_the_useful_half_knows(networks, reference, useless):
+    is_noisy = useless == "network"
+    split = load_exyaleb(reference("data/CroppedYale"), (48, 42)) if is_noisy else load_mfr2(reference("data/mfr2"))
+    chosen = split.probes_of("development")
+    chosen = chosen[spread_over_classes(split.test_labels[chosen], 20)]
+    probes, truth = Corruption(1, True).apply(split.test[chosen], 0.4 * is_noisy, 0), split.test_labels[chosen]
+    model = Hybrid().fit(split.train[:: 1 + 4 * is_noisy], split.train_labels[:: 1 + 4 * is_noisy])
+    solution = model.solve(probes)
+    halves = {"mixture": solution.mixture_scores, "network": solution.network_scores}
+    hits = {name: (model.classes_[scores.argmax(axis=1)] == truth).sum() for name, scores in halves.items()}
+    assert hits[useless] <= 6 and (solution.labels == truth).sum() >= max(17, max(hits.values()) - 1)
