@@ -14,7 +14,7 @@ from uwlla.cli import identify
 from uwlla.corruptions import Corruption
 from uwlla.datasets import load_exyaleb, load_mfr2, load_synthetic
 from uwlla.hybrid import repair
-from uwlla.hybrid.trust import fused, gallery_order
+from uwlla.hybrid.trust import fused, gallery_order, judged_weights
 from uwlla.split import spread_over_classes
 
 
@@ -53,12 +53,15 @@ def test_aligned_galleries_have_more_order_even_with_one_picture_a_person():
 
 
 def test_a_half_that_only_guesses_does_not_overrule_one_that_knows():
-    rng, order = np.random.default_rng(0), 0.0
+    rng, truth = np.random.default_rng(0), np.eye(40)[7]
     for _ in range(50):
-        guess, cosines = 0.3 + 0.03 * rng.standard_normal(40), 0.1 + 0.09 * rng.standard_normal((2, 40))
-        truth = np.eye(40)[7]
-        assert fused(guess, np.maximum(cosines[0], 0.65 * truth), cosines[1], order, 1, True).argmax() == 7
-        assert fused(guess + 0.8 * truth, 0.5 * cosines[0], cosines[1], order, 1, True).argmax() == 7
+        guess, (plain, repaired) = 0.3 + 0.03 * rng.standard_normal(40), 0.1 + 0.09 * rng.standard_normal((2, 40))
+        seen = np.maximum(plain, 0.6 * truth)
+        assert fused(judged_weights(0.15, seen, 0.4), guess, seen, repaired).argmax() == 7
+        assert (
+            fused(judged_weights(0.7, plain / 2, 0.2), np.maximum(guess, 0.45 * truth), plain / 2, repaired).argmax()
+            == 7
+        )
 
 
 def test_the_shortlist_keeps_the_answers(stand_ins):

@@ -97,7 +97,7 @@ def test_a_base_class_and_a_patch_from_elsewhere(path, old, new):
 def test_a_stale_record_is_not_published():
     copy_package()
     edit("uwlla/conf/method/crc.yaml", "dtype: float32", "dtype: float64")
-    script = "from uwlla.experiments import store; store.replay = lambda questions: {}; import uwlla.cli.report as r; r.main()"
+    script = "import uwlla.experiments.store as s, uwlla.cli.report as r; s.replay = lambda questions: {}; r.main()"
     run = run_in_copy(script, "--publish", "results")
     assert run.returncode == 2 and "cells are stale" in run.stderr and not Path("results").exists()
 

@@ -4,6 +4,7 @@ import json
 import shutil
 import tracemalloc
 from pathlib import Path
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
@@ -57,8 +58,8 @@ def test_saving_replaces_no_other_file_and_a_failure_keeps_the_old_one(stand_ins
     gallery.save("saved.npz")
     before = Path("saved.npz").read_bytes()
     gallery.remove("face00")
-    monkeypatch.setattr("os.replace", lambda *_: open("."))
-    monkeypatch.setattr(Path, "replace", lambda *_: open("."))
+    for name in ("os.replace", "pathlib.Path.replace"):
+        monkeypatch.setattr(name, Mock(side_effect=OSError("the disk is full")))
     with pytest.raises((OSError, InputError)):
         gallery.save("saved.npz")
     assert Path("saved.npz").read_bytes() == before

@@ -23,7 +23,8 @@ PEOPLE, SHOTS = 36, 10
 IMPORTS = "import sklearn.base, pandas, matplotlib.pyplot, hydra"
 OPENCV = """
 import pathlib, sys, cv2
-detector, embedder = cv2.FaceDetectorYN.create(sys.argv[2], "", (0, 0), 0.5), cv2.FaceRecognizerSF.create(sys.argv[3], "")
+detector = cv2.FaceDetectorYN.create(sys.argv[2], "", (0, 0), 0.5)
+embedder = cv2.FaceRecognizerSF.create(sys.argv[3], "")
 for path in pathlib.Path(sys.argv[1]).glob("*/*"):
     image = cv2.imread(str(path))
     detector.setInputSize(image.shape[1::-1])

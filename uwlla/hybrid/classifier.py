@@ -8,7 +8,7 @@ import numpy as np
 from uwlla.checks import check_choice, check_count, check_number
 from uwlla.faces.viewer import Likeness, Viewer, shared_points
 from uwlla.hybrid.repair import Repairer
-from uwlla.hybrid.trust import NEUTRAL, fused, gallery_order
+from uwlla.hybrid.trust import FIXED_WEIGHTS, fused, gallery_order, judged_weights
 from uwlla.numerics.gallery import Gallery
 from uwlla.solution import HybridResult
 from uwlla.spatial_mixture.classifier import SpatialMixture
@@ -75,11 +75,12 @@ class Hybrid(Viewer, SpatialMixture):
             embeddings = self.embed_crops(images, self.points_, thread_count(self.n_jobs))
         self.likeness_ = Likeness(embeddings, gallery.class_index, self.nearest)
         self.repairer_ = Repairer(images)
-        self.order_ = gallery_order(images, gallery.class_index) if self.judge else NEUTRAL
+        self.order_ = gallery_order(images, gallery.class_index)
 
-    def fuse(self, mixture: np.ndarray, plain: np.ndarray, repaired: np.ndarray) -> np.ndarray:
-        """One probe's three scores for each class, as one."""
-        return fused(mixture, plain, repaired if self.repair else None, self.order_, self.balance, self.judge)
+    def fuse(self, mixture: np.ndarray, plain: np.ndarray, repaired: np.ndarray, weights: np.ndarray) -> np.ndarray:
+        """One probe's three scores for each class, as one. ``weights`` are those of its pixels."""
+        trust = judged_weights(self.order_, plain, float(weights.mean())) if self.judge else FIXED_WEIGHTS
+        return fused(trust * [self.balance, 1, self.repair], mixture, plain, repaired)
 
     def _solve_chunk(self, probes: np.ndarray) -> HybridResult:
         count, steps = len(probes), sum(len(stage.max_scales) for stage in self.stages_)
@@ -94,7 +95,7 @@ class Hybrid(Viewer, SpatialMixture):
         mixture = -np.minimum(errors, errors[classes].max())
         mended = self.repairer_(image, weights.reshape(image.shape)) if self.repair else image
         repaired = self._cosines(mended) if self.repair else plain
-        return x, weights, face, -self.fuse(mixture, plain, repaired), mended, mixture, plain, repaired
+        return x, weights, face, -self.fuse(mixture, plain, repaired, weights), mended, mixture, plain, repaired
 
     def _cosines(self, image: np.ndarray) -> np.ndarray:
         return self.likeness_(self.embed(self.views(image, self.points_))[None].astype(float))[0]

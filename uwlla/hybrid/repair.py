@@ -29,9 +29,9 @@ class Repairer:
         self.basis = directions * values[:, None] / len(rows) ** 0.5
 
     def __call__(self, probe: np.ndarray, z: np.ndarray) -> np.ndarray:
-        weighted = self.basis * z.ravel()
-        normal = (weighted @ self.basis.T).astype(float) + RIDGE * probe.size * np.eye(len(weighted))
-        a = linalg.lu_solve(linalg.lu_factor(normal), weighted @ (probe.ravel() - self.mean))
+        weighted = self.basis * np.sqrt(z).ravel()
+        normal = (weighted @ weighted.T).astype(float) + RIDGE * probe.size * np.eye(len(weighted))
+        a = linalg.lu_solve(linalg.lu_factor(normal), self.basis @ (z.ravel() * (probe.ravel() - self.mean)))
         fit = (self.mean + a.astype(probe.dtype) @ self.basis).reshape(probe.shape)
         residuals, mass = (ndimage.gaussian_filter(values, REACH * len(probe)) for values in (z * (probe - fit), z))
         return np.clip(z * probe + (1 - z) * (fit + residuals / (mass + NO_RESIDUAL)), 0, 1)

@@ -79,7 +79,7 @@ class ByHybrid:
             if face.embedding is not None:
                 # The photograph's own colour face says more than its grey crop.
                 plain = self.model.likeness_(face.embedding[None])[0]
-            errors = -self.model.fuse(mixture, plain, repaired)
+            errors = -self.model.fuse(mixture, plain, repaired, solution.weights[index])
             best = errors.argmin()
             score = float(max(plain[best], repaired[best]))
             is_known = least is None or score >= least

@@ -14,7 +14,7 @@ RIVALS = 10
 
 
 def least_cosine(likeness: Likeness, rate: float) -> float:
-    """The cosine that a stranger's best match exceeds with probability ``rate``, judged from the gallery's own pairs."""
+    """The cosine that a stranger's best match exceeds with probability ``rate``, by the gallery's own pairs."""
     n_people, step = len(likeness.means), -(-len(likeness.embeddings) // MOST_SAMPLED)
     cosines = likeness(likeness.embeddings[::step])
     others = cosines[likeness.class_index[::step, None] != np.arange(n_people)]

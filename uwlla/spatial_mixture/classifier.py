@@ -162,7 +162,7 @@ class SpatialMixture(RobustClassifier):
     def _search(
         self, row: np.ndarray, probe: Probe, hypotheses: Hypotheses
     ) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
-        """The winner's coefficients, weights and face, and the class errors: infinite for a class that did not start."""
+        """The winner's coefficients, weights and face, and the class errors: infinite for one that did not start."""
         gallery, n_classes, rounds = self.gallery_, len(np.unique(hypotheses.classes)), []
         for stage, cut in zip(self.stages_, CUTS):
             scores, _ = advance(self.coarse_bases_, probe, hypotheses, stage, self.stiffness_)
