@@ -20,7 +20,7 @@ def progress(items: Iterable[Any] | None, what: str, **options: Any) -> tqdm:
     options = {"desc": what, "leave": False, "delay": 1, "file": sys.stderr, **options}
     if sys.stderr.isatty():
         return tqdm(items, **options)
-    if "bar_format" in options:
-        options["bar_format"] = options["bar_format"].replace("|{bar}|", "")
+    # Without a width, tqdm draws no bar, but it also ignores a format.
+    plain = {"bar_format": options["bar_format"].replace("|{bar}|", "")} if "bar_format" in options else {"ncols": 0}
     pause = SECONDS_BETWEEN_LINES
-    return _Lines(items, **options | {"leave": False, "ncols": 0, "miniters": 1, "mininterval": pause, "delay": pause})
+    return _Lines(items, **options | plain | {"leave": False, "miniters": 1, "mininterval": pause, "delay": pause})

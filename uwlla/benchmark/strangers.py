@@ -48,9 +48,9 @@ def rates(faces: np.ndarray, n_people: int, rate: float = RATE, enrolled: int = 
     rng, shares = np.random.default_rng(0), []
     for _ in range(DRAWS):
         known, others = np.split(faces[rng.permutation(len(faces))], [n_people])
-        likeness = Likeness(np.vstack(known[:, :enrolled]), np.arange(n_people).repeat(enrolled))
+        likeness = Likeness(np.concatenate(known[:, :enrolled]), np.arange(n_people).repeat(enrolled))
         least = least_cosine(likeness, rate)
-        own, foreign = (likeness(np.vstack(part[:, -PROBES:])) for part in (known, others))
+        own, foreign = (likeness(np.concatenate(part[:, -PROBES:])) for part in (known, others))
         is_right = (own.argmax(axis=1) == np.arange(n_people).repeat(PROBES)) & (own.max(axis=1) >= least)
         shares.append([np.mean(foreign.max(axis=1) >= least), is_right.mean()])
     named, right = 100 * np.mean(shares, axis=0)

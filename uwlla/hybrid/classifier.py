@@ -84,8 +84,10 @@ class Hybrid(Viewer, SpatialMixture):
 
     def _solve_chunk(self, probes: np.ndarray) -> HybridResult:
         count, steps = len(probes), sum(len(stage.max_scales) for stage in self.stages_)
-        parts = [np.array(part, probes.dtype) for part in zip(*map(self._weigh_probe, probes))]
-        return HybridResult(*parts[:4], np.full(count, steps), np.ones(count, bool), *parts[4:])
+        x, weights, faces, errors, *halves = (
+            np.array(part, probes.dtype) for part in zip(*map(self._weigh_probe, probes))
+        )
+        return HybridResult(x, weights, faces, errors, np.full(count, steps), np.ones(count, bool), *halves)
 
     def _weigh_probe(self, row: np.ndarray) -> tuple[np.ndarray, ...]:
         image, probe = row.reshape(self.gallery_.shape), self._as_probe(row)

@@ -55,7 +55,8 @@ class People:
     def save(self, path: Path) -> None:
         check_target(path)
         arrays: dict[str, Any] = {key: value for key, value in vars(self).items() if value is not None}
-        np.savez(stream := io.BytesIO(), **{MARK: FORMAT_VERSION} | arrays)
+        arrays = {MARK: FORMAT_VERSION, **arrays}
+        np.savez(stream := io.BytesIO(), **arrays)
         write_atomically(path, stream.getvalue())
 
     @classmethod

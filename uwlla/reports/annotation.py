@@ -5,6 +5,7 @@ import re
 from collections.abc import Sequence
 from itertools import count
 from pathlib import Path
+from typing import Any
 
 import matplotlib
 import numpy as np
@@ -62,7 +63,7 @@ def _draw_evidence(figure: Figure, answer: Answer) -> None:
     """What each half says of the leading people."""
     leaders = np.argsort(answer.errors, kind="stable")[:PEOPLE_SHOWN][::-1]
     grid = figure.axes[0].get_gridspec()
-    row = grid[-1, :].subgridspec(1, len(answer.evidence)).subplots(sharey=True)  # type: ignore[index]
+    row: Any = grid[-1, :].subgridspec(1, len(answer.evidence)).subplots(sharey=True)  # type: ignore[index]
     for axes, (title, scores) in zip(row, answer.evidence.items()):
         axes.barh(range(len(leaders)), scores[leaders], color=NAMED)
         axes.set_yticks(range(len(leaders)), [literal(str(label)[:18]) for label in answer.classes[leaders]])

@@ -41,6 +41,13 @@ def by_method(results: Results, table: pd.DataFrame, column: str) -> pd.DataFram
     return grid(column).loc[order]
 
 
+def shown_intervals(results: Results, table: pd.DataFrame) -> dict[str, dict[str, str]]:
+    """By condition and method, for the conditions that ask for them."""
+    labels = [str(condition["label"]) for condition in results.spec["conditions"] if condition.get("with_interval")]
+    rows = {label: table[table["condition"] == label].itertuples() for label in labels}
+    return {label: {row.method: f"{row.low:.0f}–{row.high:.0f}" for row in own} for label, own in rows.items()}
+
+
 def leaderboard_csv(table: pd.DataFrame) -> str:
     numbers = {name: table[name].map("{:.2f}".format) for name in ("accuracy", "low", "high")}
     text = table.assign(**numbers, seconds_per_probe=table["seconds_per_probe"].map("{:.3g}".format))
@@ -58,17 +65,18 @@ def leaderboard_notes(results: Results) -> list[str]:
 
 def leaderboard_table(results: Results, table: pd.DataFrame) -> Table:
     accuracy, tied, seconds = (by_method(results, table, name) for name in ("accuracy", "is_tied", "seconds_per_probe"))
-    groups = []
+    groups, intervals = [], shown_intervals(results, table)
     for method, values in accuracy.iterrows():
         cells = [
             "failed" if np.isnan(value) else (Best if is_tied else str)(f"{value:.1f}")
             for value, is_tied in zip(values, tied.loc[method])
         ]
         means = [f"{values.mean():.1f}", f"{seconds.loc[method].mean():.2g}"] if values.notna().all() else ["", ""]
-        groups.append([[results.methods[method], *means, *cells]])
+        groups.append([[results.methods[method], *means, *cells, *(own.get(method, "") for own in intervals.values())]])
     first, *others = leaderboard_notes(results)
     notes = [f"{first} Bold {TIED}. Time is processor time, as a mean over the conditions.", *others]
-    return Table(results.title, ["Method", "Mean", "Seconds a probe", *accuracy.columns], groups, 1, notes)
+    header = ["Method", "Mean", "Seconds a probe", *accuracy.columns, *(f"{name}: 95% interval" for name in intervals)]
+    return Table(results.title, header, groups, 1, notes)
 
 
 def tuning_table(results: Results) -> Table:

@@ -5,7 +5,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
-from uwlla.reports.leaderboard import TIED, by_method, leaderboard_notes
+from uwlla.reports.leaderboard import TIED, by_method, leaderboard_notes, shown_intervals
 from uwlla.reports.results import Results
 from uwlla.reports.style import add_footer, line_style, literal
 
@@ -23,6 +23,13 @@ def heat_map(results: Results, table: pd.DataFrame) -> Figure:
         axes.text(column, row, text, ha="center", va="center", color=colour, fontsize=9.5, fontweight=weight)
         if is_tied:
             axes.add_patch(Rectangle((column - 0.44, row - 0.41), 0.88, 0.82, fill=False, edgecolor="#F0A000", lw=2))
+    intervals = shown_intervals(results, table)
+    for place, (name, own) in enumerate(intervals.items()):
+        x = values.shape[1] + place - 0.05
+        axes.text(x, -0.6, f"{literal(name.split(',')[0])}\n95%\ninterval", ha="center", va="bottom", fontsize=7.5)
+        for row, method in enumerate(accuracy.index):
+            axes.text(x, row, own.get(method, ""), ha="center", va="center", fontsize=8)
+    axes.set_xlim(-0.5, values.shape[1] + len(intervals) - 0.5)
     groups = ["", *(name.split(",")[0] for name in accuracy.columns)]
     for column in range(1, len(groups)):
         if groups[column] != groups[column - 1]:
