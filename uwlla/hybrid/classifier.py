@@ -33,7 +33,8 @@ class Hybrid(Viewer, SpatialMixture):
     Parameters
     ----------
     shortlist : int, default=64
-        The mixture searches only so many classes in full. None searches all.
+        The mixture searches only so many classes in full, or in a large gallery a quarter of them, up to four times
+        this number. None searches all.
     balance : float, default=1.0
         Multiplies the mixture's weight. At 0 it only finds the damage, and the network alone gives the name.
     repair : bool, default=True
@@ -107,6 +108,7 @@ class Hybrid(Viewer, SpatialMixture):
         everyone, dtype = np.arange(len(self.bases_)), prior.dtype
         if self.shortlist is None or len(everyone) <= self.shortlist:
             return everyone
+        size = int(np.clip(len(everyone) // 4, self.shortlist, 4 * self.shortlist))
         unmoved = np.zeros((len(self.starts_), len(pose)))
         any_face = self._hypotheses(everyone[:1], self.starts_, unmoved)
         best = advance(self.any_face_, probe, any_face, self.scouting_, self.stiffness_)[0].argmax()
@@ -117,5 +119,5 @@ class Hybrid(Viewer, SpatialMixture):
         for seen, start in ((probe, any_face.priors[best]), (posed, prior)):
             hypotheses = self._hypotheses(everyone, start[None], unmoved[:1])
             scores = np.maximum(scores, advance(self.coarse_bases_, seen, hypotheses, glance, self.stiffness_)[0])
-        scores[np.argsort(-cosines, kind="stable")[: int(NETWORK_SHARE * self.shortlist)]] = np.inf
-        return np.sort(np.argsort(-scores, kind="stable")[: self.shortlist])
+        scores[np.argsort(-cosines, kind="stable")[: int(NETWORK_SHARE * size)]] = np.inf
+        return np.sort(np.argsort(-scores, kind="stable")[:size])
