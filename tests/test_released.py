@@ -64,7 +64,7 @@ def test_a_saved_gallery_of_format_1_opens_whole(stand_ins):
 
 
 def test_every_released_name_is_still_at_its_import_path():
-    """names.json lists what each module of the two releases defined."""
+    """names.json lists what each module of the releases defined, but for eleven internals that 3c35584 had dropped."""
     names = json.loads((RELEASED / "names.json").read_text())
     modules = {path: importlib.import_module(path) for path in names}
     assert not [f"{path}.{n}" for path in names for n in names[path].split() if not hasattr(modules[path], n)]

@@ -110,4 +110,4 @@ def test_harder_conditions_and_development_subjects():
             save_image(f"data/AR/{name}-{shot:02d}.bmp", flat(shot))
     across = load_ar(None, 2, "scarf", gallery_session=1)
     assert set(across.train.ravel()) == {1} and set(across.test.ravel()) == {24, 25, 26}
-    assert across.development == ("M-015", "W-001") and "other images" in across.differences[-1]
+    assert across.development == ("M-015", "W-001") and "no manifest can check" in across.differences[-1]

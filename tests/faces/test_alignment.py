@@ -105,7 +105,7 @@ def test_identify_aligns_ordinary_photographs(call, reference, method):
     [
         (run, ["method=embedding"]),
         (run, ["dataset=folder", "dataset.path=gallery", "dataset.landmarks=true"]),
-        (identify, ["gallery", "gallery", "--align"]),
+        (identify, ["gallery", "gallery", "--align", "--method", "crc"]),
     ],
 )
 def test_without_the_extra_one_line_gives_the_command(call, faces, monkeypatch, command, arguments):

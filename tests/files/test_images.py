@@ -103,7 +103,7 @@ REFUSED = [
     (lambda face: b"\n<!DOCTYPE html><html>Not found</html>", "HTML page"),
     (lambda face: b"", "empty"),
     (lambda face: b"just words", "not an image"),
-    (lambda face: huge_png(10_000), "limit"),
+    (lambda face: huge_png(13_100), "limit"),
     (lambda face: huge_png(100_000), "limit"),
 ]
 

@@ -40,8 +40,7 @@ def test_messy_nested_and_flat_copies_equal_the_clean_one(faces):
     assert_same(clean, load_folder("messy"))
     assert_same(clean, load_folder(shutil.make_archive("packed", "gztar", "messy")))
     assert_same(clean, load_folder("flat", pattern="^[^_]+"))
-    with pytest.raises(InputError, match="dataset.pattern"):
-        load_folder("flat")
+    assert_same(clean, load_folder("flat"))
     with pytest.raises(InputError, match="face00_0.gif does not match"):
         load_folder("flat", pattern=r"subject(\d+)")
 

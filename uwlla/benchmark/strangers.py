@@ -35,9 +35,10 @@ def _photographs(n_people: int) -> np.ndarray:
 
 def _studio(n_people: int) -> np.ndarray:
     """AR's crops share a camera and a room. The probes are bare faces of the other session."""
-    split = load_ar(session=2, gallery_session=1)
-    sides = [(split.train, split.train_labels, ENROLLED), (split.test, split.test_labels, PROBES)]
-    people = np.unique(split.train_labels)[:n_people]
+    first, second = load_ar(session=1), load_ar(session=2)
+    sides = [(first.train, first.train_labels, 1), (first.test, first.test_labels, ENROLLED - 1)]
+    sides.append((second.test, second.test_labels, PROBES))
+    people = np.unique(first.train_labels)[:n_people]
     crops = np.concatenate([images[labels == one][:count] for one in people for images, labels, count in sides])
     embeddings = Viewer().embed_crops(crops / 255, shared_points(crops.mean(axis=0)), thread_count(-1))
     return embeddings.reshape(len(people), ENROLLED + PROBES, -1)

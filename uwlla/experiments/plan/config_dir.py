@@ -7,7 +7,6 @@ from typing import Any
 import yaml
 
 from uwlla.errors import InputError
-from uwlla.experiments.plan.settings import build_method, compose, resolved
 from uwlla.files.sources import user_path
 
 
@@ -41,6 +40,9 @@ def use_config_dir(given: str | None) -> Path | None:
 
 def named_classifier(name: str, config_dir: str | None = None) -> Any:
     """The method of that YAML file, with its settings checked."""
+    # Imported late, because every command's --help imports this module, and Hydra is slow to load.
+    from uwlla.experiments.plan.settings import build_method, compose, resolved
+
     model = build_method(resolved(compose("config", [f"method={name}"], use_config_dir(config_dir)).method))
     if not hasattr(model, "solve_in_chunks"):
         raise InputError(f"--method {name} gives no class errors: choose a RobustClassifier")

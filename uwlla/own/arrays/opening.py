@@ -26,7 +26,10 @@ def open_arrays(path: Path, settings: Settings) -> Opened:
     variables, no_labels = _open(path, settings), set()
     if settings.label_file is not None:
         no_labels = set(variables.arrays)
-        variables.absorb(_open(beside(path, settings.label_file), settings), "labels")
+        labels = _open(beside(path, settings.label_file), settings)
+        if labels.arrays and all(array.size < 2 for array in labels.arrays.values()):
+            raise InputError(f"{labels.where} holds at most one label: add a line for each image")
+        variables.absorb(labels, "labels")
     split = (
         None
         if settings.split_file is None

@@ -82,6 +82,11 @@ def choose(variables: Variables, labels: dict[str, np.ndarray], settings: Settin
         for label_name, values in labels.items()
         if len(values) == count
     ]
+    # A member of a cell array may have as many columns as the whole has images.
+    wholes = tuple(f"{r.images}." for r in fitting if r.images in variables.cells)
+    fitting = [
+        r for r in fitting if r.images in (settings.images, settings.test_images) or not r.images.startswith(wholes)
+    ]
     train = [r for r in fitting if settings.images in (None, r.images) and settings.labels in (None, r.labels)]
     tests = [
         r for r in fitting if settings.test_images in (None, r.images) and settings.test_labels in (None, r.labels)
