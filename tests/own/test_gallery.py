@@ -116,9 +116,11 @@ def test_the_threshold_keeps_its_rate_and_rises_with_the_gallery(shared):
     for n_people in (2, 10, 100):
         galleries = [Likeness(draw(n_people), np.arange(n_people)) for _ in range(200)]
         least = [least_cosine(gallery, 0.02) for gallery in galleries]
-        named = np.mean([gallery(draw(100)).max(axis=1) >= own for gallery, own in zip(galleries, least)])
+        cosines = [gallery(draw(100)) for gallery in galleries]
+        needed = np.array([threshold(own) for threshold, own in zip(least, cosines)])
+        named = np.mean(np.max(cosines, axis=2) >= needed)
         assert named < (0.05 if n_people == 2 else 0.025) and (n_people < 100 or named > 0.001)
-        thresholds.append(np.mean(least))
+        thresholds.append(needed.mean())
     assert thresholds[2] > max(thresholds[:2])
 
 

@@ -52,8 +52,8 @@ def rates(faces: np.ndarray, n_people: int, rate: float = RATE, enrolled: int = 
         likeness = Likeness(np.concatenate(known[:, :enrolled]), np.arange(n_people).repeat(enrolled))
         least = least_cosine(likeness, rate)
         own, foreign = (likeness(np.concatenate(part[:, -PROBES:])) for part in (known, others))
-        is_right = (own.argmax(axis=1) == np.arange(n_people).repeat(PROBES)) & (own.max(axis=1) >= least)
-        shares.append([np.mean(foreign.max(axis=1) >= least), is_right.mean()])
+        is_right = (own.argmax(axis=1) == np.arange(n_people).repeat(PROBES)) & (own.max(axis=1) >= least(own))
+        shares.append([np.mean(foreign.max(axis=1) >= least(foreign)), is_right.mean()])
     named, right = 100 * np.mean(shares, axis=0)
     return named, right
 

@@ -115,13 +115,13 @@ class FaceGallery:
         """As ``identify``, one answer at a time and in constant memory."""
         check_options(self.method, self._reader.finder != "none", unknown, all_faces)
         match = self._matcher = self._matcher or self._new_matcher()
-        least = None if unknown is None else match.threshold(unknown)
+        threshold = None if unknown is None else match.threshold(unknown)
         with ExitStack() as stack:
             pictures = list(pictures_in(probes, self._depth, self._needs_colour, stack))
-            seen = progress(self._reader.read(pictures, all_faces), "naming", total=len(pictures), unit="picture")
+            seen = progress(self._reader.read(pictures, all_faces, True), "naming", total=len(pictures), unit="picture")
             faces = (face for own in seen for face in own)
             while batch := list(islice(faces, match.batch)):
-                answers = match([face for face in batch if face.refusal is None], unknown, least)
+                answers = match([face for face in batch if face.refusal is None], unknown, threshold)
                 for face in batch:
                     if face.n_faces > 1 and not all_faces:
                         advice = ": --all-faces names them all" if self._viewer else ""

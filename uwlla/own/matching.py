@@ -12,7 +12,7 @@ from uwlla.own.answers import Answer
 from uwlla.own.enrolment import People
 from uwlla.own.explanation import Tile, explanation_tiles
 from uwlla.own.sightings import Sighting
-from uwlla.own.strangers import chance_of_lead, least_cosine
+from uwlla.own.strangers import Threshold, chance_of_lead, least_cosine
 
 
 class ByEmbedding:
@@ -25,10 +25,10 @@ class ByEmbedding:
         self.classes, self.class_index = np.unique(people.labels, return_inverse=True)
         self.likeness = Likeness(people.embeddings, self.class_index, viewer.nearest if viewer else 0)
 
-    def threshold(self, rate: float) -> float:
+    def threshold(self, rate: float) -> Threshold:
         return least_cosine(self.likeness, rate)
 
-    def __call__(self, faces: list[Sighting], rate: float | None, least: float | None) -> Iterator[Answer]:
+    def __call__(self, faces: list[Sighting], rate: float | None, threshold: Threshold | None) -> Iterator[Answer]:
         for face in faces:
             embedding = face.embedding
             if embedding is None and self.viewer and self.people.points is not None:
@@ -39,6 +39,7 @@ class ByEmbedding:
                 errors = np.minimum.reduceat(cdist([embedding], self.likeness.embeddings)[0], self.likeness.starts)
             best = int(errors.argmin())
             score = float(bool(self.viewer) - errors[best])
+            least = None if threshold is None else float(threshold(1 - errors))
             label = None if least is not None and score < least else self.classes[best].item()
             yield Answer(face, label, score, least, self.classes, errors, partial(self._tiles, face, embedding, best))
 
@@ -54,7 +55,7 @@ class ByCrop:
     def __init__(self, people: People, model: Any) -> None:
         self.model = model.fit(people.images, people.labels)
 
-    def __call__(self, faces: list[Sighting], rate: float | None, least: float | None) -> Iterator[Answer]:
+    def __call__(self, faces: list[Sighting], rate: float | None, threshold: Threshold | None) -> Iterator[Answer]:
         solution = self.model.solve(np.array([face.crop for face in faces]))
         for index, (face, label, errors) in enumerate(zip(faces, solution.labels.tolist(), solution.class_errors)):
             tiles = partial(explanation_tiles, face.crop, solution, index)
@@ -69,10 +70,10 @@ class ByHybrid:
     def __init__(self, people: People, model: Any) -> None:
         self.model = model.fit_embedded(people.images, people.labels, people.embeddings, people.points)
 
-    def threshold(self, rate: float) -> float:
+    def threshold(self, rate: float) -> Threshold:
         return least_cosine(self.model.likeness_, rate / 3)
 
-    def __call__(self, faces: list[Sighting], rate: float | None, least: float | None) -> Iterator[Answer]:
+    def __call__(self, faces: list[Sighting], rate: float | None, threshold: Threshold | None) -> Iterator[Answer]:
         solution, classes = self.model.solve(np.array([face.crop for face in faces])), self.model.classes_
         halves = zip(solution.mixture_scores, solution.network_scores, solution.repaired_scores)
         for index, (face, (mixture, plain, repaired)) in enumerate(zip(faces, halves)):
@@ -81,7 +82,8 @@ class ByHybrid:
                 plain = self.model.likeness_(face.embedding[None])[0]
             errors = -self.model.fuse(mixture, plain, repaired, solution.weights[index])
             best = errors.argmin()
-            score = float(max(plain[best], repaired[best]))
+            cosines = max(plain, repaired, key=lambda own: own[best] - own.mean())
+            score, least = float(cosines[best]), None if threshold is None else float(threshold(cosines))
             is_known = least is None or score >= least
             is_known |= best == mixture.argmax() and chance_of_lead(mixture) < (rate or 0) / 3
             tiles = partial(explanation_tiles, face.crop, solution, index)
