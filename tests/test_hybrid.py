@@ -14,7 +14,7 @@ from uwlla.cli import identify
 from uwlla.corruptions import Corruption
 from uwlla.datasets import load_exyaleb, load_mfr2, load_synthetic
 from uwlla.hybrid import repair
-from uwlla.hybrid.trust import fused, gallery_order, judged_weights
+from uwlla.hybrid.trust import fused, judged_weights, signs_of
 from uwlla.split import spread_over_classes
 
 
@@ -45,23 +45,14 @@ def test_the_halves_are_the_two_methods_and_the_repair_mends_the_block(stand_ins
     assert after < 0.6 * before
 
 
-def test_aligned_galleries_have_more_order_even_with_one_picture_a_person():
-    for count in (1, 4):
-        sets = [load_synthetic(12, count, 1, jitter=jitter).train / 255 for jitter in (0, 2)]
-        studio, loose = (gallery_order(images, np.arange(12).repeat(count)) for images in sets)
-        assert studio > loose
-
-
-def test_a_half_that_only_guesses_does_not_overrule_one_that_knows():
+@pytest.mark.parametrize("singles", [0, 1])
+def test_a_half_that_only_guesses_does_not_overrule_one_that_knows(singles):
     rng, truth = np.random.default_rng(0), np.eye(40)[7]
     for _ in range(50):
-        guess, (plain, repaired) = 0.3 + 0.03 * rng.standard_normal(40), 0.1 + 0.09 * rng.standard_normal((2, 40))
-        seen = np.maximum(plain, 0.6 * truth)
-        assert fused(judged_weights(0.15, seen, 0.4), guess, seen, repaired).argmax() == 7
-        assert (
-            fused(judged_weights(0.7, plain / 2, 0.2), np.maximum(guess, 0.45 * truth), plain / 2, repaired).argmax()
-            == 7
-        )
+        guess, (plain, repaired) = 0.4 + 0.015 * rng.standard_normal(40), 0.1 + 0.09 * rng.standard_normal((2, 40))
+        for scores in [(guess, np.maximum(plain, 0.6 * truth)), (np.maximum(guess, 0.55 * truth), plain / 2)]:
+            weights = judged_weights(signs_of(*scores, repaired, 0.4, singles))
+            assert fused(weights, *scores, repaired).argmax() == 7
 
 
 def test_the_shortlist_keeps_the_answers(stand_ins):

@@ -8,7 +8,7 @@ import numpy as np
 from uwlla.checks import check_choice, check_count, check_number
 from uwlla.faces.viewer import Likeness, Viewer, shared_points
 from uwlla.hybrid.repair import Repairer
-from uwlla.hybrid.trust import FIXED_WEIGHTS, fused, gallery_order, judged_weights
+from uwlla.hybrid.trust import FIXED_WEIGHTS, fused, judged_weights, signs_of
 from uwlla.numerics.gallery import Gallery
 from uwlla.solution import HybridResult
 from uwlla.spatial_mixture.classifier import SpatialMixture
@@ -76,11 +76,12 @@ class Hybrid(Viewer, SpatialMixture):
             embeddings = self.embed_crops(images, self.points_, thread_count(self.n_jobs))
         self.likeness_ = Likeness(embeddings, gallery.class_index, self.nearest)
         self.repairer_ = Repairer(images)
-        self.order_ = gallery_order(images, gallery.class_index)
+        self.singles_ = float(np.mean(np.bincount(gallery.class_index) == 1))
 
     def fuse(self, mixture: np.ndarray, plain: np.ndarray, repaired: np.ndarray, weights: np.ndarray) -> np.ndarray:
         """One probe's three scores for each class, as one. ``weights`` are those of its pixels."""
-        trust = judged_weights(self.order_, plain, float(weights.mean())) if self.judge else FIXED_WEIGHTS
+        signs = signs_of(mixture, plain, repaired, float(weights.mean()), self.singles_)
+        trust = judged_weights(signs) if self.judge else FIXED_WEIGHTS
         return fused(trust * [self.balance, 1, self.repair], mixture, plain, repaired)
 
     def _solve_chunk(self, probes: np.ndarray) -> HybridResult:
