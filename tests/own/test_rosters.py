@@ -7,6 +7,7 @@ import random
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy.io import savemat
 
@@ -146,3 +147,11 @@ def test_nothing_leaves_a_gallery_in_silence(call, faces, photos):
     code, output, error = call(identify, "people", "korean.png", "--method", "crc", "--explain", "why")
     assert code == 0 and "김민준" in output and error.count("\n") <= 5
     assert all(part in error for part in ("Nobody Yet", "link.png (to gone.png)", "twin.png"))
+
+
+def test_sorted_columns_remarks_and_a_no_break_space_change_nothing(faces):
+    names = np.repeat(NAMES, 5).tolist()
+    table = pd.DataFrame(faces.train[:20].reshape(20, -1)).add_prefix("p")
+    table = table.assign(name=["Ana\u00a0Lee", *names[1:]], remarks=["blurred", "fine"] * 10)
+    table[sorted(table)].to_csv("table.csv", index=False)
+    assert read_back(faces, "table.csv") == names

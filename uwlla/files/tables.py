@@ -43,6 +43,10 @@ def read_table(file: File, label_column: str | None = None, encoding: str | None
         else:
             variables.add(names[index] or "index", _column(cells[:, index]))
     if inner := [index for index in range(width) if index not in beside]:
+        numbers = {index: re.findall(r"\d+", names[index]) for index in inner}
+        if header and all(len(own) == 1 for own in numbers.values()):
+            # Sorting the columns by name puts p10 before p2.
+            inner.sort(key=lambda index: int(numbers[index][0]))
         variables.add("pixels", _numbers(file, [Row(row.line, list(line)) for row, line in zip(rows, cells[:, inner])]))
     return variables
 

@@ -1,6 +1,7 @@
 """A user's labelled images, however they were stored, and the split that is built from them."""
 
 import re
+import unicodedata
 import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -135,4 +136,7 @@ def checked_labels(labels: np.ndarray, where: str) -> np.ndarray:
         is_missing = ~np.isfinite(labels)
     if is_missing.any():
         raise InputError(f"{where} lacks the label of image {is_missing.argmax() + 1}: give it one, or drop that image")
-    return labels if labels.dtype.kind == "U" else labels.astype(np.int64)
+    if labels.dtype.kind != "U":
+        return labels.astype(np.int64)
+    # A no-break space, or an accent that is stored apart, must not make a second person.
+    return np.array([unicodedata.normalize("NFC", " ".join(label.split())) for label in labels.tolist()])

@@ -109,10 +109,7 @@ def _labels_and_sides(listing: File, columns: Columns, named: str | None) -> tup
         head for head in columns if head != named and len(columns) > 1 and all(map(side_named, columns[head]))
     ]:
         sides = list(map(side_named, columns.pop(head)))
-    values = [
-        unicodedata.normalize("NFC", " ".join(value.split())) for value in label_column(listing.where, columns, named)
-    ]
-    labels = checked_labels(np.array(values), listing.where).tolist()
+    labels = checked_labels(np.array(label_column(listing.where, columns, named)), listing.where).tolist()
     numbers = [as_number(label) for label in labels]
     is_plain = all(label.isascii() and label.isdigit() for label in labels)
     if not is_plain and all(number is not None and number.is_integer() for number in numbers):

@@ -1,5 +1,6 @@
 """Decide which of a file's variables are the images and which their labels. Only one reading may fit."""
 
+import logging
 import re
 import warnings
 from collections.abc import Sequence
@@ -9,6 +10,7 @@ import numpy as np
 
 from uwlla.errors import DataWarning, InputError
 from uwlla.files.sources import one_of
+from uwlla.files.tables import LABEL_HEAD
 from uwlla.files.variables import Variables
 from uwlla.own.arrays.layout import MIN_SIDE
 from uwlla.own.collection import Settings
@@ -18,6 +20,7 @@ SIDE_NAMES = {
     "test": re.compile(r"test|probe|query|(^|[_.xy])(te|tt|ts)(?![a-z])|^(te(?![xmr])|tt|ts)", re.IGNORECASE),
     "val": re.compile(r"(^|[_.xy]|(?-i:(?=V)))val(?!u)", re.IGNORECASE),
 }
+REMARK = re.compile(r"remark|note|comment|description", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -163,6 +166,10 @@ def _only(
     if shared is not None and len({r.labels for r in readings}) > 1:
         is_paired = side_of(shared) is not None or shared.startswith("arr_")
         readings = [r for r in readings if (r.labels != shared if is_paired else r.labels == shared)] or readings
+    headed = [r for r in readings if LABEL_HEAD.fullmatch(r.labels)]
+    if len(headed) == 1 < len(readings) and all(r in headed or REMARK.search(r.labels) for r in readings):
+        logging.getLogger("uwlla").info(f"the labels are {headed[0].labels} of {variables.where}")
+        return headed[0]
     if len(readings) == 1:
         return readings[0]
     if not readings:
