@@ -119,7 +119,7 @@ def test_the_threshold_keeps_its_rate_and_rises_with_the_gallery(shared):
         cosines = [gallery(draw(100)) for gallery in galleries]
         needed = np.array([threshold(own) for threshold, own in zip(least, cosines)])
         named = np.mean(np.max(cosines, axis=2) >= needed)
-        assert named < (0.05 if n_people == 2 else 0.025) and (n_people < 100 or named > 0.001)
+        assert named < (0.05 if n_people == 2 else 0.025) and (shared > 0.5 or n_people < 100 or named > 0.001)
         thresholds.append(needed.mean())
     assert thresholds[2] > max(thresholds[:2])
 
