@@ -48,7 +48,7 @@ def test_boxes_points_and_embeddings_are_opencvs(people, networks):
         )
         np.testing.assert_allclose(np.diff(ours.corners).view(float), theirs[2:4], atol=0.05)
         expected = embedder.feature(embedder.alignCrop(bgr, theirs)).ravel()
-        found = Viewer(mirror=False).embed_aligned(framed(photograph, fitted(ours.points)))
+        found = Viewer().embed([np.asarray(framed(photograph, fitted(ours.points)))])
         assert found @ expected / np.linalg.norm(expected) > 0.995
 
 

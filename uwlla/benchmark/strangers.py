@@ -1,6 +1,7 @@
 """How many strangers get a name under `--unknown`, in random galleries of real people."""
 
 import warnings
+from itertools import cycle
 
 import numpy as np
 
@@ -28,7 +29,9 @@ def _photographs(n_people: int) -> np.ndarray:
         shots = {shot: file for file in files if (shot := shot_of(file))}
         names = sorted(name for name, number in shots if int(number) == 10)[:n_people]
         chosen = [shots[name, f"{number + 1:04d}"] for name in names for number in range(ENROLLED + PROBES)]
-        seen = Reader("networks", CROP_SIZE).read(picture_of(file, Depth(), True) for file in chosen)
+        views = cycle([2] * ENROLLED + [4] * PROBES)
+        pictures = (picture_of(file, Depth(), True)._replace(views=count) for file, count in zip(chosen, views))
+        seen = Reader("networks", CROP_SIZE).read(pictures)
         faces = [own[0].embedding for own in progress(seen, "embedding", total=len(chosen))]
     return np.array([np.zeros(128) if face is None else face for face in faces]).reshape(len(names), -1, 128)
 

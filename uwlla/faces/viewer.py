@@ -83,11 +83,6 @@ class Viewer:
             total = total + unit(output.ravel().astype(float))
         return unit(total).astype(np.float32)
 
-    def embed_aligned(self, face: Image.Image) -> np.ndarray:
-        """Of a face that was framed in a photograph, and so has its real surroundings."""
-        frame = np.asarray(face.convert("RGB"), np.float32)
-        return self.embed([frame, frame[:, ::-1]][: 1 + self.mirror])
-
     def views(self, crop: np.ndarray, points: np.ndarray) -> list[np.ndarray]:
         """Of a grey crop with intensities from 0 to 1, which seldom fills the network's frame."""
         crop = np.clip(crop, 0, 1, dtype=float)

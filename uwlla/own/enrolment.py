@@ -2,6 +2,7 @@
 
 import io
 import warnings
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -20,6 +21,8 @@ from uwlla.progress import progress
 
 FORMAT_VERSION = 1
 MARK = "uwlla_gallery_version"
+# With more pictures of a person, their mirror images add nothing but time.
+FEW = 2
 
 
 @dataclass(frozen=True)
@@ -98,7 +101,8 @@ def check_target(path: Path) -> None:
 
 def enrol(found: list[Labelled], reader: Reader, depth: Depth, colour: bool) -> People:
     """The main face of each photograph. Whatever gives none is named."""
-    pictures = [picture_of(item.file, depth, colour) for item in found]
+    counts = Counter(item.label for item in found)
+    pictures = [picture_of(file, depth, colour)._replace(views=1 + (counts[label] <= FEW)) for file, label, _ in found]
     faces = [own[0] for own in progress(reader.read(pictures), "enrolling", total=len(found), unit="photograph")]
     kept = [(item.label, face) for item, face in zip(found, faces) if face.refusal is None]
     for what, names in {

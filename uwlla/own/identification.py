@@ -118,7 +118,7 @@ class FaceGallery:
         threshold = None if unknown is None else match.threshold(unknown)
         with ExitStack() as stack:
             pictures = list(pictures_in(probes, self._depth, self._needs_colour, stack))
-            seen = progress(self._reader.read(pictures, all_faces, True), "naming", total=len(pictures), unit="picture")
+            seen = progress(self._reader.read(pictures, all_faces), "naming", total=len(pictures), unit="picture")
             faces = (face for own in seen for face in own)
             while batch := list(islice(faces, match.batch)):
                 answers = match([face for face in batch if face.refusal is None], unknown, threshold)

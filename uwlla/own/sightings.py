@@ -2,7 +2,7 @@
 
 import os
 import warnings
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack
 from dataclasses import dataclass, field
 from functools import partial
@@ -17,7 +17,7 @@ from uwlla.faces.detection import find_faces
 from uwlla.faces.embedding import embed_photograph
 from uwlla.faces.finding import find_face
 from uwlla.faces.framing import TEMPLATE, fitted, framed
-from uwlla.faces.viewer import Viewer, unit
+from uwlla.faces.viewer import Viewer
 from uwlla.faces.warping import warped
 from uwlla.files.images import Depth, decode, only_images, resized, to_8_bit
 from uwlla.files.sources import File, open_files, printable, user_path
@@ -27,12 +27,14 @@ from uwlla.threads import map_chunks, thread_count
 ODD_SHAPE, SMALL_FACE = 1.3, 0.55
 LEAST_PHOTOGRAPH = 200
 # Points that are guessed under a mask frame the face too tightly, so a probe is also seen from further away.
-PROBE_ZOOMS, EYES = (1.0, 0.92), TEMPLATE[:2].mean()
+WIDE = TEMPLATE[:2].mean() + 0.92 * (TEMPLATE - TEMPLATE[:2].mean())
 
 
 class Picture(NamedTuple):
     name: str
     load: Callable[[], Image.Image]
+    views: int = 4
+    """How many a network gets, of: the face, its mirror image, and both from further away."""
 
 
 @dataclass(frozen=True)
@@ -102,8 +104,7 @@ class Reader:
     ) -> Iterator[list[Sighting]]:
         """For each picture in turn, in bounded memory. One bad file spoils no other."""
         # This thread decodes, because neither a tar archive nor the filters of warnings can be shared.
-        look = partial(self._look, all_faces=all_faces, zooms=PROBE_ZOOMS if are_probes else (1.0,))
-        return map_chunks(look, map(self._load, pictures), thread_count(-1))
+        return map_chunks(partial(self._look, all_faces=all_faces), map(self._load, pictures), thread_count(-1))
 
     def _load(self, picture: Picture) -> tuple[Picture, Image.Image | InputError]:
         try:
@@ -116,32 +117,28 @@ class Reader:
             warnings.warn(f"{picture.name} {advice}", DataWarning, stacklevel=2)
         return picture, image
 
-    def _look(
-        self, loaded: tuple[Picture, Image.Image | InputError], all_faces: bool, zooms: Sequence[float]
-    ) -> list[Sighting]:
+    def _look(self, loaded: tuple[Picture, Image.Image | InputError], all_faces: bool) -> list[Sighting]:
         picture, image = loaded
         if isinstance(image, InputError):
             return [Sighting(picture, refusal=image)]
         if self.finder == "none":
             return [Sighting(picture, resized(image.convert("L"), self.size))]
         found = (
-            self._by_networks(picture, image, all_faces, zooms)
-            if self.finder == "networks"
-            else self._by_dlib(picture, image)
+            self._by_networks(picture, image, all_faces) if self.finder == "networks" else self._by_dlib(picture, image)
         )
         mend = "give a picture in which it is larger, upright and less covered"
         return found or [
             Sighting(picture, n_faces=0, refusal=InputError(f"no face was found in {picture.name}: {mend}"))
         ]
 
-    def _by_networks(
-        self, picture: Picture, image: Image.Image, all_faces: bool, zooms: Sequence[float]
-    ) -> list[Sighting]:
-        faces, sightings = find_faces(image), []
+    def _by_networks(self, picture: Picture, image: Image.Image, all_faces: bool) -> list[Sighting]:
+        faces, sightings, viewer = find_faces(image), [], self.viewer or Viewer()
         for face in faces if all_faces else faces[:1]:
-            frames = [framed(image, fitted(face.points, EYES + zoom * (TEMPLATE - EYES))) for zoom in zooms]
-            embedding = unit(np.sum([(self.viewer or Viewer()).embed_aligned(frame) for frame in frames], axis=0))
-            crop = resized(frames[0].convert("L"), self.size)
+            frames = [
+                framed(image, fitted(face.points, places)) for places in (TEMPLATE, WIDE)[: 1 + picture.views // 4]
+            ]
+            views = [np.asarray(frame)[:, ::step] for frame in frames for step in (1, -1)[: 1 + viewer.mirror]]
+            crop, embedding = resized(frames[0].convert("L"), self.size), viewer.embed(views[: picture.views])
             sightings.append(Sighting(picture, crop, embedding, face.box(image.size), len(faces)))
         return sightings
 
