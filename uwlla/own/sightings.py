@@ -99,9 +99,7 @@ class Reader:
     embeds_with_dlib: bool = False
     has_warned: bool = False
 
-    def read(
-        self, pictures: Iterable[Picture], all_faces: bool = False, are_probes: bool = False
-    ) -> Iterator[list[Sighting]]:
+    def read(self, pictures: Iterable[Picture], all_faces: bool = False) -> Iterator[list[Sighting]]:
         """For each picture in turn, in bounded memory. One bad file spoils no other."""
         # This thread decodes, because neither a tar archive nor the filters of warnings can be shared.
         return map_chunks(partial(self._look, all_faces=all_faces), map(self._load, pictures), thread_count(-1))

@@ -23,6 +23,7 @@ from uwlla.reports.page import Page
 from uwlla.reports.results import Results
 from uwlla.reports.style import figure_bytes
 from uwlla.reports.tables import accuracy_table, losses_table, paired_table
+from uwlla.threads import blas_threads
 
 DRAWERS = {
     "curves": curves.level_curves,
@@ -68,6 +69,8 @@ def write_reports(
     _finish(page, folder, publish, published)
 
 
+# The tests' products are small, and further threads would only spin.
+@blas_threads(1)
 def write_stored_reports(folder: Path, publish: Path | None) -> bool:
     """Every experiment that the shipped store holds. Returns whether there was any. Stale records are not published."""
     store, page, all_results = Store.read(), Page(for_print=publish is not None), []
