@@ -14,6 +14,9 @@ from uwlla.own.explanation import Tile, explanation_tiles
 from uwlla.own.sightings import Sighting
 from uwlla.own.strangers import Threshold, chance_of_lead, least_cosine
 
+# A repair can paint a gallery's face over a stranger. It counts only if the mixture agrees, and saw enough of the face.
+DOUBTFUL_LEAD, LEAST_TRUSTED = 0.3, 0.3
+
 
 class ByEmbedding:
     """With a ``viewer`` by cosine, and without one by dlib's distance to the nearest picture."""
@@ -82,10 +85,11 @@ class ByHybrid:
                 plain = self.model.likeness_(face.embedding[None])[0]
             errors = -self.model.fuse(mixture, plain, repaired, solution.weights[index])
             best = errors.argmin()
-            cosines = max(plain, repaired, key=lambda own: own[best] - own.mean())
+            chance = chance_of_lead(mixture) if best == mixture.argmax() else 1.0
+            is_credible = chance < DOUBTFUL_LEAD and solution.weights[index].mean() > LEAST_TRUSTED
+            cosines = max([plain, repaired][: 1 + bool(is_credible)], key=lambda own: own[best] - own.mean())
             score, least = float(cosines[best]), None if threshold is None else float(threshold(cosines))
-            is_known = least is None or score >= least
-            is_known |= best == mixture.argmax() and chance_of_lead(mixture) < (rate or 0) / 3
+            is_known = least is None or score >= least or chance < (rate or 0) / 3
             tiles = partial(explanation_tiles, face.crop, solution, index)
             evidence = {"Mixture": mixture, "Network": plain, "Network, repaired": repaired, "Fused": -errors}
             yield Answer(
