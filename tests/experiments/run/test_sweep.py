@@ -119,6 +119,6 @@ def test_a_file_system_without_locks_never_waits(monkeypatch):
 
     with claim(Path("cell.lock"), wait=False) as first, claim(Path("cell.lock"), wait=False) as second:
         assert first and not second
-        monkeypatch.setattr(fcntl, "flock", refuse)
-        with claim(Path("cell.lock"), wait=True) as third:
-            assert third
+    monkeypatch.setattr(fcntl, "flock", refuse)
+    with claim(Path("cell.lock"), wait=True) as first, claim(Path("cell.lock"), wait=True) as second:
+        assert first and second

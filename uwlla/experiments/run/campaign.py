@@ -38,7 +38,7 @@ class Campaign:
             self.launcher.settings(self.output)
         self.store = Store.read() if settings["stored"] else Store()
         self.failures: list[str] = []
-        self._current: set[str] = set()
+        self._is_current: dict[str, bool] = {}
         self._described: set[str] = set()
         self._left_out = False
         forget_data()
@@ -108,26 +108,31 @@ class Campaign:
             if description not in self._described:
                 self._described.add(description)
                 print(description)
-        stored = [cell for cell in cells if self.store.find_for_data(cell)]
-        if stale := stale_cells(self.store, stored) if stored else {}:
-            reasons = some_of(sorted(set(stale.values())), 3)
-            warnings.warn(
-                f"{len(stale)} stored cells are stale, and are not used: {reasons}", DataWarning, stacklevel=2
-            )
-        self._current |= {cell.settings_key for cell in stored} - set(stale)
+        self._judge(cells)
         if self.settings["stored"]:
-            print(f"{len({cell.settings_key for cell in stored} & self._current)} cells come from the store.")
+            print(f"{len({cell.settings_key for cell in cells if self._stored(cell)})} cells come from the store.")
         own = {cell.key: cell for cell in cells if not self._stored(cell)}
         failures = run_missing(list(own.values()), ensure_folder(self.output), self.launcher)
         self.failures += [f"{own[key].name}: {reason}" for key, reason in failures.items()]
 
     def find(self, cell: Cell) -> Record | None:
-        """The stored record if ``run`` found it current, and otherwise the cell's own."""
+        """The stored record if it is current, and otherwise the cell's own."""
+        self._judge([cell])
         record = self._stored(cell)
         return finished_record(cell) if record is None else {**record, "stored": True}
 
+    def _judge(self, cells: Sequence[Cell]) -> None:
+        """Find out, once for each cell, whether its stored record still describes this code."""
+        stored = [c for c in cells if c.settings_key not in self._is_current and self.store.find_for_data(c)]
+        if stale := stale_cells(self.store, stored) if stored else {}:
+            reasons = some_of(sorted(set(stale.values())), 3)
+            warnings.warn(
+                f"{len(stale)} stored cells are stale, and are not used: {reasons}", DataWarning, stacklevel=3
+            )
+        self._is_current |= {cell.settings_key: cell.settings_key not in stale for cell in stored}
+
     def _stored(self, cell: Cell) -> Record | None:
-        return self.store.find_for_data(cell) if cell.settings_key in self._current else None
+        return self.store.find_for_data(cell) if self._is_current.get(cell.settings_key) else None
 
 
 def _sort_words(words: Sequence[str]) -> tuple[list[str], list[str], list[str]]:
