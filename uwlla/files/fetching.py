@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-import filelock
 import requests
 
 from uwlla.errors import InputError
 from uwlla.files.cache import cache_folder
+from uwlla.files.locks import claim
 from uwlla.files.writing import ensure_folder
 from uwlla.progress import progress
 
@@ -24,7 +24,7 @@ def fetched(address: str) -> Iterator[Path]:
     name = hashlib.sha256(address.encode()).hexdigest()[:16]
     # The suffix lets it be opened as an archive, whose first bytes then tell the kind.
     path = ensure_folder(cache_folder() / "downloads", "UWLLA_CACHE") / f"{name}.zip"
-    with filelock.FileLock(path.with_suffix(".lock")):
+    with claim(path.with_suffix(".lock"), wait=True):
         for tries_left in reversed(range(MOST_TRIES)):
             before = _size(path)
             try:

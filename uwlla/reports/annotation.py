@@ -62,8 +62,9 @@ def write_explanation(folder: Path, answer: Answer) -> Path:
 def _draw_evidence(figure: Figure, answer: Answer) -> None:
     """What each half says of the leading people."""
     leaders = np.argsort(answer.errors, kind="stable")[:PEOPLE_SHOWN][::-1]
-    grid = figure.axes[0].get_gridspec()
-    row: Any = grid[-1, :].subgridspec(1, len(answer.evidence)).subplots(sharey=True)  # type: ignore[index]
+    grid: Any = figure.axes[0].get_gridspec()
+    # In a plain nested grid the layout leaves too little room for long names.
+    row: Any = figure.add_subfigure(grid[-1, :]).subplots(1, len(answer.evidence), sharey=True)
     for axes, (title, scores) in zip(row, answer.evidence.items()):
         axes.barh(range(len(leaders)), scores[leaders], color=NAMED)
         axes.set_yticks(range(len(leaders)), [literal(str(label)[:18]) for label in answer.classes[leaders]])

@@ -1,8 +1,6 @@
 """Sweeps as users run them: the real command, in its own process."""
 
 import csv
-import errno
-import fcntl
 import json
 import shutil
 import time
@@ -16,7 +14,6 @@ from tests.experiments.run.sweeps import SMALL, calls, finish, records, start, w
 from tests.helpers import save_classes
 from uwlla.cli import paper
 from uwlla.experiments.run.campaign import Campaign
-from uwlla.experiments.run.worker import claim
 
 
 @pytest.fixture(autouse=True)
@@ -111,14 +108,3 @@ def test_slurm_settings_that_hydra_would_misread():
     words = ["launcher=submitit_slurm", "hydra.launcher.mem_per_cpu=2G", "hydra.launcher.partition=cpu,short"]
     settings = Campaign(words, None).launcher.settings(Path("logs"))
     assert (settings["mem_gb"], settings["mem_per_cpu"], settings["partition"]) == (None, "2G", "cpu,short")
-
-
-def test_a_file_system_without_locks_never_waits(monkeypatch):
-    def refuse(*_):
-        raise OSError(errno.ENOLCK, "No locks available")
-
-    with claim(Path("cell.lock"), wait=False) as first, claim(Path("cell.lock"), wait=False) as second:
-        assert first and not second
-    monkeypatch.setattr(fcntl, "flock", refuse)
-    with claim(Path("cell.lock"), wait=True) as first, claim(Path("cell.lock"), wait=True) as second:
-        assert first and second

@@ -6,14 +6,10 @@ import threading
 import time
 import traceback
 import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cache
-from pathlib import Path
 from typing import Literal, NamedTuple
 
-import filelock
 import psutil
 import submitit
 from threadpoolctl import threadpool_limits
@@ -21,6 +17,7 @@ from threadpoolctl import threadpool_limits
 from uwlla.errors import DataWarning, InputError
 from uwlla.experiments.plan.cell import Cell
 from uwlla.experiments.records import finished_record, record_path, run_cell
+from uwlla.files.locks import claim
 from uwlla.messages import announce_on_stderr
 
 
@@ -72,28 +69,6 @@ class Task:
                 with threadpool_limits(1):
                     run_cell(cell, threads=1)
         return Outcome("done" if is_ours else "busy")
-
-
-@contextmanager
-def claim(path: Path, wait: bool) -> Iterator[bool]:
-    """False if another process holds the lock. The system frees it when its holder dies, even by SIGKILL.
-
-    Where there are no such locks every claim succeeds. Records are written atomically, so at worst a cell runs twice.
-    """
-    path.parent.mkdir(parents=True, exist_ok=True)
-    lock, is_ours = filelock.FileLock(path), True
-    try:
-        # filelock's fallback is a marker file, which a killed holder would leave behind.
-        if not isinstance(lock, filelock.SoftFileLock):
-            lock.acquire(timeout=-1 if wait else 0)
-    except filelock.Timeout:
-        is_ours = False
-    except (OSError, NotImplementedError):
-        pass
-    try:
-        yield is_ours
-    finally:
-        lock.release()
 
 
 @cache

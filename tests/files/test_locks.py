@@ -1,0 +1,24 @@
+import errno
+from pathlib import Path
+
+import pytest
+
+from uwlla.files.locks import claim
+
+
+def test_a_lock_has_one_holder_at_a_time():
+    with claim(Path("locks/a.lock"), wait=False) as first, claim(Path("locks/a.lock"), wait=False) as second:
+        assert first and not second
+    with claim(Path("locks/a.lock"), wait=False) as third:
+        assert third
+        assert [path.name for path in Path("locks").iterdir()] == ["a.lock"]
+
+
+@pytest.mark.parametrize("code", [errno.ENOLCK, errno.ENOSYS, errno.EOPNOTSUPP])
+def test_a_file_system_without_locks_grants_every_claim(monkeypatch, code):
+    def refuse(*_):
+        raise OSError(code, "no locks")
+
+    monkeypatch.setattr(pytest.importorskip("fcntl"), "flock", refuse)
+    with claim(Path("a.lock"), wait=False) as first, claim(Path("a.lock"), wait=False) as second:
+        assert first and second
