@@ -23,7 +23,9 @@ class Spectrum:
     @cached_property
     def _decomposition(self) -> tuple[np.ndarray, np.ndarray]:
         exact, dtype = self.atoms.astype(np.float64, copy=False), self.atoms.dtype
-        values, vectors = scipy.linalg.eigh(_smaller_gram(exact), overwrite_a=True, check_finite=False, driver="evd")
+        # SciPy 1.11 gives "evd" too little workspace for a matrix of one number.
+        driver = "evd" if min(exact.shape) > 1 else "ev"
+        values, vectors = scipy.linalg.eigh(_smaller_gram(exact), overwrite_a=True, check_finite=False, driver=driver)
         if len(vectors) < len(exact):
             nonzero = values > 1e-12 * values[-1]
             values = values[nonzero]
