@@ -22,3 +22,11 @@ def test_a_file_system_without_locks_grants_every_claim(monkeypatch, code):
     monkeypatch.setattr(pytest.importorskip("fcntl"), "flock", refuse)
     with claim(Path("a.lock"), wait=False) as first, claim(Path("a.lock"), wait=False) as second:
         assert first and second
+        with claim(Path("a.lock"), wait=True) as third:
+            assert third
+
+
+def test_a_lock_file_that_cannot_be_opened_grants_the_claim():
+    Path("a.lock").mkdir()
+    with claim(Path("a.lock"), wait=False) as is_ours:
+        assert is_ours

@@ -13,15 +13,17 @@ import filelock
 def claim(path: Path, wait: bool) -> Iterator[bool]:
     """False if another process holds the lock. The system frees it when its holder dies, even by SIGKILL.
 
-    Where there are no such locks every claim succeeds, so at worst some work is done twice.
+    Where there are no such locks, or the file cannot be opened, every claim succeeds and keeps nobody out.
     """
     path.parent.mkdir(parents=True, exist_ok=True)
     lock, is_ours = filelock.FileLock(path), True
-    if _has_locks(path.parent):
-        try:
+    try:
+        if _has_locks(path.parent):
             lock.acquire(timeout=-1 if wait else 0)
-        except filelock.Timeout:
-            is_ours = False
+    except filelock.Timeout:
+        is_ours = False
+    except OSError:
+        pass
     try:
         yield is_ours
     finally:
