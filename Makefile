@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 READY := $(VENV)/.ready
 FACES := $(VENV)/.faces
 PUBLISH := publish=results store=uwlla/assets/store.json.xz
-EXPERIMENTS := table1 table2 table3 figure4 figure7 ablation sensitivity convergence occluders references hard_conditions
+EXPERIMENTS := table1 table2 table3 table3_lfw3d lfw3d_framing figure4 figure7 ablation sensitivity convergence occluders references hard_conditions
 ON_WARPED_FACES := table3_warped mixture_ablation
 WITH_NETWORKS := hybrid_ablation whole_photographs
 
@@ -16,7 +16,7 @@ help:
 	@echo "make demo          a small table and curve on synthetic faces, in outputs/demo"
 	@echo "make report        every table and curve from the stored records, in outputs/report"
 	@echo "make check         whether those records still describe this code"
-	@echo "make get-data      download Extended Yale B and LFW-a to \$$UWLLA_DATA (default: data)"
+	@echo "make get-data      download Extended Yale B, LFW-a and LFW3D to \$$UWLLA_DATA (default: data)"
 	@echo "make data          check the data sets there"
 	@echo "make leaderboard   tune and test every method, and renew the result in results/"
 	@echo "make table1        run what is missing and renew it in results/; likewise"
@@ -56,7 +56,7 @@ data: $(READY)
 	$(BIN)/uwlla-data $(ARGS)
 
 get-data: $(READY)
-	$(BIN)/uwlla-data $(or $(ARGS),--get exyaleb lfwa)
+	$(BIN)/uwlla-data $(or $(ARGS),--get exyaleb lfwa lfw3d)
 
 bench: $(READY)
 	$(BIN)/uwlla-bench $(ARGS)
@@ -67,8 +67,10 @@ report: $(READY)
 check: $(READY)
 	$(BIN)/uwlla-report $(or $(ARGS),--check)
 
+table3: ALSO := table3_lfw3d
+
 $(EXPERIMENTS): $(READY)
-	$(BIN)/uwlla-paper $@ $(PUBLISH) $(ARGS)
+	$(BIN)/uwlla-paper $@ $(ALSO) $(PUBLISH) $(ARGS)
 
 paper leaderboard $(ON_WARPED_FACES) $(WITH_NETWORKS): $(FACES)
 	$(BIN)/uwlla-paper $@ $(PUBLISH) $(ARGS)

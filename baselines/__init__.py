@@ -1,8 +1,10 @@
-"""The paper's eight rivals, and five references: SRC, CRC, gradient orientations and two trained networks."""
+"""The paper's eight rivals, two later methods, and five references: SRC, CRC, IGO and two trained networks."""
 
 from uwlla.baselines.crc import CRC
+from uwlla.baselines.egsnr import EGSNR
 from uwlla.baselines.embedding import Embedding
 from uwlla.baselines.flr_irnnls import FLRIRNNLS
+from uwlla.baselines.gd_haslr import GDHASLR
 from uwlla.baselines.hq import HQ
 from uwlla.baselines.igo import IGO
 from uwlla.baselines.irgsc import IRGSC
@@ -12,4 +14,18 @@ from uwlla.baselines.nmr import NMR
 from uwlla.baselines.rrc import RRC
 from uwlla.baselines.src import SRC
 
-__all__ = ["CRC", "FLRIRNNLS", "HQ", "IGO", "IRGSC", "LUM", "NMR", "RRC", "SRC", "Embedding", "Network"]
+__all__ = [
+    "CRC",
+    "EGSNR",
+    "FLRIRNNLS",
+    "GDHASLR",
+    "HQ",
+    "IGO",
+    "IRGSC",
+    "LUM",
+    "NMR",
+    "RRC",
+    "SRC",
+    "Embedding",
+    "Network",
+]

@@ -6,7 +6,8 @@ import numpy as np
 
 from uwlla.checks import check_choice, check_count, check_number
 from uwlla.estimator import RobustClassifier
-from uwlla.numerics.batch import Batch
+from uwlla.numerics.batch import Batch, Weighted
+from uwlla.numerics.feature_sign import FeatureSign
 from uwlla.numerics.gallery import Gallery
 from uwlla.numerics.lasso import LassoState, PlainLasso, WeightedLasso, cold_start
 from uwlla.numerics.rows import TINY, moved_less_than, unit_rows
@@ -25,9 +26,9 @@ class _State(LassoState):
 
 @dataclass(kw_only=True, eq=False, repr=False)
 class HQ(RobustClassifier):
-    """min sum(loss(y - Dx)) + gamma ||x||_1, by alternating a lasso with new weights w.
+    """Sparse representation under a robust loss: min sum(loss(y - Dx)) + gamma ||x||_1.
 
-    With r = y - Dx, and the scale renewed at each pass:
+    The loss becomes a weight w for each pixel. With r = y - Dx, and the scale renewed with the weights::
 
         welsch:  w = exp(-r^2 / s^2),   s^2 = scale mean(r^2)      scale defaults to 0.5
         huber:   w = min(1, k / |r|),   k = scale median|r|        scale defaults to 0.8
@@ -36,6 +37,9 @@ class HQ(RobustClassifier):
     ----------
     form : {"multiplicative", "additive"}, default="multiplicative"
         HQ-M weights the lasso by w. HQ-A runs the plain lasso on the corrected probe y - (1 - w) r.
+    solver : {"alternation", "feature_sign"}, default="alternation"
+        "alternation" solves a whole lasso and then renews the weights, as HQ's paper prints it. "feature_sign" renews
+        them after every step of an active-set search, as its authors' code does. They often give different labels.
     loss : {"welsch", "huber"}, default="welsch"
         Which weights, as above.
     label : {"plain", "robust"}, default="plain"
@@ -46,7 +50,7 @@ class HQ(RobustClassifier):
     scale : float, default=None
         The width of the loss, as above.
     max_passes : int, default=20
-        The cap on renewals of the weights.
+        The cap on renewals of the weights. This and the next two apply to "alternation" alone.
     tol : float, default=1e-3
         The relative change of x that ends a run.
     lasso_tol : float, default=0.01
@@ -60,6 +64,7 @@ class HQ(RobustClassifier):
     """
 
     form: str = "multiplicative"
+    solver: str = "alternation"
     loss: str = "welsch"
     label: str = "plain"
     gamma: float = 0.005
@@ -70,6 +75,7 @@ class HQ(RobustClassifier):
 
     def _check_settings(self) -> None:
         check_choice("form", self.form, ["additive", "multiplicative"])
+        check_choice("solver", self.solver, ["alternation", "feature_sign"])
         check_choice("loss", self.loss, ["welsch", "huber"])
         check_choice("label", self.label, ["plain", "robust"])
         check_number("gamma", self.gamma, above=0)
@@ -81,14 +87,25 @@ class HQ(RobustClassifier):
 
     def _prepare(self, gallery: Gallery) -> None:
         rho = RHO_PER_GAMMA * float(self.gamma)
-        if self.form == "additive":
+        if self.solver == "feature_sign":
+            self.search_ = FeatureSign(gallery.atoms, float(self.gamma), self.form == "additive", self._weigh)
+        elif self.form == "additive":
             self.plain_lasso_ = PlainLasso(gallery.atoms, rho, self.lasso_tol, max_steps=5000)
         else:
             self.lasso_ = WeightedLasso(gallery.atoms, RHO_OF_ERROR, rho, self.lasso_tol, max_steps=5000)
 
     def _solve_chunk(self, probes: np.ndarray) -> ChunkResult:
         gallery, y = self.gallery_, unit_rows(probes)
-        is_additive = self.form == "additive"
+        final = self.search_(y) if self.solver == "feature_sign" else self._alternate(y)
+        target, trust = y, np.ones_like(y)
+        if self.label == "robust" and self.form == "additive":
+            target = y - (1 - final.w) * (y - final.x @ gallery.atoms)
+        elif self.label == "robust":
+            trust = final.w
+        return gallery.result(probes, final, np.sqrt(gallery.class_errors(target, final.x, trust)))
+
+    def _alternate(self, y: np.ndarray) -> Weighted:
+        gallery, is_additive = self.gallery_, self.form == "additive"
         batch = Batch(_State(y=y.copy(), w=np.ones_like(y), **cold_start(y, len(gallery.atoms))))
         for passes, s in enumerate(batch, start=1):
             previous = s.x.copy()
@@ -100,10 +117,7 @@ class HQ(RobustClassifier):
             s.w = self._weigh(s.r)
             s.converged = moved_less_than(s.x, previous, self.tol)
             batch.retire(s.converged | (passes >= self.max_passes))
-        final, is_robust = batch.final(), self.label == "robust"
-        target = y - (1 - final.w) * final.r if is_robust and is_additive else y
-        trust = final.w if is_robust and not is_additive else np.ones_like(y)
-        return gallery.result(probes, final, np.sqrt(gallery.class_errors(target, final.x, trust)))
+        return batch.final()
 
     def _weigh(self, r: np.ndarray) -> np.ndarray:
         if self.loss == "welsch":

@@ -11,6 +11,8 @@ from uwlla.errors import InputError, MissingDataError
 from uwlla.files.sources import user_path
 from uwlla.messages import complain
 
+SETS = ", ".join([*(key for key, known in KNOWN.items() if known.addresses), "models"])
+
 
 def _parse() -> argparse.Namespace:
     parser = argparse.ArgumentParser(
@@ -24,7 +26,7 @@ def _parse() -> argparse.Namespace:
         help="where to look (default: $UWLLA_DATA, or data); settings for --show",
     )
     action = parser.add_mutually_exclusive_group()
-    action.add_argument("--get", nargs="+", metavar="SET", help="download and check these: exyaleb, lfwa, mfr2, models")
+    action.add_argument("--get", nargs="+", metavar="SET", help=f"download and check these: {SETS}")
     action.add_argument("--show", metavar="PATH", help="say how a folder or file is read, and draw a contact sheet")
     parser.add_argument("--from", dest="address", metavar="URL", help="with --get, the one archive to take")
     parser.add_argument("--sheet", default="outputs/contact_sheet.png", help="with --show (default: %(default)s)")
@@ -48,7 +50,7 @@ def _get(keys: list[str], address: str | None) -> int:
         raise InputError("--from does not apply to models: put their files in $UWLLA_MODELS instead")
     for key in [key for key in keys if key != "models"]:
         if key not in KNOWN:
-            raise InputError(f"--get {key} is not known: choose from exyaleb, lfwa, mfr2, models")
+            raise InputError(f"--get {key} is not known: choose from {SETS}")
         if not KNOWN[key].addresses:
             raise InputError(f"{KNOWN[key].title} is never downloaded. {KNOWN[key].source}")
     if address and len(keys) > 1:

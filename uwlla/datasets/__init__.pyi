@@ -1,5 +1,6 @@
 from .ar import load_ar as load_ar
 from .lfw import load_lfw as load_lfw
+from .lfw import load_lfw3d as load_lfw3d
 from .own import Split as Split
 from .own import load_folder as load_folder
 from .own import load_mat as load_mat

@@ -49,6 +49,14 @@ KNOWN = {
         "for research; the photographs belong to their publishers. See talhassner.github.io/home/projects/lfwa.",
         "Wolf, Hassner and Taigman, ACCV 2009; Huang, Ramesh, Berg and Learned-Miller 2007.",
     ),
+    "lfw3d": KnownSet(
+        "LFW3D",
+        ("lfw3d", "LFW3D.0.1.1"),
+        "Run `uwlla-data --get lfw3d`, or get the frontalised LFW from talhassner.github.io",
+        ("https://github.com/jwmqms/lfw_gender/archive/dd79701ef03e095a0fbd5651d67ff681acff5791.zip",),
+        "for research; the photographs belong to their publishers.",
+        "Hassner, Harel, Paz and Enbar, CVPR 2015; Huang, Ramesh, Berg and Learned-Miller 2007.",
+    ),
     "lfw_deepfunneled": KnownSet(
         "Deep-funneled LFW",
         ("lfw-deepfunneled", "lfw_deepfunneled"),

@@ -11,6 +11,7 @@ from uwlla.files.sources import File
 SHOT_OF: dict[str, Callable[[File], tuple[str, str] | None]] = {
     "exyaleb": yale.shot_of,
     "lfwa": lfw.shot_of,
+    "lfw3d": lfw.shot_of,
     "mfr2": lfw.shot_of,
 }
 

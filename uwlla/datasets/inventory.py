@@ -9,7 +9,7 @@ from uwlla.datasets import manifest
 from uwlla.datasets.ar import UNCHECKED, load_ar
 from uwlla.datasets.catalog import locate
 from uwlla.datasets.checklist import Checklist
-from uwlla.datasets.lfw import load_lfw
+from uwlla.datasets.lfw import load_lfw, load_lfw3d
 from uwlla.datasets.photographs import load_mfr2
 from uwlla.datasets.yale import load_exyaleb
 from uwlla.errors import DataWarning, InputError, MissingDataError, MissingExtraError
@@ -21,6 +21,7 @@ PROTOCOLS: dict[str, dict[str, Callable[[], Split]]] = {
     "exyaleb": {"": load_exyaleb},
     "ar": {"sunglasses: ": partial(load_ar, disguise="sunglass"), "scarves: ": partial(load_ar, disguise="scarf")},
     "lfwa": {"": partial(load_lfw, "lfwa")},
+    "lfw3d": {"": load_lfw3d},
     "lfw_deepfunneled": {"": partial(load_lfw, "lfw_deepfunneled")},
     "mfr2": {"": load_mfr2},
 }

@@ -1,4 +1,4 @@
-"""LFW-a and deep-funneled LFW: the 158 subjects with ten images, five for training and five for testing."""
+"""LFW in three alignments: the 158 subjects with ten images, five for training and five for testing."""
 
 import re
 from collections import defaultdict
@@ -20,6 +20,7 @@ from uwlla.split import Split, compare_counts
 NAME = re.compile(r"(.+)_(\d{4})(\.\w+)?")
 PER_SIDE = 5
 FRAME = 250
+FRAMES = {"lfwa": FRAME, "lfw_deepfunneled": FRAME, "lfw3d": 90}
 
 
 def load_lfw(
@@ -35,7 +36,10 @@ def load_lfw(
     ``landmarks`` warps each face to the mean shape before the crop. That is our preprocessing, not the paper's.
     """
     check_choice("dataset.landmarks", landmarks, [True, False])
-    check_choice("dataset.alignment", alignment, ["lfwa", "lfw_deepfunneled"])
+    check_choice("dataset.alignment", alignment, FRAMES)
+    if landmarks and alignment == "lfw3d":
+        raise InputError("dataset.landmarks does not apply to LFW3D, which is already frontalised: leave it out")
+    frame = FRAMES[alignment]
     shape, box = check_size("dataset.size", size), _check_crop(crop)
     place = locate(alignment, path)
     with open_files(place) as files:
@@ -52,10 +56,10 @@ def load_lfw(
 
         def inspect(index: int, image: Image.Image) -> Image.Image:
             # A shrunk copy gets its frame back, so that the crop still takes the face.
-            is_shrunk = max(check(index, image).size) < FRAME and (
+            is_shrunk = max(check(index, image).size) < frame and (
                 landmarks or box[2] > image.width or box[3] > image.height
             )
-            return image.resize((FRAME, FRAME), Image.Resampling.BICUBIC) if is_shrunk else image
+            return image.resize((frame, frame), Image.Resampling.BICUBIC) if is_shrunk else image
 
         if landmarks:
             images = np.array([aligned.image for aligned in align_all(drawn, shape, box, True, inspect=inspect)])
@@ -72,6 +76,30 @@ def load_lfw(
     return Split(
         images[is_train], labels[is_train], images[~is_train], labels[~is_train], differences, models=files_used
     )
+
+
+def load_lfw3d(
+    path: str | None = None, seed: int = 0, crop: Sequence[int] = (10, 10, 80, 80), size: Sequence[int] = (40, 40)
+) -> Split:
+    """Load LFW3D, the frontalised LFW of Hassner et al. (2015), with the subjects and the split of LFW-a.
+
+    Parameters
+    ----------
+    path : str, default=None
+        A folder or archive. None looks under ``$UWLLA_DATA``.
+    seed : int, default=0
+        Draws each subject's ten photographs.
+    crop : (int, int, int, int)
+        Left, top, right and bottom, within the 90 x 90 picture.
+    size : (int, int)
+        Height and width after resizing. The defaults of both come from ``make lfw3d_framing``.
+
+    Returns
+    -------
+    Split
+        790 training and 790 test images.
+    """
+    return load_lfw("lfw3d", path, seed, crop, size)
 
 
 def shot_of(file: File) -> tuple[str, str] | None:

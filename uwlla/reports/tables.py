@@ -1,6 +1,9 @@
 """The tables: accuracy beside the published figures, paired tests, and where a method loses."""
 
+from collections import defaultdict
 from collections.abc import Sequence
+
+import numpy as np
 
 from uwlla.experiments.plan.labels import dataset_label, footnotes, is_from_paper, method_label
 from uwlla.experiments.plan.published import published_seconds
@@ -40,6 +43,22 @@ def accuracy_table(results: Results) -> Table:
         groups.append(_time_rows(results))
         notes.insert(1, TIME_NOTE)
     return Table(results.title, header, groups, 2, notes)
+
+
+def candidates_table(results: Results) -> Table:
+    """Each candidate's mean over its conditions. A condition's label names its candidate before a colon."""
+    own: dict[str, dict[str, list[float]]] = defaultdict(lambda: defaultdict(list))
+    for point in results.points:
+        own[point.condition.partition(":")[0]][point.method].append(point.accuracy if point.records else np.nan)
+    rows = {name: [np.mean(values) for values in by_method.values()] for name, by_method in own.items()}
+    best = max(rows, key=lambda name: np.mean(rows[name]))
+    groups = [
+        [[name, (Best if name == best else str)(f"{np.mean(row):.1f}"), *(f"{value:.1f}" for value in row)]]
+        for name, row in rows.items()
+    ]
+    conditions = ", ".join(dict.fromkeys(label.partition(": ")[2] for label in results.conditions))
+    notes = [f"Accuracy in %, as a mean over {conditions}; on {results.probes}.", *results.notes()[1:]]
+    return Table(results.title, ["Candidate", "Mean", *results.methods.values()], groups, 1, notes)
 
 
 def _best_of(points: list[Point]) -> list[Point]:

@@ -22,7 +22,7 @@ from uwlla.reports.leaderboard_figures import accuracy_against_time, heat_map
 from uwlla.reports.page import Page
 from uwlla.reports.results import Results
 from uwlla.reports.style import figure_bytes
-from uwlla.reports.tables import accuracy_table, losses_table, paired_table
+from uwlla.reports.tables import accuracy_table, candidates_table, losses_table, paired_table
 from uwlla.threads import blas_threads
 
 DRAWERS = {
@@ -148,6 +148,10 @@ def _write_experiment(results: Results, page: Page, folders: list[Path]) -> Tabl
     if "vary" in results.spec:
         _write(folders, f"{results.name}.csv", curves.points_csv(results))
         return None
+    if kind == "candidates":
+        _write_table(table := candidates_table(results), results.name, folders)
+        page.table(table)
+        return table
     table = accuracy_table(results)
     _write_table(table, results.name, folders, latex=kind == "table")
     page.table(table, None if kind == "table" else "The numbers")

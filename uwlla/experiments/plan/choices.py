@@ -13,7 +13,7 @@ def options(group: str) -> list[str]:
 
 def in_reading_order() -> list[str]:
     """The experiments, with the paper's own first."""
-    first = ["table1", "table2", "table3", "table3_warped", "figure4", "figure7", *NEED_NETWORKS]
+    first = ["table1", "table2", "table3", "table3_lfw3d", "table3_warped", "figure4", "figure7", *NEED_NETWORKS]
     return list(dict.fromkeys([*first, *options("experiment")]))
 
 

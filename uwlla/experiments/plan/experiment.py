@@ -23,6 +23,7 @@ QUICK_FACES = {"dataset.n_classes": 12, "dataset.test_per_class": 3, "dataset.si
 QUICK_LIKENESS: dict[str, Config] = {
     "ar": {"dataset.train_per_class": 2},
     "lfwa": {"dataset.train_per_class": 5, "dataset.jitter": 1},
+    "lfw3d": {"dataset.train_per_class": 5, "dataset.jitter": 0.5},
 }
 QUICK_POINTS = 3
 # What a method that is never told the corruption sees in its place.

@@ -11,7 +11,9 @@ from uwlla.experiments.plan.cell import Cell
 PAPER_BLOCK = {"blocks": 1, "occluder": "baboon"}
 PAPER_YALE_SIZE = [96, 84]
 # Only these compare the pixels with the manifest. Another YAML file may merely have a published set's name.
-LOADERS = {"exyaleb": "load_exyaleb", "ar": "load_ar", "lfwa": "load_lfw"}
+LOADERS = {"exyaleb": "load_exyaleb", "ar": "load_ar", "lfwa": "load_lfw", "lfw3d": "load_lfw3d"}
+# The paper names LFW-a. That it ran on frontalised faces is our inference, so both stand beside Table 3.
+PUBLISHED_AS = {"lfw3d": "lfwa"}
 
 
 @cache
@@ -53,4 +55,5 @@ def published_for(cell: Cell, dataset: str | None = None, differences: Sequence[
     )
     if not follows_paper:
         return None
-    return published_accuracy(cell.method, dataset or cell.dataset, cell.session, cell.corruption, cell.config["level"])
+    dataset = dataset or PUBLISHED_AS.get(cell.dataset, cell.dataset)
+    return published_accuracy(cell.method, dataset, cell.session, cell.corruption, cell.config["level"])

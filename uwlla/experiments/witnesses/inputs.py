@@ -56,6 +56,7 @@ def write_data_sets(root: Path) -> None:
     for name, count, shots in zip(["Al_B", "al_c", "Bo_A", "Cy_D"], [10, 12, 9, 11], people(4, 12, (250, 250))):
         for number, image in enumerate(shots[:count], start=1):
             _save(root / f"lfw2/{name}/{name}_{number:04d}.jpg", image)
+            _save(root / f"lfw3d/{name}/{name}_{number:04d}.jpg", np.dstack([image[n : n + 90, :90] for n in range(3)]))
     lines = []
     for name, shots in zip(["Al", "Bo", "Cy", "Di"], people(4, 12, (160, 160))):
         for number, kind in enumerate(["cloth", "no-mask", "surgical_blue", "no-mask"], start=1):
