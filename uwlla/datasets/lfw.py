@@ -79,7 +79,7 @@ def load_lfw(
 
 
 def load_lfw3d(
-    path: str | None = None, seed: int = 0, crop: Sequence[int] = (10, 10, 80, 80), size: Sequence[int] = (40, 40)
+    path: str | None = None, seed: int = 0, crop: Sequence[int] = (10, 10, 80, 80), size: Sequence[int] = (56, 56)
 ) -> Split:
     """Load LFW3D, the frontalised LFW of Hassner et al. (2015), with the subjects and the split of LFW-a.
 
