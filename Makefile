@@ -6,10 +6,12 @@ FACES := $(VENV)/.faces
 PUBLISH := publish=results store=uwlla/assets/store.json.xz
 EXPERIMENTS := table1 table2 table3 table3_lfw3d lfw3d_framing figure4 figure7 ablation sensitivity convergence occluders references hard_conditions
 ON_WARPED_FACES := table3_warped mixture_ablation
-WITH_NETWORKS := hybrid_ablation whole_photographs
+WITH_NETWORKS := hybrid_ablation photographs
+
+export ORT_DISABLE_TELEMETRY ?= 1
 
 .DEFAULT_GOAL := help
-.PHONY: help install install-faces demo test lint data get-data bench report check leaderboard paper $(EXPERIMENTS) $(ON_WARPED_FACES) $(WITH_NETWORKS)
+.PHONY: help install install-faces demo docs trust whole_photographs test lint data get-data bench report check leaderboard paper $(EXPERIMENTS) $(ON_WARPED_FACES) $(WITH_NETWORKS)
 
 help:
 	@echo "make install       set up a virtual environment in $(VENV); install-faces adds the face models"
@@ -22,8 +24,10 @@ help:
 	@echo "make table1        run what is missing and renew it in results/; likewise"
 	@echo "                   $(filter-out table1,$(EXPERIMENTS)) $(ON_WARPED_FACES)"
 	@echo "make paper         all of those but the leaderboard, and the illustrations"
-	@echo "make hybrid_ablation, whole_photographs    as table1; they need \`uwlla-data --get models\`"
+	@echo "make photographs   damaged whole photographs; this, hybrid_ablation and trust need \`uwlla-data --get models\`"
+	@echo "make trust         fit the hybrid's constants on development subjects"
 	@echo "make bench         measure speed and memory"
+	@echo "make docs          build the manual as a site, in build/site"
 	@echo "make test, lint    run the tests; run ruff, mypy and import-linter"
 	@echo
 	@echo "ARGS passes settings, as in: make table1 ARGS='limit=50 methods=[uwlla,lum]'"
@@ -60,6 +64,14 @@ get-data: $(READY)
 
 bench: $(READY)
 	$(BIN)/uwlla-bench $(ARGS)
+
+trust: $(FACES)
+	$(BIN)/uwlla-bench trust $(ARGS)
+
+docs: $(READY)
+	$(BIN)/python -m sphinx -W --keep-going -q -E -c docs -d build/doctrees . build/site $(ARGS)
+
+whole_photographs: photographs
 
 report: $(READY)
 	$(BIN)/uwlla-report $(ARGS)

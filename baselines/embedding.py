@@ -7,8 +7,8 @@ import numpy as np
 from scipy.spatial.distance import cdist
 
 from uwlla.estimator import RobustClassifier
-from uwlla.faces import models
-from uwlla.faces.embedding import embed_aligned, embed_gallery, five_points
+from uwlla.faces.dlib import models
+from uwlla.faces.dlib.embedding import embed_aligned, embed_gallery, five_points
 from uwlla.numerics.gallery import Gallery
 from uwlla.solution import ChunkResult
 

@@ -1,4 +1,4 @@
-"""Gradient direction-based hierarchical adaptive sparse and low-rank regression (Wu and Ding, Pattern Recognition 2018)."""
+"""Gradient direction-based hierarchical adaptive sparse and low-rank regression (Wu and Ding, 2018)."""
 
 from dataclasses import dataclass
 
@@ -171,7 +171,7 @@ def _sobel(images: np.ndarray, axis: int) -> np.ndarray:
 
 
 def _threshold(x: np.ndarray) -> np.ndarray:
-    """Of the normal inverse Gaussian prior: (log K1(shape t) - log t) / 2, t^2 = 1 + x^2. Here K1(z) = 1 / z to 1e-11."""
+    """The normal inverse Gaussian prior's (log K1(shape t) - log t) / 2, t^2 = 1 + x^2. K1(z) is 1 / z to 1e-11."""
     return -np.log(PRIOR_SHAPE * (1 + x * x)) / 2
 
 

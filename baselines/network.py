@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from uwlla.estimator import RobustClassifier
-from uwlla.faces.viewer import Likeness, Viewer, shared_points
+from uwlla.faces.embedder import CosineScorer, Embedder, shared_points
 from uwlla.numerics.batch import Weighted
 from uwlla.numerics.gallery import Gallery
 from uwlla.numerics.rows import TINY, row_norms
@@ -14,7 +14,7 @@ from uwlla.threads import thread_count
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
-class Network(Viewer, RobustClassifier):
+class Network(Embedder, RobustClassifier):
     """label = the class whose embeddings have the largest cosine with the probe's.
 
     The network was trained on faces from outside any gallery, and needs ``uwlla-data --get models``. The images are
@@ -50,17 +50,17 @@ class Network(Viewer, RobustClassifier):
     """
 
     def _check_settings(self) -> None:
-        self.check_viewer("method=network")
+        self.check_embedder("method=network")
 
     def _prepare(self, gallery: Gallery) -> None:
         self.points_ = shared_points(gallery.mean_image.reshape(gallery.shape))
         embeddings = self.embed_crops(gallery.images(), self.points_, thread_count(self.n_jobs))
-        self.likeness_ = Likeness(embeddings, gallery.class_index, self.nearest)
+        self.scorer_ = CosineScorer(embeddings, gallery.class_index, self.nearest)
 
     def _solve_chunk(self, probes: np.ndarray) -> ChunkResult:
         gallery = self.gallery_
         faces = np.array([self.embed(self.views(probe.reshape(gallery.shape), self.points_)) for probe in probes])
-        errors = 1 - self.likeness_(faces.astype(float)).astype(probes.dtype)
+        errors = 1 - self.scorer_(faces.astype(float)).astype(probes.dtype)
         x = np.array([gallery.class_fit(c, probe) for c, probe in zip(errors.argmin(axis=1), probes)])
         return gallery.result(
             probes, Weighted.in_one_step(x / np.maximum(row_norms(probes), TINY)[:, None], np.ones_like(probes)), errors

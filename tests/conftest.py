@@ -6,9 +6,10 @@ import pytest
 
 from uwlla.corruptions import Corruption
 from uwlla.datasets import load_synthetic
-from uwlla.experiments.witnesses.stand_ins import write_networks
+from uwlla.experiments.golden.stand_ins import write_networks
 from uwlla.faces.model_files import CHECKSUMS, DETECTOR
 
+os.environ.setdefault("ORT_DISABLE_TELEMETRY", "1")
 ROOT = Path(__file__).parents[1]
 
 

@@ -172,3 +172,19 @@ def test_scikit_learns_own_checks(model):
     )
     failed = {result["check_name"]: result["exception"] for result in results if result["status"] == "failed"}
     assert len(results) > 50 and not failed, failed
+
+
+def test_probabilities_sum_to_one_and_agree_with_the_names(fitted, occluded):
+    chances = fitted.predict_proba(occluded)
+    assert chances.shape == (12, 6) and chances.min() >= 0 and chances.sum(axis=1) == pytest.approx(1)
+    assert (fitted.classes_[chances.argmax(axis=1)] == fitted.predict(occluded)).all()
+
+
+def test_centred_pixels_are_refused_and_noise_below_zero_is_not(fitted, faces):
+    standard = (faces.train - faces.train.mean(axis=0)) / (faces.train.std(axis=0) + 1)
+    for images in (faces.train / 127.5 - 1, standard):
+        for attempt in (fitted.predict, lambda own: clone(fitted).fit(own, faces.train_labels)):
+            with pytest.raises(InputError, match="negative pixels.*from 0 to 1"):
+                attempt(images)
+    noisy = faces.test[:2] / 255 + np.random.default_rng(0).normal(0, 0.2, faces.test[:2].shape)
+    assert noisy.min() < -0.1 and len(fitted.predict(noisy)) == 2

@@ -10,7 +10,7 @@ import pytest
 from scipy.stats import binomtest
 
 from tests.released.crc_copy import CRC as CopiedCRC
-from uwlla import UWLLA, FaceGallery, SpatialMixture
+from uwlla import UWLLA, Answer, FaceGallery, Settings, SpatialMixture
 from uwlla.baselines import CRC, FLRIRNNLS, HQ, IRGSC, LUM, NMR, RRC, SRC
 from uwlla.experiments.records import read_record
 from uwlla.experiments.store import Store
@@ -52,7 +52,7 @@ def test_a_store_opens_whole_and_survives_being_written_again():
     Store.read(RELEASED / "store_3c35584.json.xz").write(Path("again.json.xz"))
     store = Store.read(Path("again.json.xz"))
     assert store.records == content["records"] and store.experiments == content["experiments"] and store.records
-    assert list(store.outdated()) == list(content["experiments"]), "without witnesses, other code makes it stale"
+    assert list(store.outdated()) == list(content["experiments"]), "without golden outputs, other code makes it stale"
 
 
 def test_a_saved_gallery_of_format_1_opens_whole(stand_ins):
@@ -61,8 +61,12 @@ def test_a_saved_gallery_of_format_1_opens_whole(stand_ins):
     assert gallery.names == ["Ana Lee", "Bo Lee", "José Núñez"]
     assert all(np.array_equal(getattr(gallery.people, key), saved[key]) for key in ("images", "embeddings", "points"))
     assert [answer.label for answer in gallery.identify(*saved["images"])] == saved["labels"].tolist()
+    gallery.remove("Ana Lee", gallery.pictures["Ana Lee"][0])
+    gallery.save("again.npz")
+    assert len(FaceGallery("again.npz").people) == len(saved["labels"]) - 1
 
 
+@pytest.mark.filterwarnings("ignore::DeprecationWarning")
 def test_every_released_name_is_still_at_its_import_path():
     """names.json lists what each module of the releases defined, but for eleven internals that 3c35584 had dropped."""
     names = json.loads((RELEASED / "names.json").read_text())
@@ -79,3 +83,11 @@ def test_the_released_statistics_keep_their_values():
     first, second = np.repeat([[True, False], [False, True], [True, True]], [12, 3, 40], axis=0).T
     assert mcnemar(first, second) == (12, 3, pytest.approx(binomtest(3, 15).pvalue))
     assert holm(np.array([0.04, 0.01, 0.03, 0.5])) == pytest.approx([0.09, 0.04, 0.09, 0.5])
+
+
+def test_an_old_path_warns_with_the_new_one():
+    with pytest.warns(DeprecationWarning, match=r"uwlla.own.answers.Answer is now uwlla.identify.answers.Answer"):
+        from uwlla.own.answers import Answer as Old
+    from uwlla.own.collection import Settings as OldSettings
+
+    assert (Old, OldSettings) == (Answer, Settings)

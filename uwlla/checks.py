@@ -104,7 +104,21 @@ def check_images(name: str, images: Any, shape: tuple[int, int] | None, method: 
         finite = np.isfinite(array.min(axis=(1, 2))) & np.isfinite(array.max(axis=(1, 2)))
         if not finite.all():
             raise InputError(f"{name} hold NaN or infinity, first in image {finite.argmin()}: mend or drop it")
+    if array.dtype.kind in "if" and array.ndim == 3 and min(array.shape[1:]) >= 8 and array.min() < 0:
+        _refuse_centred(name, array)
     return array
+
+
+def _refuse_centred(name: str, images: np.ndarray) -> None:
+    """Noise and resizing leave single pixels below 0. Centring leaves whole patches there."""
+    count, height, width = images.shape
+    whole = images[:, : height // 4 * 4, : width // 4 * 4]
+    patches = whole.reshape(count, height // 4, 4, width // 4, 4).mean(axis=(2, 4))
+    if patches.min() < -0.2 * images.max():
+        raise InputError(
+            f"{name} have negative pixels, down to {images.min():.3g}, and the methods take 0 for black: "
+            "give values from 0 to 1 or 255, as (x + 1) / 2 does for -1 to 1, and do not standardise them"
+        )
 
 
 def check_labels(labels: Any, n_images: int) -> np.ndarray:

@@ -55,13 +55,38 @@ class Corruption:
 
     @property
     def has_level(self) -> bool:
+        """Whether the level changes anything."""
         return self.blocks > 0 or self.noise
 
     def apply(self, probes: np.ndarray, level: float, seed: int, indices: np.ndarray | None = None) -> np.ndarray:
-        """Corrupted copies. A probe's draw depends on the seed, the level and its index in the test set."""
+        """Corrupt copies of the probes.
+
+        Parameters
+        ----------
+        probes : ndarray of shape (n_probes, height, width)
+            8-bit images.
+        level : float
+            The share of the image that is corrupted, from 0 to 1.
+        seed : int
+            A probe's draw depends on this, on the level and on its index alone.
+        indices : ndarray of shape (n_probes,), default=None
+            Each probe's place in the whole test set. None counts from 0.
+
+        Returns
+        -------
+        ndarray of shape (n_probes, height, width)
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> from uwlla.corruptions import Corruption
+        >>> black = np.zeros((1, 10, 10), np.uint8)
+        >>> int(np.count_nonzero(Corruption(blocks=1, occluder="white").apply(black, 0.25, seed=0)))
+        25
+        """
         check_level(level)
         corrupted = np.array(probes, order="C")
-        height, width = probes.shape[1:]
+        height, width = probes.shape[1:3]
         size = block_size((height, width), level / self.blocks) if self.blocks else (0, 0)
         patch = resized(load_occluder(self.occluder), size) if min(size) else None
         n_noisy = math.floor(height * width * level + 1e-9) if self.noise else 0

@@ -6,6 +6,7 @@ from dataclasses import dataclass, fields
 from typing import Any
 
 import numpy as np
+from scipy.special import softmax
 from sklearn.base import BaseEstimator, ClassifierMixin, clone
 from sklearn.utils.validation import check_is_fitted, validate_data
 
@@ -19,12 +20,14 @@ from uwlla.threads import blas_threads, map_chunks, thread_count
 CHUNK_VALUES = 2**21
 MAX_CHUNK = 232
 WORKING_ARRAYS = 24
+RIVALS = 10
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
 class RobustClassifier(ClassifierMixin, BaseEstimator):
-    """Validation, chunking and threads. A method adds ``_solve_chunk`` and, if it needs them,
-    ``_check_settings`` and ``_prepare``.
+    """The base of every method: a scikit-learn classifier that checks its input and spreads probes over threads.
+
+    A method adds ``_solve_chunk`` and, if it needs them, ``_check_settings`` and ``_prepare``.
 
     Parameters
     ----------
@@ -34,6 +37,13 @@ class RobustClassifier(ClassifierMixin, BaseEstimator):
         The precision. float64 is the exact path.
     n_jobs : int, default=-1
         Threads; -1 is one for each core.
+
+    Attributes
+    ----------
+    classes_ : ndarray of shape (n_classes,)
+        The labels, in sorted order.
+    image_shape_ : (int, int)
+        The height and width of the gallery's images.
     """
 
     image_shape: tuple[int, int] | None = None
@@ -57,7 +67,19 @@ class RobustClassifier(ClassifierMixin, BaseEstimator):
         self._check_settings()
 
     def fit(self, X: Any, y: Any) -> "RobustClassifier":
-        """Take the gallery: images as (count, height, width) or flat rows, and a label for each."""
+        """Take the gallery.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_images, height, width), or (n_images, height * width) with ``image_shape``
+            Grey images that are aligned alike, from 0 (black) to 1 or 255 (white).
+        y : array-like of shape (n_images,)
+            A label of any type for each.
+
+        Returns
+        -------
+        self
+        """
         self.check_settings()
         dtype = checks.check_dtype(self.dtype)
         shape = None if self.image_shape is None else checks.check_size("image_shape", self.image_shape)
@@ -80,16 +102,71 @@ class RobustClassifier(ClassifierMixin, BaseEstimator):
         return self
 
     def predict(self, X: Any) -> np.ndarray:
-        """The nearest class of each probe."""
+        """Name each probe.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_probes, height, width) or (n_probes, height * width)
+
+        Returns
+        -------
+        ndarray of shape (n_probes,)
+            The class with the smallest error.
+        """
         return np.concatenate([part.labels for part in self.solve_in_chunks(X)])
 
+    def predict_proba(self, X: Any) -> np.ndarray:
+        """Give each class a probability, which falls exponentially with its error.
+
+        It ranks the probes by how sure their names are. It is not calibrated: for that, wrap the method in
+        scikit-learn's ``CalibratedClassifierCV``.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_probes, height, width) or (n_probes, height * width)
+
+        Returns
+        -------
+        ndarray of shape (n_probes, n_classes)
+            In the order of ``classes_``. Each row sums to 1, and is largest for the class that ``predict`` gives.
+        """
+        errors = np.concatenate([part.class_errors for part in self.solve_in_chunks(X)]).astype(float)
+        excess = np.nan_to_num(errors - errors.min(axis=1, keepdims=True), posinf=np.inf)
+        return softmax(-excess / self._temperature(errors), axis=1)
+
+    def _temperature(self, errors: np.ndarray) -> np.ndarray:
+        """For each probe, the usual gap between two wrong classes' errors. Few classes lean on the errors' size."""
+        ranked = np.nan_to_num(np.sort(errors, axis=1)[:, : RIVALS + 1], posinf=0)
+        # In an exponential tail the i-th gap, times i, has one distribution for every i.
+        gaps = (np.diff(ranked, axis=1) * np.arange(1, ranked.shape[1]))[:, 1:].clip(0)
+        return (gaps.sum(axis=1) + 0.05 * np.abs(ranked).mean(axis=1) + 1e-300)[:, None] / (gaps.shape[1] + 1)
+
     def decision_function(self, X: Any) -> np.ndarray:
-        """Minus the class errors; for two classes, how much better the second fits than the first."""
+        """Score each class for each probe. Higher is better.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_probes, height, width) or (n_probes, height * width)
+
+        Returns
+        -------
+        ndarray of shape (n_probes, n_classes), or (n_probes,) for two classes
+            Minus the class errors; for two classes, how much better the second fits than the first.
+        """
         errors = np.concatenate([part.class_errors for part in self.solve_in_chunks(X)])
         return errors[:, 0] - errors[:, 1] if len(self.classes_) == 2 else -errors
 
     def solve(self, X: Any) -> Solution:
-        """Labels, with the coefficients, weights and diagnostics behind them."""
+        """Name each probe, and give the coefficients, weights and diagnostics behind the name.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_probes, height, width) or (n_probes, height * width)
+
+        Returns
+        -------
+        Solution
+        """
         probes = self._check_probes(X)
         per_probe = 2 * self.n_features_in_ + len(self.gallery_.atoms) + len(self.classes_)
         checks.check_memory(
@@ -108,7 +185,17 @@ class RobustClassifier(ClassifierMixin, BaseEstimator):
         return type(part)(**arrays)
 
     def solve_in_chunks(self, X: Any) -> Iterator[Solution]:
-        """Solutions for consecutive runs of probes, in bounded memory."""
+        """As ``solve``, in bounded memory.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_probes, height, width) or (n_probes, height * width)
+
+        Returns
+        -------
+        iterator of Solution
+            One for each run of consecutive probes.
+        """
         return self._solve_checked(self._check_probes(X))
 
     def warm_up(self) -> None:

@@ -12,20 +12,34 @@ from uwlla.errors import DataWarning, InputError
 
 @dataclass(frozen=True)
 class Split:
+    """A gallery and its probes, as every loader returns them.
+
+    Attributes
+    ----------
+    train, test : ndarray of shape (n, height, width)
+        The gallery's images and the probes, in 8 bits.
+    train_labels, test_labels : ndarray of shape (n,)
+    differences : tuple of str
+        How the data differs from the published set. A split with any is not compared with the paper.
+    origin : str
+        Where the split came from.
+    development : tuple or None
+        The subjects on whose probes settings are chosen. None is every third in sorted order.
+    faceless : tuple of int
+        The probes in which no face was found. They are blank, and count as wrong.
+    models : tuple of str
+        The files of the trained models that aligned the images.
+    """
+
     train: np.ndarray
     train_labels: np.ndarray
     test: np.ndarray
     test_labels: np.ndarray
     differences: tuple[str, ...] = ()
-    """How the data found differs from the protocol's. A split with any is not compared with the paper."""
     origin: str = "the data set's protocol"
-    """Where the split came from."""
     development: tuple[Any, ...] | None = None
-    """The subjects on whose probes settings are chosen. By default, every third in sorted order."""
     faceless: tuple[int, ...] = ()
-    """The test images in which no face was found. They are blank, and count as wrong."""
     models: tuple[str, ...] = ()
-    """The files of the trained models that aligned the images."""
 
     def __post_init__(self) -> None:
         if not len(self.train) or not len(self.test):
@@ -35,7 +49,17 @@ class Split:
             )
 
     def probes_of(self, subjects: str) -> np.ndarray:
-        """Indices of the probes of "all", the "development" or the "test" subjects."""
+        """Choose the probes of some subjects.
+
+        Parameters
+        ----------
+        subjects : {"all", "development", "test"}
+
+        Returns
+        -------
+        ndarray of shape (n_chosen,)
+            Indices into ``test``.
+        """
         development = np.unique(self.train_labels)[::3] if self.development is None else self.development
         is_development = np.isin(self.test_labels, development)
         chosen = np.flatnonzero((is_development == (subjects == "development")) | (subjects == "all"))
@@ -44,7 +68,14 @@ class Split:
         return chosen
 
     def describe(self) -> str:
-        height, width = self.train.shape[1:]
+        """Say what the split holds.
+
+        Returns
+        -------
+        str
+            One line, with the classes, the counts and the size.
+        """
+        height, width = self.train.shape[1:3]
         counts = f"{len(self.train)} training and {len(self.test)} test images of {height}x{width}"
         if self.faceless:
             counts += f"; {len(self.faceless)} test images show no face, and count as wrong"

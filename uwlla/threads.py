@@ -1,9 +1,10 @@
 """Threads over chunks of probes, without oversubscribing BLAS."""
 
+import ctypes
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sized
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from functools import cache
 from typing import TypeVar
@@ -60,14 +61,41 @@ def map_chunks(work: Callable[[Chunk], Result], chunks: Iterable[Chunk], threads
         if threads == 1 or (isinstance(chunks, Sized) and len(chunks) == 1):
             yield from map(work, chunks)
             return
-        pool = ThreadPoolExecutor(threads)
+        pool, stoppable = ThreadPoolExecutor(threads), _Stoppable()
         try:
             pending: deque[Future[Result]] = deque()
             for chunk in chunks:
-                pending.append(pool.submit(work, chunk))
+                pending.append(pool.submit(stoppable.run, work, chunk))
                 if len(pending) >= 2 * threads:
                     yield pending.popleft().result()
             while pending:
                 yield pending.popleft().result()
         finally:
+            stoppable.stop()
             pool.shutdown(cancel_futures=True)
+
+
+class _Stoppable:
+    """Ctrl-C reaches only the main thread. This passes it on, so that no solver, ours or a user's, need look for it."""
+
+    def __init__(self) -> None:
+        self.lock, self.is_stopped = threading.Lock(), False
+        self.running: set[int] = set()
+
+    def run(self, work: Callable[[Chunk], Result], chunk: Chunk) -> Result:
+        thread = threading.get_ident()
+        try:
+            with self.lock:
+                if self.is_stopped:
+                    raise CancelledError
+                self.running.add(thread)
+            return work(chunk)
+        finally:
+            with self.lock:
+                self.running.discard(thread)
+
+    def stop(self) -> None:
+        with self.lock:
+            self.is_stopped = True
+            for thread in self.running:
+                ctypes.pythonapi.PyThreadState_SetAsyncExc(ctypes.c_ulong(thread), ctypes.py_object(KeyboardInterrupt))

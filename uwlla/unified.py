@@ -68,6 +68,16 @@ class UWLLA(RobustClassifier):
         The precision. float64 is the exact path.
     n_jobs : int, default=-1
         Threads; -1 is one for each core.
+
+    Examples
+    --------
+    >>> from uwlla import UWLLA
+    >>> from uwlla.corruptions import Corruption
+    >>> from uwlla.datasets import load_synthetic
+    >>> faces = load_synthetic(n_classes=3, test_per_class=1)
+    >>> probes = Corruption(blocks=1).apply(faces.test, 0.2, seed=0)
+    >>> UWLLA().fit(faces.train, faces.train_labels).predict(probes).tolist()
+    ['face00', 'face01', 'face02']
     """
 
     alpha1: float = 1.7

@@ -30,7 +30,7 @@ def test_the_parts_for_galleries_write_their_tables(call, stand_ins, monkeypatch
     monkeypatch.setattr(galleries, "measure", measure._measure_here)
     code, output, error = call(bench, "matching", "shortlist", "strangers", "--quick")
     assert code == 0 and "Matching a face" in output and "Hybrid, no shortlist" in output
-    assert error.count("are left out") == 2
+    assert error.count("are left out") == 4
 
 
 def test_the_rates_of_strangers_count_planted_answers():

@@ -7,7 +7,7 @@ from PIL import Image
 
 from uwlla.cli import run
 from uwlla.datasets import load_lfw_photographs, load_mfr2
-from uwlla.experiments.witnesses.inputs import write_data_sets
+from uwlla.experiments.golden.inputs import write_data_sets
 from uwlla.faces.model_files import CHECKSUMS
 
 pytestmark = pytest.mark.filterwarnings("ignore::uwlla.errors.DataWarning")

@@ -1,6 +1,7 @@
 """The check can fail: it catches small changes that are planted in a copy of the package, and only those."""
 
 import json
+import os
 import shutil
 import subprocess
 from pathlib import Path
@@ -12,7 +13,7 @@ from uwlla.cli import paper
 from uwlla.experiments.run.campaign import Campaign
 from uwlla.experiments.store import Store
 
-# The command, on a part of the store. Of the larger witnesses it replays none, so that little is compiled.
+# The command, on a part of the store. Of the larger cases it replays none, so that little is compiled.
 CHECK = """
 import json, sys
 from uwlla.experiments import check, store
@@ -45,7 +46,7 @@ PLANTED = {
     "igo": ("baselines/igo.py", "np.gradient(images, axis=axis)", "np.gradient(images**1.01, axis=axis)"),
     "embedding": ("baselines/embedding.py", "np.rint(255 *", "np.rint(254 *"),
     "spatial_mixture": ("spatial_mixture/pose.py", "np.float32(2 / max(height, width))", "np.float32(2.1 / height)"),
-    "network": ("faces/viewer.py", "BRIGHTNESS = 0.45", "BRIGHTNESS = 0.55"),
+    "network": ("faces/embedder.py", "BRIGHTNESS = 0.45", "BRIGHTNESS = 0.55"),
     "hybrid": ("hybrid/repair.py", "RIDGE = 1e-5", "RIDGE = 2e-5"),
 }
 
@@ -94,6 +95,28 @@ def test_a_base_class_and_a_patch_from_elsewhere(path, old, new):
     assert stale("crc ar sunglass") == {"crc ar sunglass"}
 
 
+def test_thresholds_that_one_small_problem_does_not_reach_are_caught():
+    copy_package()
+    for path, old, new, cell in [
+        ("faces/detection.py", "EDGE_COST = 0.25", "EDGE_COST = 0.3", "crc mfr2 none"),
+        ("faces/embedder.py", "(1.02, 0.94)", "(1.03, 0.94)", "network ar scarf"),
+        ("faces/embedder.py", "0.08j", "0.09j", "network ar scarf"),
+    ]:
+        edit(Path("uwlla", path), old, new)
+        assert stale(cell, "crc ar scarf") == {cell}
+        edit(Path("uwlla", path), new, old)
+
+
+def test_the_check_vouches_for_nothing_that_it_could_not_run():
+    copy_package("seal.txt")
+    edit("uwlla/faces/model_files.py", '("onnx", "onnxruntime")', '("onnx", "a_runtime_that_is_missing")')
+    seals = Path(os.environ["UWLLA_CACHE"], "seals")
+    before = set(seals.glob("*"))
+    run = run_in_copy(CHECK, "--seal", json.dumps(["network ar scarf", "crc ar scarf"]))
+    assert run.returncode == 1 and "1 cells were not checked" in run.stdout and "are current" not in run.stdout
+    assert set(seals.glob("*")) == before and not Path("uwlla/assets/seal.txt").exists()
+
+
 def test_a_stale_record_is_not_published():
     copy_package()
     edit("uwlla/conf/method/crc.yaml", "dtype: float32", "dtype: float64")
@@ -102,15 +125,15 @@ def test_a_stale_record_is_not_published():
     assert run.returncode == 2 and "cells are stale" in run.stderr and not Path("results").exists()
 
 
-def test_a_stale_record_is_not_preferred_and_keeps_no_witness_of_new_code(call, monkeypatch):
+def test_a_stale_record_is_not_preferred_and_keeps_no_golden_output_of_new_code(call, monkeypatch):
     common = ["quick=true", "workers=1", "methods=[crc]"]
     campaign, own = Campaign([*common, "output=authors"], None), Store()
     campaign.run_experiments([table := campaign.plan("table1")])
     own.replace("table1", {cell.settings_key: campaign.find(cell) for cell in table.cells})
-    own.add_witnesses()
+    own.add_golden_outputs()
     assert not own.outdated()
-    next(w for w in own.witnesses.values() if w["answer"]["scores"])["answer"]["scores"][0] += 0.01
-    own.add_witnesses()
+    next(w for w in own.golden.values() if w["answer"]["scores"])["answer"]["scores"][0] += 0.01
+    own.add_golden_outputs()
     monkeypatch.setattr(Store, "read", lambda: own)
     code, output, error = call(paper, "table1", *common, "stored=true")
     assert code == 0 and "2 stored cells are stale" in error and "0 cells come from the store" in output

@@ -13,7 +13,7 @@ from uwlla.baselines import Embedding
 from uwlla.cli import identify, run
 from uwlla.datasets import load_folder
 from uwlla.errors import DataWarning
-from uwlla.faces import embedding, finding, models
+from uwlla.faces.dlib import embedding, finding, models
 from uwlla.faces.warping import CROP, mean_shape, warped
 
 needs_models = pytest.mark.skipif(not models.is_installed(), reason="needs uwlla[faces]")

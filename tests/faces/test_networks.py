@@ -11,9 +11,9 @@ from PIL import Image
 from uwlla import FaceGallery
 from uwlla.cli import identify
 from uwlla.faces.detection import detect, find_faces
+from uwlla.faces.embedder import Embedder
 from uwlla.faces.framing import fitted, framed
 from uwlla.faces.model_files import DETECTOR, EMBEDDER
-from uwlla.faces.viewer import Viewer
 
 pytestmark = pytest.mark.usefixtures("networks")
 
@@ -48,7 +48,7 @@ def test_boxes_points_and_embeddings_are_opencvs(people, networks):
         )
         np.testing.assert_allclose(np.diff(ours.corners).view(float), theirs[2:4], atol=0.05)
         expected = embedder.feature(embedder.alignCrop(bgr, theirs)).ravel()
-        found = Viewer().embed([np.asarray(framed(photograph, fitted(ours.points)))])
+        found = Embedder().embed([np.asarray(framed(photograph, fitted(ours.points)))])
         assert found @ expected / np.linalg.norm(expected) > 0.995
 
 

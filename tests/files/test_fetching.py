@@ -28,12 +28,12 @@ data.main()
 
 @pytest.fixture
 def server(monkeypatch):
-    state = SimpleNamespace(body=BODY, most=None, has_length=True, dead="nothing", asked=[])
+    state = SimpleNamespace(body=BODY, most=None, has_length=True, dead="nothing", asked=[], refusals=[], resumes=True)
 
     class Handler(BaseHTTPRequestHandler):
         def do_HEAD(self):
             tag = f'"{hashlib.sha256(state.body).hexdigest()}"'
-            resumes = "Range" in self.headers and self.headers.get("If-Range", tag) == tag
+            resumes = state.resumes and "Range" in self.headers and self.headers.get("If-Range", tag) == tag
             self.start = int(self.headers["Range"][6:-1]) if resumes else 0
             self.send_response(404 if state.dead in self.path else 206 if resumes else 200)
             headers = {"ETag": tag, "X-Repo-Commit": "0" * 40}
@@ -46,9 +46,14 @@ def server(monkeypatch):
             self.end_headers()
 
         def do_GET(self):
+            if state.refusals:
+                self.send_response(state.refusals.pop(0))
+                self.send_header("Retry-After", "7")
+                return self.end_headers()
             self.do_HEAD()
             state.asked.append((self.path, self.start))
-            self.wfile.write(state.body[self.start :][: state.most])
+            most = state.most if state.resumes or len(state.asked) < 3 else None
+            return self.wfile.write(state.body[self.start :][:most])
 
         def log_message(self, *_):
             pass
@@ -81,11 +86,11 @@ def test_a_log_gets_plain_lines_even_without_a_length(server, capsys, monkeypatc
     assert len(set(log.splitlines())) > 5 and "102kB" in log and "\r" not in log and "\x1b" not in log
 
 
-def get_models(server):
+def get_models(server, **more):
     """In a process of its own, because huggingface-hub reads its address when it is imported."""
     arguments = "--get", "models", hashlib.sha256(BODY).hexdigest(), f"{server.address}/zoo"
     environment = {key: value for key, value in os.environ.items() if not key.startswith("HF_")}
-    environment |= {"HF_ENDPOINT": server.address, "HF_HOME": "hub"}
+    environment |= {"HF_ENDPOINT": server.address, "HF_HOME": "hub", **more}
     return subprocess.run(
         [sys.executable, "-c", GET_MODELS, *arguments], env=environment, text=True, capture_output=True
     )
@@ -105,3 +110,36 @@ def test_models_come_from_the_hub_or_the_second_source_and_are_checked(server):
     server.body, server.asked = BODY, []
     assert get_models(server).returncode == 0 and damaged.read_bytes() == BODY
     assert [path for path, _ in server.asked if whole.name in path or "/resolve/" in path] == []
+
+
+def test_a_download_that_cannot_be_resumed_starts_again(server):
+    server.resumes, server.most = False, 2**14
+    with fetched(server.address) as path:
+        assert path.read_bytes() == BODY
+
+
+def test_a_busy_server_is_asked_again_when_it_says(server, monkeypatch):
+    server.refusals, pauses = [429, 502], []
+    monkeypatch.setattr("uwlla.files.fetching.time", SimpleNamespace(sleep=pauses.append))
+    with fetched(server.address) as path:
+        assert path.read_bytes() == BODY and pauses == [7, 7]
+
+
+@pytest.mark.parametrize(("status", "cause"), [(403, "403: access is forbidden"), (404, "404: the file is not there")])
+def test_each_refusal_is_named(server, status, cause):
+    server.refusals = [status]
+    with pytest.raises(InputError, match=cause), fetched(server.address):
+        pass
+
+
+def test_no_network_is_named(monkeypatch):
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    with HTTPServer(("127.0.0.1", 0), BaseHTTPRequestHandler) as closed:
+        address = f"http://127.0.0.1:{closed.server_port}"
+    with pytest.raises(InputError, match="no network"), fetched(address):
+        pass
+
+
+def test_offline_nothing_is_tried(server):
+    run = get_models(server, HF_HUB_OFFLINE="1")
+    assert run.returncode == 2 and "HF_HUB_OFFLINE" in run.stderr and not server.asked

@@ -12,7 +12,7 @@ from pathlib import Path
 from uwlla.datasets.catalog import locate
 from uwlla.datasets.lfw import shot_of
 from uwlla.errors import InputError
-from uwlla.faces import models
+from uwlla.faces.dlib import models
 from uwlla.faces.model_files import DETECTOR, EMBEDDER, published_file
 from uwlla.files.sources import open_files
 from uwlla.files.writing import write_atomically

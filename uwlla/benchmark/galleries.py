@@ -1,8 +1,9 @@
-"""What a large gallery costs the networks and the hybrid."""
+"""What a large gallery, restoration and the hybrid cost."""
 
 import tempfile
 import time
 import tracemalloc
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -10,24 +11,28 @@ from PIL import Image
 
 from uwlla.benchmark.measure import measure
 from uwlla.corruptions import Corruption
-from uwlla.datasets import load_synthetic
+from uwlla.damage import KINDS, damaged
+from uwlla.datasets import load_photographs, load_synthetic
+from uwlla.errors import DataWarning
 from uwlla.experiments.check import stored_experiments
 from uwlla.experiments.plan.cell import Cell
 from uwlla.experiments.plan.settings import build_method
 from uwlla.experiments.store import Store
-from uwlla.faces.viewer import Viewer, unit
+from uwlla.faces.embedder import Embedder, unit
 from uwlla.hybrid.classifier import Hybrid
-from uwlla.own.enrolment import People
-from uwlla.own.identification import CROP_SIZE
-from uwlla.own.matching import ByEmbedding
-from uwlla.own.sightings import Picture, Sighting
+from uwlla.identify.extraction import CROP_SIZE, DetectedFace
+from uwlla.identify.gallery import FaceGallery
+from uwlla.identify.matching import CosineMatcher
+from uwlla.identify.people import People
+from uwlla.identify.pictures import Picture
+from uwlla.identify.storage import GalleryFiles, load
 from uwlla.progress import progress
 from uwlla.reports.formats import Table
 from uwlla.spatial_mixture import SpatialMixture
 from uwlla.split import spread_over_classes
 
 PICTURES, PROBES = 3, 200
-TIMED_PROBES = 25
+TIMED_PROBES, TIMED_PHOTOGRAPHS = 25, 8
 
 
 def matching(quick: bool) -> Table:
@@ -35,23 +40,49 @@ def matching(quick: bool) -> Table:
     for count in (10, 100) if quick else (1_000, 10_000):
         embeddings = unit(rng.standard_normal((count * PICTURES, 128), np.float32))
         labels, crops = np.arange(count).repeat(PICTURES).astype(str), np.zeros((len(embeddings), *CROP_SIZE), np.uint8)
-        faces = [Sighting(Picture("", Image.Image), embedding=row) for row in embeddings[:PROBES]]
+        faces = [DetectedFace(Picture("", Image.Image), embedding=row) for row in embeddings[:PROBES]]
         with tempfile.TemporaryDirectory() as folder:
-            People(labels, crops, "networks", embeddings).save(path := Path(folder, "people.npz"))
+            GalleryFiles().save(
+                People(labels, crops, "networks", embeddings, labels), path := Path(folder, "people.npz")
+            )
             tracemalloc.start()
             marks = [time.perf_counter()]
-            match = ByEmbedding(People.load(path), Viewer())
+            matcher = CosineMatcher(load(path), Embedder())
             marks.append(time.perf_counter())
-            least = match.threshold(0.01)
+            _ = matcher.impostors
             marks.append(time.perf_counter())
             peak = tracemalloc.get_traced_memory()[1]
             tracemalloc.stop()
-            n_named = sum(answer.summary()["label"] is not None for answer in match(faces, 0.01, least))
+            n_named = sum(answer.summary()["label"] is not None for answer in matcher.match(faces, 0.01))
             milliseconds = 1000 * np.diff([*marks, time.perf_counter()]) / [1, 1, n_named]
             sizes = f"{path.stat().st_size / 1e6:.0f}", f"{peak / 1e6:.0f}"
         groups.append([[str(count), *(f"{value:.3g}" for value in milliseconds), *sizes]])
     header = ["People", "Loading (ms)", "Threshold (ms)", "Matching a face (ms)", "File (MB)", "Peak (MB)"]
     return Table("A saved gallery", header, groups, 1, [f"Random embeddings, {PICTURES} for each person."])
+
+
+def restoring(quick: bool) -> Table:
+    """Each photograph is named with and without restoration in turn, so that a drift in speed meets both."""
+    galleries, groups = [FaceGallery(restore=restore) for restore in (False, True)], []
+    warnings.filterwarnings("ignore", ".* faces, and the main one", DataWarning)
+    split = load_photographs("synthetic" if quick else "lfw")
+    probes = split.test[split.probes_of("test")]
+    for gallery in galleries:
+        gallery.add(split.train[:3], "somebody")
+        gallery.identify(probes[0])
+    for kind in progress(["none", "pixels_40"] if quick else KINDS, "kinds"):
+        seconds, count = np.zeros(2), 1 if quick else 60 if kind == "none" else TIMED_PHOTOGRAPHS
+        for index, probe in enumerate(probes[:count]):
+            picture = damaged(probe, kind, 0, index)
+            for side, gallery in enumerate(galleries):
+                started = time.process_time()
+                gallery.identify(picture)
+                seconds[side] += (time.process_time() - started) / count
+        groups.append([[kind, *(f"{1000 * own:.0f}" for own in seconds), f"{seconds[1] / seconds[0]:.2f}"]])
+    note = (
+        f"Processor milliseconds to name one of LFW's photographs: 60 clean ones, and {TIMED_PHOTOGRAPHS} of each kind."
+    )
+    return Table("The cost of restoring", ["Damage", "Without", "With", "Ratio"], groups, 1, [note])
 
 
 def shortlist(quick: bool) -> Table:

@@ -6,19 +6,22 @@ from typing import Any
 
 import numpy as np
 from sklearn.base import clone
+from sklearn.preprocessing import normalize
 
 from uwlla.benchmark.measure import measure
-from uwlla.benchmark.plain import PlainUwlla, product_seconds
+from uwlla.benchmark.plain import PlainUwlla, plain_feature_sign, product_seconds
 from uwlla.experiments.plan.cell import Cell
 from uwlla.experiments.plan.experiment import DEFAULT_METHODS
 from uwlla.experiments.plan.labels import dataset_label, footnotes, method_label
 from uwlla.experiments.plan.settings import build_method
 from uwlla.progress import progress
 from uwlla.reports.formats import Table
+from uwlla.threads import blas_threads
 
 CellFor = Callable[[str], Cell]
 PLAIN_PROBES = 6
 PAIRED_RUNS = 3
+HQ_PROBES = 20
 SCALING_PASSES = 5
 SCALING_PROBES = 64
 
@@ -55,6 +58,29 @@ def ratio(cell_for: CellFor) -> Table:
         1,
         [note],
     )
+
+
+@blas_threads(1)
+def hq(cell_for: CellFor) -> Table:
+    """The authors' solver against its plain transcription, probe by probe on one core."""
+    groups = []
+    for cell in map(cell_for, ("hq_a", "hq_m")):
+        problem, model = cell.problem(), build_method(cell.config["method"])
+        model.set_params(n_jobs=1).fit(problem.train, problem.train_labels)
+        D, labels = normalize(problem.train.reshape(len(problem.train), -1).astype(float)).T, problem.train_labels
+        probes = problem.probes[:: max(1, len(problem.probes) // HQ_PROBES)][:HQ_PROBES]
+        marks, expected = [time.process_time()], []
+        for y in normalize(probes.reshape(len(probes), -1).astype(float)):
+            x = plain_feature_sign(D, y, model.gamma, model.form == "additive")
+            errors = [np.linalg.norm(y - D[:, labels == own] @ x[labels == own]) for own in model.classes_]
+            expected.append(model.classes_[np.argmin(errors)])
+        marks.append(time.process_time())
+        n_same = sum(model.predict(probe[None])[0] == label for probe, label in zip(probes, expected))
+        plain, fast = np.diff([*marks, time.process_time()]) / len(probes)
+        figures = f"{plain:.3g}", f"{fast:.3g}", f"{plain / fast:.1f}", f"{n_same} of {len(probes)}"
+        groups.append([[method_label(cell), *figures]])
+    header = ["", "Plain (s a probe)", "Ours, one probe at a time", "Ratio", "The same label"]
+    return Table(f"HQ against its plain transcription: {_describe(cell)}", header, groups, 1, [])
 
 
 def speed(cell_for: CellFor) -> Table:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from threadpoolctl import threadpool_info
 
-from uwlla.benchmark import commands, galleries, parts, strangers
+from uwlla.benchmark import commands, galleries, parts, strangers, trust
 from uwlla.datasets.catalog import locate
 from uwlla.errors import MissingDataError
 from uwlla.experiments.plan.conditions import Condition
@@ -24,7 +24,12 @@ STANDALONE = {
     "matching": galleries.matching,
     "shortlist": galleries.shortlist,
     "hybrid": galleries.hybrid,
+    "restoring": galleries.restoring,
     "strangers": strangers.strangers,
+    "verifying": strangers.verifying,
+    "warnings": strangers.warning,
+    "trust": trust.fitted_constants,
+    "sizes": trust.sizes,
 }
 LIKE_YALE_B = {
     "dataset.n_classes": 38,

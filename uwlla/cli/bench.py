@@ -6,15 +6,18 @@ from uwlla.cli.console import command
 from uwlla.files.sources import user_path
 from uwlla.files.writing import ensure_folder
 
-PARTS = ("speed", "ratio", "agreement", "scaling")
-OTHER_PARTS = ("reports", "enrolling", "matching", "shortlist", "hybrid", "strangers")
+PARTS = ("speed", "ratio", "agreement", "scaling", "hq")
+OTHER_PARTS = (
+    *("reports", "enrolling", "matching", "shortlist", "hybrid", "restoring"),
+    *("strangers", "verifying", "warnings", "trust", "sizes"),
+)
 
 
 @command
 def main() -> int:
     parser = argparse.ArgumentParser(
         prog="uwlla-bench",
-        description="The first four parts run on Yale B, or on synthetic faces of its size. Keep the machine idle.",
+        description="The first five parts run on Yale B, or on synthetic faces of its size. Keep the machine idle.",
     )
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"{', '.join(PARTS + OTHER_PARTS)} (default: speed)")
     parser.add_argument("--corruption", default="block", choices=["block", "mix"], help="at 60%% (default: block)")

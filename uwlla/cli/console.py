@@ -41,3 +41,10 @@ def command(main: Callable[[], int]) -> Callable[[], None]:
         sys.exit(code)
 
     return run
+
+
+def share(flag: str, text: str) -> float:
+    try:
+        return float(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
+    except ValueError:
+        raise InputError(f"{flag} {text} is not valid: give a share such as 0.01 or 1%") from None

@@ -11,7 +11,7 @@ from uwlla.messages import complain
 
 EPILOG = """\
 experiments: {names}
-  `paper` is the illustrations, and all but leaderboard, hybrid_ablation and whole_photographs
+  `paper` is the illustrations, and all but leaderboard, hybrid_ablation and photographs
 
 settings:
   quick=true                    a small form on synthetic faces

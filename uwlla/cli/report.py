@@ -40,7 +40,7 @@ def main() -> int:
     )
     action.add_argument("--check", action="store_true", help="exit with 1 unless the records still describe this code")
     action.add_argument("--changed", action="store_true", help="the same, with a line for each stale cell")
-    action.add_argument("--seal", action="store_true", help="check, and note a pass in the package, for a release")
+    action.add_argument("--seal", action="store_true", help="check, and note a pass in the package; it only saves time")
     flags = parser.parse_args()
     if flags.check or flags.changed or flags.seal:
         return _check(flags.changed, flags.seal)

@@ -4,9 +4,11 @@ import argparse
 import importlib
 import os
 import sys
+from contextlib import AbstractContextManager
 from typing import Any
 
 from uwlla.cli.console import command
+from uwlla.cli.sweep_table import SweepTable
 from uwlla.experiments.plan.choices import CONFIG_MODULE, options
 from uwlla.experiments.plan.config_dir import use_config_dir
 
@@ -45,17 +47,39 @@ def main() -> int:
     flags, rest = parser.parse_known_args()
     folder = use_config_dir(flags.config_dir)
     arguments = [quote_paths(argument, flags.multirun) for argument in rest]
+    if "hydra/sweeper=optuna" in rest and not any("hydra.sweeper.direction" in word for word in rest):
+        # Optuna would otherwise look for the worst accuracy.
+        arguments.insert(rest.index("hydra/sweeper=optuna") + 1, "hydra.sweeper.direction=maximize")
     sys.argv[1:] = [*(["-m"] * flags.multirun), *([f"--config-dir={folder}"] if folder else []), *arguments]
     # Otherwise Hydra prints a traceback itself.
     os.environ["HYDRA_FULL_ERROR"] = "1"
     if earlier := sys.modules.get("uwlla.experiments.plan.cell"):
         earlier.forget_data()
 
-    def job(config: Any) -> None:
+    table = SweepTable(rest) if flags.multirun or "hydra.mode=MULTIRUN" in rest else None
+
+    def job(config: Any) -> float:
         # A launcher may run this in a new process, which has not yet found the user's modules.
         use_config_dir(None if folder is None else str(folder))
-        importlib.import_module("uwlla.experiments.run.job").run_job(config)
+        run, accuracy = importlib.import_module("hydra.core.hydra_config").HydraConfig.get(), None
+        sys.path.extend({run.runtime.cwd} - set(sys.path))
+        try:
+            return (accuracy := importlib.import_module("uwlla.experiments.run.job").run_job(config))
+        finally:
+            if table:
+                table.add(run.job.num, list(run.overrides.task), accuracy)
 
-    with plain_errors(arguments, config_dir=folder):
-        hydra.main(f"pkg://{CONFIG_MODULE}", "config", version_base="1.3")(job)()
+    try:
+        with plain_errors(arguments, config_dir=folder), _any_help_text():
+            hydra.main(f"pkg://{CONFIG_MODULE}", "config", version_base="1.3")(job)()
+    finally:
+        if table and (text := table.close()):
+            print(f"\n{text}")
     return 0
+
+
+def _any_help_text() -> AbstractContextManager[object]:
+    """From Python 3.14 argparse checks each help text as it is added, and one of Hydra 1.3's is no string."""
+    from unittest import mock
+
+    return mock.patch.object(argparse.ArgumentParser, "_check_help", lambda self, action: None, create=True)

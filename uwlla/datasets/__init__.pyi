@@ -6,5 +6,6 @@ from .own import load_folder as load_folder
 from .own import load_mat as load_mat
 from .photographs import load_lfw_photographs as load_lfw_photographs
 from .photographs import load_mfr2 as load_mfr2
+from .photographs import load_photographs as load_photographs
 from .synthetic import load_synthetic as load_synthetic
 from .yale import load_exyaleb as load_exyaleb

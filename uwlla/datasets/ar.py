@@ -35,7 +35,26 @@ def load_ar(
     size: Sequence[int] = (42, 30),
     gallery_session: int | str | None = None,
 ) -> Split:
-    """The gallery is from the probes' ``session`` unless ``gallery_session`` names another."""
+    """Load AR as the paper splits it.
+
+    Parameters
+    ----------
+    path : str, default=None
+        A folder or archive. None looks for its usual name under ``$UWLLA_DATA``.
+    session : {1, 2, "both"}, default="both"
+        The sitting from which the probes come.
+    disguise : {None, "sunglass", "scarf"}, default=None
+        Which shots are the probes. None takes bare faces.
+    size : (int, int), default=(42, 30)
+        Height and width after resizing.
+    gallery_session : {None, 1, 2, "both"}, default=None
+        The sitting of the gallery. None is that of the probes.
+
+    Returns
+    -------
+    Split
+        100 people, with one neutral shot of each sitting in the gallery.
+    """
     gallery = str(session if gallery_session is None else gallery_session)
     check_choice("dataset.session", str(session), SESSIONS)
     check_choice("dataset.gallery_session", gallery, SESSIONS)

@@ -11,7 +11,7 @@ from uwlla.datasets.checklist import Checklist
 from uwlla.datasets.photographs import MFR2_LABELS
 from uwlla.errors import InputError
 from uwlla.files.archives import members
-from uwlla.files.fetching import fetched
+from uwlla.files.fetching import fetched, refuse_if_offline
 from uwlla.files.images import decode, impostor
 from uwlla.files.sources import READ_ERRORS, open_files, user_path
 from uwlla.files.writing import ensure_folder, write_atomically
@@ -20,6 +20,8 @@ from uwlla.files.writing import ensure_folder, write_atomically
 def download(key: str, address: str | None, report: Callable[[str], None]) -> Path:
     """From ``address``, or else from the first known one that gives the right data. Returns the new folder."""
     known, root = KNOWN[key], ensure_folder(data_root(), "UWLLA_DATA")
+    if address is None:
+        refuse_if_offline()
     *earlier, last = [address] if address else known.addresses
     for source in [*earlier, last]:
         archive = user_path(source)
@@ -68,8 +70,8 @@ def _unpack(key: str, archive: Path, folder: Path) -> None:
             if (named := checklist.shot_of(file)) and checklist.tick(*named, decode(data := file.read(), file.where)):
                 (folder / named[0]).mkdir(parents=True, exist_ok=True)
                 (folder / named[0] / file.relative.name).write_bytes(data)
-            elif key == "mfr2" and file.relative.name == MFR2_LABELS:
-                write_atomically(folder / MFR2_LABELS, file.read())
+            elif key == "mfr2" and file.relative.name in (MFR2_LABELS, "pairs.txt"):
+                write_atomically(folder / file.relative.name, file.read())
     if key == "mfr2" and not (folder / MFR2_LABELS).exists():
         raise InputError(f"it lacks {MFR2_LABELS}")
     if lacking := checklist.lacking_subjects:

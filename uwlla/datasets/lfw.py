@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Sequence
+from pathlib import Path
 
 import numpy as np
 from PIL import Image
@@ -11,8 +12,8 @@ from uwlla.checks import check_choice, check_size
 from uwlla.datasets.catalog import KNOWN, locate, nothing_found, refuse_second_copy
 from uwlla.datasets.manifest import PixelCheck, compare_pixels, manifest
 from uwlla.errors import InputError
-from uwlla.faces import models
 from uwlla.faces.alignment import align_all
+from uwlla.faces.dlib import models
 from uwlla.files.images import IMAGE_SUFFIXES, Box, read_images
 from uwlla.files.sources import File, open_files
 from uwlla.split import Split, compare_counts
@@ -31,9 +32,26 @@ def load_lfw(
     size: Sequence[int] = (40, 36),
     landmarks: bool = False,
 ) -> Split:
-    """``crop`` is (left, top, right, bottom). The paper states neither it nor the size.
+    """Load the 158 people of LFW who have ten photographs, with five of each on either side.
 
-    ``landmarks`` warps each face to the mean shape before the crop. That is our preprocessing, not the paper's.
+    Parameters
+    ----------
+    alignment : {"lfwa", "lfw_deepfunneled", "lfw3d"}, default="lfwa"
+    path : str, default=None
+        A folder or archive. None looks for its usual name under ``$UWLLA_DATA``.
+    seed : int, default=0
+        Draws each person's ten photographs.
+    crop : (int, int, int, int), default=(80, 80, 170, 180)
+        Left, top, right and bottom. The paper states neither this nor the size.
+    size : (int, int), default=(40, 36)
+        Height and width after resizing.
+    landmarks : bool, default=False
+        Whether each face is warped to the mean shape before the crop. That is our preprocessing, and not the paper's.
+
+    Returns
+    -------
+    Split
+        790 training images and 790 probes.
     """
     check_choice("dataset.landmarks", landmarks, [True, False])
     check_choice("dataset.alignment", alignment, FRAMES)
@@ -43,13 +61,8 @@ def load_lfw(
     shape, box = check_size("dataset.size", size), _check_crop(crop)
     place = locate(alignment, path)
     with open_files(place) as files:
-        shots: dict[str, dict[str, File]] = defaultdict(dict)
-        for file in files:
-            if key := shot_of(file):
-                refuse_second_copy(shots[key[0]], key[1], file)
-        subjects = sorted((name for name in shots if len(shots[name]) >= 2 * PER_SIDE), key=str.casefold)
-        if not subjects:
-            raise nothing_found(alignment, place, "Name/Name_0010.jpg (a subject needs ten)")
+        shots = subjects_shots(alignment, place, files)
+        subjects = list(shots)
         rng = np.random.default_rng(seed)
         keys = [(name, str(n)) for name in subjects for n in rng.permutation(sorted(shots[name]))[: 2 * PER_SIDE]]
         drawn, check = [shots[name][number] for name, number in keys], PixelCheck(alignment, keys)
@@ -100,6 +113,18 @@ def load_lfw3d(
         790 training and 790 test images.
     """
     return load_lfw("lfw3d", path, seed, crop, size)
+
+
+def subjects_shots(alignment: str, place: Path, files: list[File]) -> dict[str, dict[str, File]]:
+    """By subject and number, of the subjects with ten images."""
+    shots: dict[str, dict[str, File]] = defaultdict(dict)
+    for file in files:
+        if key := shot_of(file):
+            refuse_second_copy(shots[key[0]], key[1], file)
+    subjects = sorted((name for name in shots if len(shots[name]) >= 2 * PER_SIDE), key=str.casefold)
+    if not subjects:
+        raise nothing_found(alignment, place, "Name/Name_0010.jpg (a subject needs ten)")
+    return {name: shots[name] for name in subjects}
 
 
 def shot_of(file: File) -> tuple[str, str] | None:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from uwlla.errors import InputError
-from uwlla.faces import models
+from uwlla.faces.dlib import models
 from uwlla.files.sources import user_path
 from uwlla.own.collection import Settings
 from uwlla.own.reading import read_own
@@ -25,7 +25,28 @@ def load_folder(
     labels: str | None = None,
     encoding: str | None = None,
 ) -> Split:
-    """Split ``path`` by seed, or take ``train`` and ``test`` (relative to ``path`` if that is given)."""
+    """Load your own image files, with the labels in folder names, in file names or in a list.
+
+    Parameters
+    ----------
+    path : str, default=None
+        A folder or archive.
+    train, test : str, default=None
+        The two sides, if they are apart. They count from ``path`` if that is given.
+    pattern, size, label_file, landmarks, labels, encoding
+        As in ``uwlla.Settings``.
+    train_fraction : float, default=0.5
+        The share of each class that goes to the gallery, unless the data gives a split.
+    train_per_class : int, default=None
+        A count, in place of that share.
+    seed : int, default=0
+        Draws the split.
+
+    Returns
+    -------
+    Split
+        Of 8-bit grey images, as (n, height, width).
+    """
     if (train is None) != (test is None) or (path is None and train is None):
         raise InputError("dataset=folder needs dataset.path=FOLDER, or both dataset.train= and dataset.test=")
     settings = Settings(
@@ -55,7 +76,28 @@ def load_mat(
     transpose: bool | None = None,
     encoding: str | None = None,
 ) -> Split:
-    """``images`` and ``labels`` name variables; with ``test_images`` they are the training set."""
+    """Load your own arrays. What is not given is inferred, where only one reading fits.
+
+    Parameters
+    ----------
+    path : str
+        A .mat, .npz, .npy, .h5 or .csv file, or a folder or archive of a few.
+    images, labels, test_images, test_labels, image_axis, image_shape, order, size
+        As in ``uwlla.Settings``.
+    label_file, split_file, per_class, class_axis, transpose, encoding
+        As in ``uwlla.Settings``.
+    train_fraction : float, default=0.5
+        The share of each class that goes to the gallery, unless the data gives a split.
+    train_per_class : int, default=None
+        A count, in place of that share.
+    seed : int, default=0
+        Draws the split.
+
+    Returns
+    -------
+    Split
+        Of 8-bit grey images, as (n, height, width).
+    """
     if path is None:
         raise InputError("dataset=mat needs dataset.path=FILE: a .mat, .npz, .npy, .h5 or .csv")
     settings = Settings(
@@ -74,4 +116,5 @@ def load_mat(
         transpose=transpose,
         encoding=encoding,
     )
-    return read_own(user_path(path), settings, prefers_arrays=True).split(seed, train_fraction, train_per_class)
+    collection = read_own(user_path(path), settings, prefers_arrays=True)
+    return collection.split(seed, train_fraction, train_per_class)

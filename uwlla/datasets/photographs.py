@@ -1,4 +1,4 @@
-"""Sets whose photographs are each aligned from their own pixels, as a real system must: MFR2, and LFW under a block."""
+"""Whole photographs of LFW and MFR2: as they are, or each aligned from its own pixels as a real system must."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -6,11 +6,13 @@ from collections.abc import Sequence
 import numpy as np
 from PIL import Image
 
-from uwlla.checks import check_number, check_size
+from uwlla.checks import check_choice, check_number, check_size
 from uwlla.corruptions import Corruption
+from uwlla.damage import KINDS, damaged
 from uwlla.datasets import lfw
-from uwlla.datasets.catalog import locate, nothing_found, refuse_second_copy
+from uwlla.datasets.catalog import KNOWN, locate, nothing_found, refuse_second_copy
 from uwlla.datasets.manifest import PixelCheck, compare_pixels
+from uwlla.datasets.synthetic import load_synthetic
 from uwlla.errors import InputError
 from uwlla.faces.detection import main_face
 from uwlla.faces.model_files import DETECTOR, published_file
@@ -22,12 +24,37 @@ from uwlla.progress import progress
 from uwlla.split import Split, compare_counts
 
 MFR2_LABELS = "mfr2_labels.txt"
+ENROLLED = 3
+
+Photographs = tuple[list[Image.Image], np.ndarray, np.ndarray, tuple[str, ...]]
+"""The pictures, their labels, which are the gallery's, and how the set differs from the usual one."""
 
 
 def load_mfr2(path: str | None = None, size: Sequence[int] = (56, 56)) -> Split:
-    """The bare faces are the gallery, and the masked ones the probes. That protocol is ours: its authors test pairs."""
-    shape, place = check_size("dataset.size", size), locate("mfr2", path)
-    published_file(DETECTOR, "dataset=mfr2")
+    """Load MFR2, with each face aligned by YuNet. Bare faces are the gallery, and masked ones the probes.
+
+    That protocol is ours: its authors test pairs.
+
+    Parameters
+    ----------
+    path : str, default=None
+        A folder or archive. None looks for its usual name under ``$UWLLA_DATA``.
+    size : (int, int), default=(56, 56)
+        Height and width after resizing.
+
+    Returns
+    -------
+    Split
+        98 training images of 53 people, and 171 probes.
+    """
+    shape = check_size("dataset.size", size)
+    locate("mfr2", path), published_file(DETECTOR, "dataset=mfr2")
+    pictures, labels, is_train, differences = _read_mfr2(path)
+    return _aligned(pictures, labels, is_train, shape, differences)
+
+
+def _read_mfr2(path: str | None) -> Photographs:
+    place = locate("mfr2", path)
     with open_files(place) as files:
         shots: dict[str, dict[str, File]] = defaultdict(dict)
         for file in files:
@@ -48,13 +75,93 @@ def load_mfr2(path: str | None = None, size: Sequence[int] = (56, 56)) -> Split:
         check(index, picture.convert("L"))
     counts = {"bare faces": (int(is_train.sum()), 98), "masked faces": (int((~is_train).sum()), 171)}
     differences = compare_counts("MFR2", place, counts) + compare_pixels("MFR2", place, check.odd_subjects)
-    return _aligned(pictures, np.array([name for name, _ in keys]), is_train, shape, differences)
+    return pictures, np.array([name for name, _ in keys]), is_train, differences
+
+
+def load_photographs(
+    source: str = "lfw", path: str | None = None, damage: str = "none", seed: int = 0, per_person: int = 1
+) -> Split:
+    """Load whole colour photographs, with the probes damaged before anybody finds the face.
+
+    Parameters
+    ----------
+    source : {"lfw", "mfr2", "synthetic"}, default="lfw"
+        Of deep-funnelled LFW, the gallery has three pictures of each of the 158 subjects. Of MFR2 it has the bare
+        faces, and the masked ones are the probes.
+    path : str, default=None
+        A folder or archive. None looks under ``$UWLLA_DATA``.
+    damage : str, default="none"
+        One of ``uwlla.damage.KINDS``.
+    seed : int, default=0
+        Draws the pictures and the damage.
+    per_person : int, default=1
+        LFW's probes of each subject, up to 7.
+
+    Returns
+    -------
+    Split
+        Its images have the shape (n, height, width, 3).
+    """
+    check_choice("dataset.source", source, ["lfw", "mfr2", "synthetic"])
+    check_choice("dataset.damage", damage, KINDS)
+    check_choice("dataset.per_person", per_person, range(1, 8))
+    pictures, labels, is_train, differences = (
+        _read_mfr2(path)
+        if source == "mfr2"
+        else _read_lfw(path, seed, per_person)
+        if source == "lfw"
+        else _drawn(seed, per_person)
+    )
+    images = np.array([picture.convert("RGB").resize(pictures[0].size) for picture in pictures])
+    probes = np.array([damaged(probe, damage, seed, index) for index, probe in enumerate(images[~is_train])])
+    return Split(images[is_train], labels[is_train], probes, labels[~is_train], differences)
+
+
+def _read_lfw(path: str | None, seed: int, n_probes: int) -> Photographs:
+    place, rng = locate("lfw_deepfunneled", path), np.random.default_rng(seed)
+    with open_files(place) as files:
+        shots = lfw.subjects_shots("lfw_deepfunneled", place, files)
+        keys = [(name, str(n)) for name in shots for n in rng.permutation(sorted(shots[name]))[: ENROLLED + n_probes]]
+        pictures = [decode(shots[name][n].read(), shots[name][n].where, colour=True) for name, n in keys]
+    check, title = PixelCheck("lfw_deepfunneled", keys), KNOWN["lfw_deepfunneled"].title
+    for index, picture in enumerate(pictures):
+        check(index, picture.convert("L"))
+    differences = compare_counts(title, place, {"subjects with ten images": (len(shots), 158)})
+    is_train = np.arange(len(keys)) % (ENROLLED + n_probes) < ENROLLED
+    labels = np.array([name for name, _ in keys])
+    return pictures, labels, is_train, differences + compare_pixels(title, place, check.odd_subjects)
+
+
+def _drawn(seed: int, n_probes: int) -> Photographs:
+    """Synthetic faces, framed as LFW's are."""
+    faces = load_synthetic(6, ENROLLED, n_probes, (120, 104), seed=seed)
+    framed = np.pad(
+        np.concatenate([faces.train, faces.test]), [(0, 0), (70, 60), (73, 73)], "linear_ramp", end_values=90
+    )
+    labels = np.append(faces.train_labels, faces.test_labels)
+    return [*map(Image.fromarray, framed)], labels, np.arange(len(labels)) < len(faces.train), ()
 
 
 def load_lfw_photographs(
     path: str | None = None, seed: int = 0, size: Sequence[int] = (56, 56), block: float = 0.0
 ) -> Split:
-    """LFW-a's split. Before any face is found, the baboon covers the share ``block`` of each probe's usual crop."""
+    """Load LFW-a's split as grey crops, with a block laid on each probe before YuNet aligns it.
+
+    Parameters
+    ----------
+    path : str, default=None
+        A folder or archive. None looks for its usual name under ``$UWLLA_DATA``.
+    seed : int, default=0
+    size : (int, int), default=(56, 56)
+        Height and width after resizing.
+    block : float, default=0.0
+        The share of the usual crop that the block covers.
+
+    Returns
+    -------
+    Split
+        790 probes. Those in which no face is found are listed in ``faceless``.
+    """
     check_number("dataset.block", block, least=0, most=1)
     shape = check_size("dataset.size", size)
     published_file(DETECTOR, "dataset=lfw_photographs")

@@ -20,7 +20,33 @@ def load_synthetic(
     disguise: str | None = None,
     seed: int = 0,
 ) -> Split:
-    """``jitter`` varies pose and expression, from 0 (a studio) to 1 (like LFW). Probes wear ``disguise``."""
+    """Draw synthetic faces, which need no download.
+
+    Parameters
+    ----------
+    n_classes : int, default=20
+        The number of people.
+    train_per_class, test_per_class : int, default=8 and 4
+        Images of each, under frontal and under oblique light.
+    size : (int, int), default=(48, 42)
+        Height and width.
+    jitter : float, default=0.0
+        How much pose and expression vary, from 0 (a studio) to 1 (like LFW).
+    disguise : {None, "sunglass", "scarf"}, default=None
+        What the probes wear.
+    seed : int, default=0
+
+    Returns
+    -------
+    Split
+        With the labels "face00", "face01" and so on.
+
+    Examples
+    --------
+    >>> from uwlla.datasets import load_synthetic
+    >>> load_synthetic(n_classes=3).train.shape
+    (24, 48, 42)
+    """
     check_count("dataset.n_classes", n_classes)
     check_count("dataset.train_per_class", train_per_class)
     check_count("dataset.test_per_class", test_per_class)

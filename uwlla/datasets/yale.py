@@ -21,7 +21,22 @@ SUBSETS = {3: (TRAIN_ANGLE, TEST_ANGLE, 455), 4: (TEST_ANGLE, 78.0, 526), 5: (78
 
 
 def load_exyaleb(path: str | None = None, size: Sequence[int] = (96, 84), subset: int = 3) -> Split:
-    """``subset`` gives the probes: the paper's 3, or 4 or 5, whose light comes from further to the side."""
+    """Load Extended Yale B as the paper splits it.
+
+    Parameters
+    ----------
+    path : str, default=None
+        A folder or archive. None looks for its usual name under ``$UWLLA_DATA``.
+    size : (int, int), default=(96, 84)
+        Height and width after resizing.
+    subset : {3, 4, 5}, default=3
+        The probes: the paper's 3, or 4 or 5, whose light comes from further to the side.
+
+    Returns
+    -------
+    Split
+        719 training images of 38 people, and 455 probes in subset 3.
+    """
     check_choice("dataset.subset", subset, SUBSETS)
     low, high, n_test = SUBSETS[subset]
     shape = check_size("dataset.size", size)

@@ -12,7 +12,7 @@ from uwlla.experiments.plan.choices import in_reading_order
 from uwlla.experiments.plan.experiment import Experiment, Planner
 from uwlla.experiments.plan.leaderboard import collect_trials, plan
 from uwlla.experiments.plan.settings import compose, resolved
-from uwlla.experiments.store import Store, cell_of
+from uwlla.experiments.store import UNCHECKED, Store, cell_of
 from uwlla.files.cache import cache_folder
 from uwlla.files.writing import write_atomically
 
@@ -54,22 +54,41 @@ def check(store: Store, experiments: Sequence[Experiment], trusts_seal: bool = F
 
 
 def advice(findings: Sequence[Finding]) -> str:
-    return f"To renew just these cells: make {' '.join(dict.fromkeys(f.experiment for f in findings))} ARGS=stored=true"
+    stale = [finding.experiment for finding in findings if UNCHECKED not in finding.reason]
+    lines = [f"To renew just these cells: make {' '.join(dict.fromkeys(stale))} ARGS=stored=true"] if stale else []
+    if len(stale) < len(findings):
+        lines.append(f"{len(findings) - len(stale)} cells were not checked: run `pip install '.[photos]'` first.")
+    return " ".join(lines)
 
 
 def stale_cells(store: Store, cells: Sequence[Cell]) -> dict[str, str]:
-    """As ``Store.stale``, but with no replay if this very source has already passed with these witnesses."""
+    """As ``Store.stale``, but a cell that has passed with this very source is not replayed again."""
     digest = _digest(store)
-    is_sealed = (SEAL.is_file() and SEAL.read_text().strip() == digest) or (cache_folder() / "seals" / digest).exists()
-    return store.stale(cell for cell in cells if not (is_sealed and cell.settings_key in store.vouchers))
+    is_shipped = SEAL.is_file() and SEAL.read_text().strip() == digest
+    passed = set(store.golden_of) if is_shipped else _passed(digest)
+    stale = store.stale(cell for cell in cells if cell.settings_key not in passed)
+    if fresh := ({cell.settings_key for cell in cells} & store.golden_of.keys()) - passed - stale.keys():
+        _note(digest, passed | fresh)
+    return stale
 
 
 def seal(store: Store, ships: bool) -> None:
-    """Note that the whole check has passed: in the user's cache, or in the package for all who install it."""
+    """Note that the whole check has passed: in the user's cache, and if it ``ships`` for all who get this package."""
     if ships:
         write_atomically(SEAL, _digest(store) + "\n")
+    _note(_digest(store), set(store.golden_of))
+
+
+def _passed(digest: str) -> set[str]:
+    try:
+        return set((cache_folder() / "seals" / digest).read_text().split())
+    except (OSError, ValueError):
+        return set()
+
+
+def _note(digest: str, passed: set[str]) -> None:
     with suppress(OSError):
-        write_atomically(cache_folder() / "seals" / _digest(store), "")
+        write_atomically(cache_folder() / "seals" / digest, "\n".join(sorted(passed)))
 
 
 def _digest(store: Store) -> str:
@@ -80,4 +99,4 @@ def _digest(store: Store) -> str:
         for path in root.rglob("*"):
             if path.suffix in (".py", ".pyi", ".yaml", ".csv", ".json", ".png"):
                 files[".".join([package, *path.relative_to(root).parts])] = path.read_bytes().replace(b"\r\n", b"\n")
-    return hashlib.sha256(repr([sorted(files.items()), sorted(store.witnesses)]).encode()).hexdigest()[:32]
+    return hashlib.sha256(repr([sorted(files.items()), sorted(store.golden)]).encode()).hexdigest()[:32]

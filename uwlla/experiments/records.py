@@ -14,15 +14,16 @@ import pandas as pd
 
 from uwlla.errors import InputError
 from uwlla.experiments import provenance
-from uwlla.experiments.evaluation import evaluate
+from uwlla.experiments.evaluation import evaluate, seeded
 from uwlla.experiments.plan.cell import Cell
 from uwlla.experiments.plan.fingerprints import code_fingerprint
 from uwlla.experiments.plan.published import published_for
-from uwlla.experiments.plan.settings import Config, arguments_of, build_method
+from uwlla.experiments.plan.settings import Config, arguments_of, build_method, target_of
 from uwlla.experiments.statistics import subject_interval
 from uwlla.faces.model_files import checksum
 from uwlla.files.sources import user_path
 from uwlla.files.writing import ensure_folder, write_atomically
+from uwlla.identify.classifier import PhotographClassifier
 from uwlla.threads import blas_threads, thread_count
 
 FORMAT_VERSION = 1
@@ -32,7 +33,9 @@ class _Optional(TypedDict, total=False):
     pooled_accuracies: list[float]
     """By condition, in a cell that pools several."""
     models: dict[str, str]
-    """The SHA-256 of each trained model that the method or the loader ran. Earlier releases did not write it."""
+    """The SHA-256 of each trained model that ran, and of each file that a setting names. Version 0.1 has none."""
+    open_set: dict[str, float]
+    """On whole photographs, at a rate of 1%: the % of "strangers" named, and of the "known" named rightly."""
     stored: bool
     """Set on a record that a run took from the store. It is never written."""
 
@@ -79,6 +82,18 @@ def record_path(cell: Cell) -> Path:
 
 
 def read_record(path: Path) -> Record:
+    """Read one cell's record.
+
+    Parameters
+    ----------
+    path : pathlib.Path
+        A JSON file from the ``records`` folder of a run.
+
+    Returns
+    -------
+    dict
+        With ``accuracy``, ``predictions``, ``config`` and the other keys that the manual lists.
+    """
     try:
         record = json.loads(path.read_text(encoding="utf-8"))
         version = record["format_version"]
@@ -91,9 +106,17 @@ def read_record(path: Path) -> Record:
 
 
 def read_records(folder: str | os.PathLike[str]) -> pd.DataFrame:
-    """A row for each record in ``folder``, which is an ``output`` or its records/.
+    """Read all the records of a run.
 
-    The columns are a record's keys, with nested ones spelled out, as in "config.method.beta1".
+    Parameters
+    ----------
+    folder : path
+        What ``output=`` named, or its ``records`` folder.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each record and a column for each key. Nested keys are spelled out, as in "config.method.beta1".
     """
     place = user_path(folder)
     paths = sorted((place / "records" if (place / "records").is_dir() else place).glob("*.json"))
@@ -116,17 +139,17 @@ def finished_record(cell: Cell) -> Record | None:
 
 def run_cell(cell: Cell, threads: int | None = None, advance: Callable[[int], object] = lambda count: None) -> Record:
     """Compute the cell and write its record. ``threads`` overrides the method's own ``n_jobs``."""
-    problem, model, config = cell.problem(), build_method(cell.config["method"]), cell.config
-    path = record_path(cell)
+    problem, config, path = cell.problem(), cell.config, record_path(cell)
     ensure_folder(path.parent)
-    if threads is not None and hasattr(model, "get_params"):
-        model.set_params(**{name: threads for name in model.get_params() if name.split("__")[-1] == "n_jobs"})
-    arguments = model, problem.train, problem.train_labels, problem.probes, config["seed"], advance
-    with nullcontext() if threads is None else blas_threads(threads), _blaming_settings(cell):
-        result = evaluate(*arguments)
+    # Its libraries are imported before they are seeded.
+    target_of(config["method"])
+    with seeded(config["seed"]):
+        model = build_method(config["method"])
+        if threads is not None and hasattr(model, "get_params"):
+            model.set_params(**{name: threads for name in model.get_params() if name.split("__")[-1] == "n_jobs"})
+        with nullcontext() if threads is None else blas_threads(threads), _blaming_settings(cell):
+            result = evaluate(model, problem.train, problem.train_labels, problem.probes, config["seed"], advance)
     n_test = len(problem.labels)
-    if result.predictions.shape != (n_test,):
-        raise InputError(f"method={cell.method} predicted shape {result.predictions.shape}: return a label per probe")
     predictions = [None if n in problem.faceless else label for n, label in enumerate(result.predictions.tolist())]
     correct = np.array([given == right for given, right in zip(predictions, problem.labels.tolist())])
     share, model_files = float(correct.mean()), [*cell.model_files(), *map(Path, problem.models)]
@@ -154,7 +177,7 @@ def run_cell(cell: Cell, threads: int | None = None, advance: Callable[[int], ob
         "code_fingerprint": code_fingerprint(config["method"]),
         "commit": provenance.commit(),
         "versions": provenance.versions() | provenance.versions_for(model_files, config["method"]["_target_"]),
-        "models": {file.name: checksum(file) for file in model_files},
+        "models": {file.name: checksum(file) for file in model_files} | cell.named_files,
         "created": datetime.now(timezone.utc).isoformat(timespec="seconds"),
         "probe_indices": problem.indices.tolist(),
         "labels": problem.labels.tolist(),
@@ -166,6 +189,8 @@ def run_cell(cell: Cell, threads: int | None = None, advance: Callable[[int], ob
         record["pooled_accuracies"] = [
             100 * float(c.mean()) for c in np.split(correct, np.cumsum(problem.part_sizes)[:-1])
         ]
+    if isinstance(model, PhotographClassifier):
+        record["open_set"] = model.open_set(problem.labels)
     lines = (f" {json.dumps(key)}: {json.dumps(value)}" for key, value in record.items())
     text = "{\n" + ",\n".join(lines) + "\n}\n"
     write_atomically(path, text)
@@ -177,13 +202,18 @@ def _blaming_settings(cell: Cell) -> Iterator[None]:
     """A classifier from elsewhere meets a wrong setting only when it runs."""
     try:
         yield
-    except InputError:
+    except InputError as error:
+        if str(error).startswith("predict returned"):
+            raise InputError(f"method={cell.method}: {error}") from None
         raise
     except (TypeError, ValueError) as error:
         for key, value in arguments_of(cell.config["method"]).items():
             if isinstance(value, str) and re.fullmatch(r"[-+]?[\d.,]+([eE][-+]?\d+)?|[Tt]rue|[Ff]alse|None", value):
                 cause = f"method={cell.method} failed ({error}), and its {key} is the text {value!r}"
                 raise InputError(f"{cause}: write it in the YAML without quotes, as in 3, 0.5, true or null") from None
+        if "tuple" in str(error) or "unhashable type: 'list'" in str(error):
+            mend = "write a setting that must be a tuple as {_target_: builtins.tuple, _args_: [[1, 2]]}"
+            raise InputError(f"method={cell.method} failed ({error}), and YAML has only lists: {mend}") from None
         if type(error).__name__ == "InvalidParameterError":
             raise InputError(f"method={cell.method}: {error} Mend its YAML.") from None
         raise

@@ -8,8 +8,8 @@ import numpy as np
 from PIL import Image
 
 from uwlla.errors import DataWarning
-from uwlla.faces import models
-from uwlla.faces.finding import Found, find_face
+from uwlla.faces.dlib import models
+from uwlla.faces.dlib.finding import Found, find_face
 from uwlla.faces.warping import CROP, warped
 from uwlla.files.images import Box, Depth, decode_all, resized
 from uwlla.files.sources import File, some_of

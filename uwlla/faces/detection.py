@@ -37,6 +37,15 @@ class Face(NamedTuple):
     def moved(self, similarity: Similarity) -> "Face":
         return Face(similarity(self.corners), similarity(self.points), self.score)
 
+    def prominence(self, size: tuple[int, int]) -> float:
+        """Its size, and less towards the edge of a picture of that width and height."""
+        centre = complex(*size) / 2
+        offset = self.corners.mean() - centre
+        return self.size * (1 - EDGE_COST * max(abs(offset.real) / centre.real, abs(offset.imag) / centre.imag))
+
+    def is_at(self, other: "Face") -> bool:
+        return bool(abs(self.corners.mean() - other.corners.mean()) < 0.5 * max(self.size, other.size))
+
     def box(self, size: tuple[int, int]) -> list[int]:
         """Left, top, right and bottom, within a picture of that width and height."""
         x, y = np.sort(self.corners.real).clip(0, size[0]), np.sort(self.corners.imag).clip(0, size[1])
@@ -75,31 +84,28 @@ def _distinct(faces: list[Face]) -> list[Face]:
     return kept
 
 
-def find_faces(photograph: Image.Image) -> list[Face]:
-    """In a photograph of any size, whichever way it is turned. The main face, which is large and central, is first."""
+def find_faces(photograph: Image.Image, tries_hard: bool = True) -> list[Face]:
+    """In a photograph of any size. The main face, which is large and central, is first.
+
+    ``tries_hard`` also finds a face that is turned by quarters or fills the picture.
+    """
     longer = max(photograph.size)
     sides = [*[min(longer, FINE)] * (longer > 1.5 * USUAL), min(max(longer, 128), USUAL), *[COARSE] * (longer > 400)]
     views = [_resized(photograph, side) for side in sides]
 
     def search(turns: int) -> list[Face]:
         found = _search(photograph, views, turns)
-        if _best(found) < WELL_SEEN:
+        if tries_hard and _best(found) < WELL_SEEN:
             # A tight crop needs room round the face.
             found = _distinct(found + _search(photograph, [_resized(views[-1], 96)], turns, border=32))
         return found
 
     faces = upright = search(0)
-    if _best(upright) < SURELY_UPRIGHT:
+    if tries_hard and _best(upright) < SURELY_UPRIGHT:
         turned = max(map(search, (1, 2, 3)), key=_best)
         faces = turned if _best(turned) > _best(upright) + TURN_COST else upright
     least = min(CLEAR, _best(faces) - 0.1)
-    centre = complex(*photograph.size) / 2
-
-    def prominence(face: Face) -> float:
-        offset = face.corners.mean() - centre
-        return face.size * (1 - EDGE_COST * max(abs(offset.real) / centre.real, abs(offset.imag) / centre.imag))
-
-    faces = sorted((face for face in faces if face.score >= least), key=prominence, reverse=True)
+    faces = sorted((face for face in faces if face.score >= least), key=lambda face: -face.prominence(photograph.size))
     return faces[:1] + [face for face in faces[1:] if face.score >= CLEAR and face.size >= LEAST_WIDTH]
 
 

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from uwlla.errors import InputError, MissingExtraError
 from uwlla.files.cache import cache_folder
-from uwlla.files.fetching import fetched
+from uwlla.files.fetching import cause_of, fetched, refuse_if_offline
 from uwlla.files.sources import user_path
 from uwlla.files.writing import ensure_folder, write_atomically
 
@@ -50,12 +50,16 @@ def models_folder() -> Path:
 
 def checksum(path: Path) -> str:
     status = path.stat()
-    return _checksum(path.resolve(), status.st_size, status.st_mtime_ns)
+    return _checksum(path.resolve(), status.st_size, (status.st_mtime_ns, status.st_ctime_ns))
 
 
 @cache
-def _checksum(path: Path, size: int, changed: int) -> str:
-    return hashlib.sha256(path.read_bytes()).hexdigest()
+def _checksum(path: Path, size: int, changed: tuple[int, int]) -> str:
+    digest = hashlib.sha256()
+    with path.open("rb") as stream:
+        while piece := stream.read(2**22):
+            digest.update(piece)
+    return digest.hexdigest()
 
 
 def require_runtime(what: str) -> None:
@@ -86,6 +90,7 @@ def get_model(name: str, report: Callable[[str], None]) -> Path:
     path = models_folder() / name
     if path.is_file() and checksum(path) == CHECKSUMS[name]:
         return path
+    refuse_if_offline()
     ensure_folder(path.parent, "UWLLA_MODELS")
     repository = PUBLISHED[name].repository
     second = f"{ZOO}/{repository.partition('/')[2]}/{name}"
@@ -103,6 +108,7 @@ def get_model(name: str, report: Callable[[str], None]) -> Path:
 
 @contextmanager
 def _from_hub(repository: str, name: str) -> Iterator[Path]:
+    os.environ.setdefault("HF_HUB_DISABLE_TELEMETRY", "1")
     with tempfile.TemporaryDirectory() as folder:
         try:
             from huggingface_hub import hf_hub_download
@@ -110,5 +116,5 @@ def _from_hub(repository: str, name: str) -> Iterator[Path]:
             copy = hf_hub_download(repository, name, cache_dir=folder)
         except Exception as error:
             # Its errors have no common class.
-            raise InputError(type(error).__name__) from None
+            raise InputError(cause_of(error)) from None
         yield Path(copy)

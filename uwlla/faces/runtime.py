@@ -1,5 +1,6 @@
-"""Run an ONNX network on the processor. Each call takes one thread, and calls may overlap."""
+"""Run an ONNX network. On the processor each call takes one thread, and calls may overlap."""
 
+import os
 import threading
 from functools import cache
 from pathlib import Path
@@ -10,20 +11,36 @@ import numpy as np
 from uwlla.errors import InputError
 from uwlla.faces.model_files import checksum
 
+CPU = "CPUExecutionProvider"
 _loading = threading.Lock()
+
+
+def providers() -> tuple[str, ...]:
+    """Those that $UWLLA_PROVIDERS names, with commas, and then the processor."""
+    named = os.environ.get("UWLLA_PROVIDERS", "").replace(",", " ").split()
+    return tuple(dict.fromkeys([*named, CPU]))
 
 
 def session(path: Path, any_size: bool = False) -> Any:
     """``any_size`` frees the height and width that the file fixes."""
     with _loading:
-        return _session(path, checksum(path), any_size)
+        return _session(path, checksum(path), any_size, providers())
 
 
 @cache
-def _session(path: Path, version: str, any_size: bool) -> Any:
+def _session(path: Path, version: str, any_size: bool, wanted: tuple[str, ...]) -> Any:
     import onnx
     import onnxruntime
 
+    if os.environ.get("ORT_DISABLE_TELEMETRY") == "1":
+        # The user's program may have imported the runtime before this package could set that.
+        onnxruntime.disable_telemetry_events()
+    available = onnxruntime.get_available_providers()
+    if missing := [name for name in wanted if name not in available]:
+        raise InputError(
+            f"UWLLA_PROVIDERS names {missing[0]}, which this ONNX Runtime lacks: "
+            f"choose from {', '.join(available)}, or install a build that has it, such as onnxruntime-gpu"
+        )
     options = onnxruntime.SessionOptions()
     options.intra_op_num_threads, options.log_severity_level = 1, 4
     # Weights that are stored in 8 bits are then unpacked once, and not at every call.
@@ -42,11 +59,37 @@ def _session(path: Path, version: str, any_size: bool) -> Any:
                 output.type.tensor_type.ClearField("shape")
             del graph.value_info[:]
         _prelu_as_convolutions(graph, weights)
-        return onnxruntime.InferenceSession(model.SerializeToString(), options, ["CPUExecutionProvider"])
+        return onnxruntime.InferenceSession(model.SerializeToString(), options, list(wanted))
     except Exception as error:
         # Neither library's errors have a common class.
         reason = " ".join(str(error).split())[:120]
         raise InputError(f"{path} is no ONNX model that can be run ({reason}): export or download it again") from None
+
+
+def own_gain(path: Path) -> float:
+    """By how much a graph's first steps multiply its input. It is 1 unless the graph scales the pixels itself."""
+    return _own_gain(path, checksum(path))
+
+
+@cache
+def _own_gain(path: Path, version: str) -> float:
+    import onnx
+    from onnx import numpy_helper
+
+    entry, graph, gain = session(path).get_inputs()[0].name, onnx.load(path).graph, 1.0
+    constants = {weight.name: weight for weight in graph.initializer}
+    constants |= {node.output[0]: node.attribute[0].t for node in graph.node if node.op_type == "Constant"}
+    # A graph lists its nodes in the order in which they run.
+    for node in graph.node:
+        if entry not in node.input:
+            continue
+        operands = [numpy_helper.to_array(constants[name]) for name in node.input if name in constants]
+        if node.op_type in ("Mul", "Div") and operands:
+            gain *= float(np.abs(operands[0]).mean()) ** (1 if node.op_type == "Mul" else -1)
+        elif node.op_type not in ("Sub", "Add", "Identity", "Cast", "Transpose"):
+            break
+        entry = node.output[0]
+    return gain
 
 
 def _prelu_as_convolutions(graph: Any, weights: dict[str, Any]) -> None:

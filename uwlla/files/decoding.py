@@ -58,10 +58,29 @@ def pixels(data: bytes, name: str, colour: bool = False) -> np.ndarray:
         is_deep_colour = image.mode in ("RGB", "RGBA") and ";16" in str(image.tile)
         image = _loaded(image, data, name)
         values = _deep_colour(image, data, name) if is_deep_colour else _plain(image, name, colour)
-        is_mirrored, turns = _orientation(image)
+        values = _upright(values, image)
     if n_pages > 1:
         message = f"{name} has {n_pages} pages, and only the first is read: save each as a file of its own"
         warnings.warn(message, DataWarning, stacklevel=2)
+    return values
+
+
+def pixels_of(image: Image.Image, name: str, colour: bool = False) -> np.ndarray:
+    """As ``pixels``, of an image that Pillow has opened or made."""
+    with _refusing(name):
+        # Until it is loaded it still has its file, which alone holds the low bytes of deep colour.
+        file = getattr(image, "fp", None)
+        if file is not None and image.mode in ("RGB", "RGBA") and ";16" in str(getattr(image, "tile", "")):
+            file.seek(0)
+            return pixels(file.read(), name, colour)
+        if not image.width * image.height:
+            raise InputError(f"{name} is empty: give a picture")
+        image.load()
+        return _upright(_plain(image, name, colour), image)
+
+
+def _upright(values: np.ndarray, image: Image.Image) -> np.ndarray:
+    is_mirrored, turns = _orientation(image)
     return np.ascontiguousarray(np.rot90(values[:, ::-1] if is_mirrored else values, turns))
 
 
@@ -104,10 +123,13 @@ def _heif_format(data: bytes, name: str) -> str:
             raise InputError(f"{name} is AVIF, which this Pillow cannot read: upgrade pillow, or save it as JPEG")
         return "AVIF"
     try:
-        import pi_heif
+        import pillow_heif
     except ImportError:
-        raise InputError(f"{name} is HEIC, which needs uwlla[photos]: install that, or save it as JPEG") from None
-    pi_heif.register_heif_opener()
+        raise InputError(
+            f"{name} is HEIC, which needs pillow-heif: run `pip install '.[heic]'` in uwlla's folder, "
+            "which installs uwlla[heic], or save it as JPEG"
+        ) from None
+    pillow_heif.register_heif_opener()
     return "HEIF"
 
 
@@ -134,6 +156,10 @@ def _plain(image: Any, name: str, colour: bool) -> np.ndarray:
     if image.mode == "LAB":
         return np.asarray(image.getchannel("L"))
     if image.mode != "F" and not image.mode.startswith("I"):
+        if image.mode in ("La", "RGBa"):
+            image = image.convert(image.mode.upper())
+        elif image.mode == "HSV":
+            image = image.convert("RGB")
         if image.has_transparency_data:
             image = Image.alpha_composite(Image.new("RGBA", image.size, (BACKGROUND,) * 3), image.convert("RGBA"))
         mode = "RGB" if colour else "L"

@@ -1,8 +1,12 @@
 """Download one file, and go on from where an earlier try broke off."""
 
 import hashlib
+import os
+import re
+import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from email.utils import parsedate_to_datetime
 from pathlib import Path
 
 import requests
@@ -16,6 +20,37 @@ from uwlla.progress import progress
 # To connect, and then between two pieces.
 TIMEOUT_SECONDS = (10, 60)
 MOST_TRIES = 3
+BUSY = (408, 429, 500, 502, 503, 504)
+# Seconds before a busy server is asked again, unless it says how long; and the longest that is waited for.
+PAUSE, LONGEST_PAUSE = 1.0, 120.0
+CAUSES = {
+    401: "it asks for a login",
+    403: "access is forbidden, perhaps by a proxy",
+    404: "the file is not there",
+    429: "it has had too many requests",
+}
+
+
+def refuse_if_offline() -> None:
+    if os.environ.get("HF_HUB_OFFLINE", "").upper() in ("1", "ON", "YES", "TRUE"):
+        raise InputError("HF_HUB_OFFLINE is set, so nothing is downloaded: unset it, or bring a copy")
+
+
+def cause_of(error: BaseException) -> str:
+    """Why a download failed, whichever HTTP library met it."""
+    chain = [error]
+    while (inner := chain[-1].__cause__ or chain[-1].__context__) and inner not in chain:
+        chain.append(inner)
+    for own in chain:
+        if (status := getattr(getattr(own, "response", None), "status_code", 0)) >= 400:
+            cause = CAUSES.get(status, "it is failing" if status >= 500 else "it refuses")
+            return f"the server answered {status}: {cause}"
+    kinds = " ".join(type(own).__name__ for own in chain)
+    if "SSL" in kinds:
+        return "the server's certificate is not trusted"
+    if re.search("Connect|Timeout|Proxy|gaierror", kinds):
+        return "the connection failed: there is no network, or the server cannot be reached"
+    return f"the connection failed or was cut ({type(error).__name__})"
 
 
 @contextmanager
@@ -26,21 +61,31 @@ def fetched(address: str) -> Iterator[Path]:
     path = ensure_folder(cache_folder() / "downloads", "UWLLA_CACHE") / f"{name}.zip"
     with claim(path.with_suffix(".lock"), wait=True):
         for tries_left in reversed(range(MOST_TRIES)):
-            before = _size(path)
             try:
                 _resume(address, path)
                 break
-            except requests.HTTPError as error:
-                raise InputError(f"the server answered {getattr(error.response, 'status_code', '')}") from None
             except requests.RequestException as error:
-                if not tries_left or _size(path) <= before:
+                # A download that was cut goes on, or starts again where the server cannot resume.
+                pause = _pause(error.response) if isinstance(error, requests.HTTPError) else 0 if _size(path) else None
+                if not tries_left or pause is None:
                     kept = f", and its first {_size(path):,} bytes are kept" if _size(path) else ""
-                    raise InputError(f"the connection failed or was cut ({type(error).__name__}){kept}") from None
+                    raise InputError(f"{cause_of(error)}{kept}") from None
+                time.sleep(pause)
         try:
             yield path
         finally:
             path.unlink()
             path.with_suffix(".version").unlink(missing_ok=True)
+
+
+def _pause(response: requests.Response | None) -> float | None:
+    """Seconds to wait before asking again. None if that is of no use."""
+    if response is None or response.status_code not in BUSY:
+        return None
+    asked, seconds = response.headers.get("Retry-After", "").strip(), PAUSE
+    with suppress(ValueError):
+        seconds = int(asked) if asked.isdigit() else parsedate_to_datetime(asked).timestamp() - time.time()
+    return max(0.0, seconds) if seconds <= LONGEST_PAUSE else None
 
 
 def _size(path: Path) -> int:
@@ -68,5 +113,5 @@ def _resume(address: str, path: Path) -> None:
             for piece in response.iter_content(2**13):
                 bar.update(stream.write(piece))
     if _size(path) < (total or 0):
-        raise requests.ConnectionError
+        raise requests.exceptions.ChunkedEncodingError
     return None

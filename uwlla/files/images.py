@@ -21,8 +21,11 @@ IMAGE_SUFFIXES = {
 OTHER_SUFFIXES = {
     *(".txt", ".md", ".csv", ".tsv", ".lst", ".json", ".xml", ".log", ".info", ".bad", ".m", ".py"),
     *(".mat", ".npz", ".npy"),
-    *(".pdf", ".zip", ".tar", ".gz", ".tgz", ".mp4", ".mov", ".bak", ".yaml", ".yml", ".pts", ".h5"),
+    *(".bak", ".yaml", ".yml", ".pts", ".h5"),
 }
+# These hold pictures that a user may expect to be read. Beside a data set, documents and archives are usual.
+VIDEO_SUFFIXES = {".mp4", ".mov", ".m4v", ".avi", ".mkv", ".webm", ".3gp"}
+BUNDLE_SUFFIXES = {".pdf", ".zip", ".tar", ".gz", ".tgz"}
 # Of 8, 10, 12, 14 and 16 bits.
 WHITES = (255, 1023, 4095, 16383, 65535)
 Box = tuple[int, int, int, int]
@@ -31,7 +34,7 @@ Box = tuple[int, int, int, int]
 def is_image(file: File) -> bool:
     """Whether a file is meant as an image: by its suffix where that tells, else by its first bytes."""
     suffix = file.relative.suffix.lower()
-    if suffix in IMAGE_SUFFIXES or suffix in OTHER_SUFFIXES:
+    if suffix in IMAGE_SUFFIXES | OTHER_SUFFIXES | VIDEO_SUFFIXES | BUNDLE_SUFFIXES:
         return suffix in IMAGE_SUFFIXES
     if file.broken_link:
         return True
@@ -40,11 +43,11 @@ def is_image(file: File) -> bool:
     return is_stand_in or SIGNATURE.match(data) is not None
 
 
-def only_images(files: Sequence[File]) -> list[File]:
+def only_images(files: Sequence[File], names_bundles: bool = False) -> list[File]:
     """A warning names the files that may be pictures in a format that is not read."""
     images = [file for file in files if is_image(file)]
     skipped = set(files) - set(images)
-    known = {"", ".html", ".htm", *OTHER_SUFFIXES}
+    known = {"", ".html", ".htm", *OTHER_SUFFIXES, *(() if names_bundles else BUNDLE_SUFFIXES)}
     if odd := [file.where for file in files if file in skipped and file.relative.suffix.lower() not in known]:
         message = f"{len(odd)} files are in no known image format, and are left out: {some_of(odd)}"
         warnings.warn(message, DataWarning, stacklevel=2)

@@ -1,9 +1,10 @@
 """Locks between processes, which never hold up a run on a file system that has none."""
 
+import os
 import uuid
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 import filelock
@@ -28,6 +29,20 @@ def claim(path: Path, wait: bool) -> Iterator[bool]:
         yield is_ours
     finally:
         lock.release()
+
+
+@contextmanager
+def sole_writer(path: Path) -> Iterator[None]:
+    """Wait for any other writer of the file. Where a folder can be locked, that leaves no lock file behind."""
+    with ExitStack() as stack:
+        try:
+            import fcntl
+
+            stack.callback(os.close, folder := os.open(path.parent, os.O_RDONLY))
+            fcntl.flock(folder, fcntl.LOCK_EX)
+        except (ImportError, OSError):
+            stack.enter_context(claim(path.with_name(f".{path.name}.lock"), wait=True))
+        yield
 
 
 def _has_locks(folder: Path) -> bool:

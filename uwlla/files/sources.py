@@ -162,7 +162,8 @@ def _folder_files(root: Path) -> Iterator[File]:
 
     for folder, subfolders, names in os.walk(root, followlinks=True, onerror=fail):
         here = Path(folder)
-        above = {place.resolve() for place in (here, *here.parents)}
+        walked = [root / inner for inner in here.relative_to(root).parents]
+        above = {*(place.resolve() for place in (here, *walked)), *root.resolve().parents}
         # A link back to a parent would never end.
         subfolders[:] = [s for s in subfolders if not _is_clutter(s) and (here / s).resolve() not in above]
         for name in names:

@@ -1,7 +1,10 @@
 """Write files so that a reader, or a crash, never meets half of one."""
 
 import os
+import stat
+import sys
 import uuid
+from contextlib import suppress
 from pathlib import Path
 
 from uwlla.errors import InputError
@@ -17,14 +20,32 @@ def ensure_folder(folder: Path, key: str = "output") -> Path:
     return folder
 
 
-def write_atomically(path: Path, content: str | bytes) -> None:
+def write_atomically(path: Path, content: str | bytes, private: bool = False) -> None:
+    """Through a symbolic link, and with the mode, owner and group of the file that it replaces.
+
+    A new file that is ``private`` can be read by its owner alone.
+    """
+    path = Path(os.path.realpath(path))
     path.parent.mkdir(parents=True, exist_ok=True)
-    draft = path.with_name(f".{uuid.uuid4().hex}.tmp")
+    draft, old = path.with_name(f".{uuid.uuid4().hex}.tmp"), path.stat() if path.exists() else None
+    mode = 0o600 if private or old else 0o666
     try:
-        with draft.open("wb") as stream:
+        with open(draft, "xb", opener=lambda name, flags: os.open(name, flags, mode)) as stream:
             stream.write(content.encode() if isinstance(content, str) else content)
             stream.flush()
             os.fsync(stream.fileno())
+        if old is not None:
+            _take_over(draft, old)
         draft.replace(path)
     finally:
         draft.unlink(missing_ok=True)
+
+
+def _take_over(draft: Path, old: os.stat_result) -> None:
+    """As far as this user and this file system allow."""
+    if sys.platform != "win32":
+        for owner, group in ((-1, old.st_gid), (old.st_uid, -1)):
+            with suppress(OSError):
+                os.chown(draft, owner, group)
+    with suppress(OSError):
+        draft.chmod(stat.S_IMODE(old.st_mode))

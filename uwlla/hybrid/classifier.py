@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from uwlla.checks import check_choice, check_count, check_number
-from uwlla.faces.viewer import Likeness, Viewer, shared_points
+from uwlla.faces.embedder import CosineScorer, Embedder, shared_points
 from uwlla.hybrid.repair import Repairer
-from uwlla.hybrid.trust import FIXED_WEIGHTS, fused, judged_weights, signs_of
+from uwlla.hybrid.trust import FIXED_WEIGHTS, judged_weights, signs_of, terms
 from uwlla.numerics.gallery import Gallery
 from uwlla.solution import HybridResult
 from uwlla.spatial_mixture.classifier import SpatialMixture
@@ -21,7 +21,7 @@ NETWORK_SHARE, GLANCE_STEPS = 0.25, 2
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
-class Hybrid(Viewer, SpatialMixture):
+class Hybrid(Embedder, SpatialMixture):
     """The mixture finds the damaged pixels, the gallery repairs them, and a network sees the face before and after.
 
         label = the class with the highest sum of the three scores, each weighted by how far it can be trusted
@@ -55,16 +55,33 @@ class Hybrid(Viewer, SpatialMixture):
         check_number("balance", self.balance, least=0)
         for name in ("repair", "judge"):
             check_choice(name, getattr(self, name), [True, False])
-        self.check_viewer("method=hybrid")
+        self.check_embedder("method=hybrid")
 
     def fit_embedded(self, X: Any, y: Any, embeddings: np.ndarray, points: np.ndarray) -> "Hybrid":
-        """As ``fit``, for images whose embeddings and shared five points are known."""
+        """As ``fit``, for images whose embeddings are known.
+
+        Parameters
+        ----------
+        X, y
+            As in ``fit``.
+        embeddings : ndarray of shape (n_images, n_features)
+        points : ndarray of shape (5,)
+            The eyes, the nose and the corners of the mouth that all images share, as x + iy.
+
+        Returns
+        -------
+        self
+        """
         self._known = embeddings, points
         try:
             self.fit(X, y)
         finally:
             del self._known
         return self
+
+    def _temperature(self, errors: np.ndarray) -> np.ndarray:
+        """The weights were fitted so that the sums are log-likelihoods."""
+        return np.ones((len(errors), 1))
 
     def _prepare(self, gallery: Gallery) -> None:
         super()._prepare(gallery)
@@ -74,15 +91,32 @@ class Hybrid(Viewer, SpatialMixture):
         else:
             self.points_ = shared_points(gallery.mean_image.reshape(gallery.shape))
             embeddings = self.embed_crops(images, self.points_, thread_count(self.n_jobs))
-        self.likeness_ = Likeness(embeddings, gallery.class_index, self.nearest)
+        self.scorer_ = CosineScorer(embeddings, gallery.class_index, self.nearest)
         self.repairer_ = Repairer(images)
         self.singles_ = float(np.mean(np.bincount(gallery.class_index) == 1))
 
-    def fuse(self, mixture: np.ndarray, plain: np.ndarray, repaired: np.ndarray, weights: np.ndarray) -> np.ndarray:
-        """One probe's three scores for each class, as one. ``weights`` are those of its pixels."""
-        signs = signs_of(mixture, plain, repaired, float(weights.mean()), self.singles_)
+    def fuse(
+        self, mixture: np.ndarray, plain: np.ndarray, repaired: np.ndarray, weights: np.ndarray, is_colour: bool = False
+    ) -> np.ndarray:
+        """Add up one probe's three scores, each as far as it can be trusted.
+
+        Parameters
+        ----------
+        mixture, plain, repaired : ndarray of shape (n_classes,)
+            The scores of a ``HybridSolution``.
+        weights : ndarray of shape (height, width)
+            Those of the probe's pixels.
+        is_colour : bool, default=False
+            Whether ``plain`` comes from the colour photograph, and not from its grey crop.
+
+        Returns
+        -------
+        ndarray of shape (n_classes,)
+            Higher is better.
+        """
+        signs = signs_of(mixture, plain, repaired, float(weights.mean()), self.singles_, is_colour)
         trust = judged_weights(signs) if self.judge else FIXED_WEIGHTS
-        return fused(trust * [self.balance, 1, self.repair], mixture, plain, repaired)
+        return (trust * [self.balance, 1, self.repair]) @ terms(mixture, plain, repaired)
 
     def _solve_chunk(self, probes: np.ndarray) -> HybridResult:
         count, steps = len(probes), sum(len(stage.max_scales) for stage in self.stages_)
@@ -102,7 +136,7 @@ class Hybrid(Viewer, SpatialMixture):
         return x, weights, face, -self.fuse(mixture, plain, repaired, weights), mended, mixture, plain, repaired
 
     def _cosines(self, image: np.ndarray) -> np.ndarray:
-        return self.likeness_(self.embed(self.views(image, self.points_))[None].astype(float))[0]
+        return self.scorer_(self.embed(self.views(image, self.points_))[None].astype(float))[0]
 
     def _shortlisted(self, probe: Probe, prior: np.ndarray, pose: np.ndarray, cosines: np.ndarray) -> np.ndarray:
         """The network's favourites, and the classes that fit best at a glance, where a model of any face saw one."""

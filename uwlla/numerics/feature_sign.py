@@ -114,7 +114,7 @@ class FeatureSign:
 
 
 def _walk(x: np.ndarray, z: np.ndarray, gram: np.ndarray, pull: np.ndarray, gamma: float) -> np.ndarray:
-    """The last zero crossing on the way to z, or z, at which the objective still fell. ``x`` itself if there is none."""
+    """The last zero crossing on the way to z, or z, at which the objective still fell. Else ``x`` itself."""
     direction = z - x
     bent = gram @ direction
     curvature, slope = direction @ bent / 2, x @ bent - direction @ pull

@@ -25,7 +25,37 @@ _FILLER = r"(?:sets?|data(?:set)?|images?|imgs?|faces?|split|list|dir|\d+)?"
 
 @dataclass(frozen=True)
 class Settings:
-    """What decides how a folder or file is read. conf/dataset/folder.yaml and mat.yaml explain each."""
+    """How a folder or a file of arrays is read. The commands take these as ``dataset.NAME=VALUE``.
+
+    Parameters
+    ----------
+    size : (int, int), default=None
+        Height and width to resize to. None is the commonest size, and for files at most the area of 128 x 128.
+    label_file : str, default=None
+        A list with a path and a label on each line, or a second file of arrays with the labels.
+    pattern : str, default=None
+        A regular expression whose first group finds the label in a file's name.
+    landmarks : bool, default=False
+        Whether dlib finds each face and warps it to the mean shape.
+    images, labels, test_images, test_labels : str, default=None
+        The names of variables. In a list, ``labels`` is a column, or several joined by +.
+    split_file : str, default=None
+        A file with the indices of the training and the test images.
+    per_class : int, default=None
+        Without labels: so many images in a row are one class.
+    class_axis, image_axis : {None, "first", "last"}, default=None
+        The axis that counts the classes, and the one that counts the images.
+    image_shape : (int, int), default=None
+        Height and width of flat images.
+    order : {None, "F", "C"}, default=None
+        Whether flat images run by column, as in MATLAB, or by row.
+    transpose : bool, default=None
+        Whether to turn the images over their diagonal. None does so if the faces lie on their side.
+    prefix : str, default="dataset."
+        How error messages spell ``pattern`` and ``size``.
+    encoding : str, default=None
+        Of text files, such as "cp1250". None is Unicode, or else the likeliest code page.
+    """
 
     size: Sequence[int] | None = None
     label_file: str | None = None
@@ -43,7 +73,6 @@ class Settings:
     order: str | None = None
     transpose: bool | None = None
     prefix: str = "dataset."
-    """How errors spell ``pattern`` and ``size``."""
     encoding: str | None = None
 
     def __post_init__(self) -> None:

@@ -13,6 +13,7 @@ Columns = dict[str, list[str]]
 PERSON_WORDS = {"label", "labels", "name", "names", "surname", "person", "identity"}
 GROUP_WORDS = {"class", "subject", "target"}
 LABEL_HEADS = PERSON_WORDS | GROUP_WORDS
+DATE = re.compile(r"(?:(?:19|20)\d\d([-/.])\d\d?\1\d\d?|\d\d?([-/.])\d\d?\2(?:19|20)?\d\d)(?!\w*[-/.]|\d)")
 
 
 def label_column(where: str, columns: Columns, named: str | None) -> list[str]:
@@ -23,7 +24,16 @@ def label_column(where: str, columns: Columns, named: str | None) -> list[str]:
         if not set(parts) <= set(heads):
             raise InputError(f"{where} has no column {named} beside the paths: set dataset.labels={one_of([*columns])}")
         return [" ".join(cells) for cells in zip(*(columns[heads[part]] for part in parts))]
-    if (head := _obvious(columns)) is None:
+    for empty in [head for head in columns if _words(head) & PERSON_WORDS and not any(columns[head])]:
+        if not any(_words(other) & LABEL_HEADS and any(columns[other]) for other in columns):
+            raise InputError(f"column {empty} of {where} is empty: fill it in, or name another in dataset.labels=")
+    people = {head: column for head, column in columns.items() if any(column) and not all(map(DATE.match, column))}
+    if not people:
+        raise InputError(
+            f"column {one_of([*columns])} of {where} holds dates, and no names: "
+            "add a column of names, or name this one in dataset.labels="
+        )
+    if (head := _obvious(people)) is None:
         raise InputError(
             f"{where} has several columns that could be the label: set dataset.labels={one_of([*columns])}, "
             "or join two with +"

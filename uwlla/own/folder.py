@@ -5,7 +5,6 @@ import os
 import re
 import unicodedata
 import warnings
-from collections import defaultdict
 from collections.abc import Sequence
 from contextlib import ExitStack
 from dataclasses import replace
@@ -21,7 +20,7 @@ from uwlla.files.images import Depth, is_image, only_images, read_images
 from uwlla.files.sources import File, beside, folders_in, open_files, printable, some_of
 from uwlla.own.collection import Collection, Settings, side_named
 from uwlla.own.lists import is_list, read_list
-from uwlla.own.names import names_by_pattern, names_without_counters
+from uwlla.own.names import names_by_pattern, names_without_counters, warn_of_like_spellings
 
 # Without a size, larger images are shrunk to this area: the methods gain nothing from a photograph's megapixels.
 MAX_DEFAULT_PIXELS = 128 * 128
@@ -89,13 +88,7 @@ def find_labelled(
         found += [
             Labelled(item.file, unicodedata.normalize("NFC", printable(item.label)), side or item.side) for item in own
         ]
-    spellings = defaultdict(set)
-    for item in found:
-        spellings[re.sub(r"[\s_-]+", " ", item.label.casefold())].add(item.label)
-    if alike := [" and ".join(sorted(own)) for own in spellings.values() if len(own) > 1]:
-        warnings.warn(
-            f"{some_of(alike, 2)} count as different people: if not, spell them alike", DataWarning, stacklevel=2
-        )
+    warn_of_like_spellings(item.label for item in found)
     return found
 
 

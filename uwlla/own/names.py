@@ -2,14 +2,25 @@
 
 import logging
 import re
+import warnings
 from collections import defaultdict
+from collections.abc import Iterable
 
-from uwlla.errors import InputError
+from uwlla.errors import DataWarning, InputError
 from uwlla.files.sources import File, printable, some_of
 
 # What people and file managers put after a name: _0001, -2, (2), " - Copy".
 COUNTER = re.compile(r"(?:[ _.#-]+\d+|[ _-]*[(\[]\d+[)\]]|[ _-]+copy)(?:[ _-]*\(\d+\)|[ _-]+copy(?: \d+)?)*$", re.I)
 NO_NAME = re.compile(r"[\W\d_]*(img|image|dsc[nf]?|pxl|photo|pic|picture|frame|scan|screenshot|probe)?[\W\d_]*", re.I)
+PICTURE_WORDS = {
+    *("front", "frontal", "side", "left", "right", "up", "down", "profile", "portrait", "selfie", "passport", "face"),
+    *("smile", "smiling", "neutral", "glasses", "sunglasses", "mask", "hat", "with", "no", "new", "old", "copy"),
+}
+
+
+def tells_no_person(stem: str) -> bool:
+    """Whether a file's name is a camera's, or only says what kind of picture it is."""
+    return all(word in PICTURE_WORDS or NO_NAME.fullmatch(word) for word in re.split(r"[\W\d_]+", stem.lower()))
 
 
 def names_without_counters(files: list[File], prefix: str) -> list[str]:
@@ -55,3 +66,14 @@ def names_by_pattern(files: list[File], pattern: str, prefix: str) -> list[str]:
             raise InputError(f"{file.where} does not match {prefix}pattern={pattern}: change it or move the file")
         labels.append(label)
     return labels
+
+
+def warn_of_like_spellings(names: Iterable[str], known: Iterable[str] | None = None) -> None:
+    """Of those that differ only in letter case or spacing: among themselves, or else from one that is ``known``."""
+    new, old, spellings = set(names), set(known or ()), defaultdict(set)
+    for name in new | old:
+        spellings[re.sub(r"[\s_-]+", " ", name.casefold())].add(name)
+    groups = [own for own in spellings.values() if len(own) > 1 and (known is None or (own - old and own & old))]
+    if alike := sorted(" and ".join(sorted(own)) for own in groups):
+        message = f"{some_of(alike, 2)} count as different people: if not, spell them alike"
+        warnings.warn(message, DataWarning, stacklevel=2)

@@ -11,8 +11,8 @@ from uwlla.errors import InputError
 from uwlla.files.arrays import ARRAY_SUFFIXES
 from uwlla.files.images import Depth, is_image
 from uwlla.files.sources import open_files, user_path
-from uwlla.own.arrays.opening import array_files, open_arrays
-from uwlla.own.arrays.reading import collect
+from uwlla.own.arrays.load import load_arrays
+from uwlla.own.arrays.opening import array_files
 from uwlla.own.collection import Collection, Settings, warn_of_shared_pictures
 from uwlla.own.folder import read_files
 from uwlla.own.lists import is_list
@@ -32,10 +32,7 @@ def read_own(
 ) -> Collection:
     """``train`` and ``test`` name parts of ``path``. ``prefers_arrays`` decides where it holds both kinds."""
     if train is None and test is None and name is None and holds_arrays(path, prefers_arrays):
-        if settings.landmarks:
-            raise InputError(f"{path} holds arrays, and only image files can be aligned: do not ask for landmarks")
-        settings.refuse(["pattern"], f"{path} holds arrays, and no image files")
-        found = collect(open_arrays(path, settings), settings)
+        found = load_arrays(path, settings)
     else:
         found = read_files(places_of(path, train, test), settings, depth, name)
     contents = (hash(image.tobytes()) if image.any() else None for image in found.images)

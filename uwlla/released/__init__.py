@@ -1,11 +1,12 @@
 """Keeps the import paths and names of earlier releases working. Nothing in the package uses them.
 
-A line of homes.csv gives a released module, and the modules in which its names now live.
+A line of homes.csv gives a released module, and the modules in which its names now live. Using one warns.
 """
 
 import importlib
 import importlib.util
 import sys
+import warnings
 from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from pathlib import Path
 from types import ModuleType
@@ -31,6 +32,9 @@ def keep_old_names(namespace: dict[str, Any]) -> None:
             if name == "__all__":
                 return [key for home in homes for key in home if not key.startswith("_")]
             for home in (home for home in homes if name in home):
+                where = home["__name__"]
+                mend = "is kept only for earlier programs" if ".released." in where else f"is now {where}.{name}"
+                warnings.warn(f"{module}.{name} {mend}", DeprecationWarning, stacklevel=2)
                 return home[name]
         raise AttributeError(f"module {module!r} has no attribute {name!r}")
 
@@ -50,6 +54,8 @@ class _Finder:
         if name not in HOMES:
             return None
         spec = PathFinder.find_spec(name, path) or ModuleSpec(name, None)
+        if spec.origin is None and any(other.startswith(f"{name}.") for other in HOMES):
+            spec.submodule_search_locations = []
         spec.loader = _Loader(name, spec.origin or "")
         return spec
 

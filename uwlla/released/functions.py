@@ -10,8 +10,7 @@ from typing import Any
 import numpy as np
 from scipy.special import bdtr, ndtri
 
-from uwlla.own.arrays.opening import open_arrays
-from uwlla.own.arrays.reading import collect
+from uwlla.own.arrays.load import load_arrays
 from uwlla.own.arrays.unlabelled import labels_by_order
 from uwlla.own.collection import Collection, Settings
 from uwlla.own.folder import read_files
@@ -36,7 +35,7 @@ def lazy_names(namespace: dict[str, Any], **homes: str) -> tuple[Callable[[str],
 
 
 def read_arrays(path: Path, settings: Settings) -> Collection:
-    return collect(open_arrays(path, settings), settings)
+    return load_arrays(path, settings)
 
 
 def add_labels(variables: Any, labels: dict[str, np.ndarray], settings: Settings) -> list[Any]:

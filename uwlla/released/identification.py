@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -10,12 +10,15 @@ import numpy as np
 
 from uwlla.errors import InputError
 from uwlla.files.images import Depth
-from uwlla.own import answers, enrolment
+from uwlla.identify import answers
+from uwlla.identify.enrolment import enrol, resemblance
+from uwlla.identify.explanation import Tile
+from uwlla.identify.extraction import DetectedFace, FaceExtractor
+from uwlla.identify.matching import CropMatcher, DistanceMatcher, Matcher
+from uwlla.identify.people import People
+from uwlla.identify.pictures import Picture, picture_of, pictures_in
 from uwlla.own.collection import Collection, Settings
-from uwlla.own.explanation import Tile
 from uwlla.own.folder import find_labelled
-from uwlla.own.matching import ByCrop, ByEmbedding
-from uwlla.own.sightings import Picture, Reader, Sighting, pictures_in
 
 THUMBNAIL = 240
 
@@ -27,8 +30,8 @@ class Probe:
     found: np.ndarray | None = None
     embedding: np.ndarray | None = None
 
-    def sighting(self) -> Sighting:
-        return Sighting(Picture(self.name, NotImplemented), self.image, self.embedding)
+    def sighting(self) -> DetectedFace:
+        return DetectedFace(Picture(self.name, NotImplemented), self.image, self.embedding)
 
 
 @dataclass(frozen=True)
@@ -56,9 +59,11 @@ class ProbeReader:
     has_warned: bool = False
 
     def read(self, places: list[str]) -> Iterator[Probe]:
-        reader = Reader("dlib" if self.aligns else "none", self.size, None, self.embeds, self.has_warned)
+        reader = FaceExtractor(
+            "dlib" if self.aligns else "none", self.size, None, self.embeds, has_warned=self.has_warned
+        )
         with ExitStack() as stack:
-            for (face,) in reader.read(pictures_in(places, self.depth, self.embeds, stack)):
+            for (face,) in reader.extract(pictures_in(places, self.depth, self.embeds, stack)):
                 self.has_warned, found = reader.has_warned, None
                 if face.refusal:
                     self.refuse(face.refusal)
@@ -70,11 +75,16 @@ class ProbeReader:
 
 
 def turned_like(gallery: Collection, read_probes: Callable[[tuple[int, int]], list[Probe]]) -> Collection:
-    return enrolment.turned_like(gallery, lambda size: [probe.image for probe in read_probes(size)])
+    def likeness(images: np.ndarray) -> float:
+        return resemblance(images, [probe.image for probe in read_probes(images.shape[1:])])
+
+    return replace(gallery, images=max([gallery.images, gallery.images.swapaxes(1, 2)], key=likeness))
 
 
 def by_model(model: Any, gallery: Collection, probes: list[Probe]) -> Iterator[Answer]:
-    return _answers(ByCrop(enrolment.People(gallery.labels, gallery.images, "none", np.zeros(0)), model), probes)
+    return _answers(
+        CropMatcher(People(gallery.labels, gallery.images, "none", np.zeros(0), np.zeros(0)), model), probes
+    )
 
 
 def by_photographs(
@@ -82,10 +92,11 @@ def by_photographs(
 ) -> Iterator[Answer]:
     with ExitStack() as stack:
         found = [item for item in find_labelled(places, settings, stack) if item.file.where in set(gallery.names)]
-        people = enrolment.enrol(found, Reader("dlib", gallery.images.shape[1:], None, True), Depth(), True)
-    return _answers(ByEmbedding(people, None), probes)
+        pictures, labels = [picture_of(item.file, Depth(), True) for item in found], [item.label for item in found]
+        people = enrol(pictures, labels, FaceExtractor("dlib", gallery.images.shape[1:], None, True))
+    return _answers(DistanceMatcher(people), probes)
 
 
-def _answers(match: Any, probes: list[Probe]) -> Iterator[Answer]:
-    for probe, answer in zip(probes, match([probe.sighting() for probe in probes], None, None)):
+def _answers(matcher: Matcher, probes: list[Probe]) -> Iterator[Answer]:
+    for probe, answer in zip(probes, matcher.match([probe.sighting() for probe in probes], None)):
         yield Answer(probe, answer.classes, answer.errors, answer.tiles)

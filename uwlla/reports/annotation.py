@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from PIL import Image, ImageDraw, ImageFont
 
 from uwlla.files.writing import write_atomically
-from uwlla.own.answers import Answer
+from uwlla.identify.answers import Answer
 from uwlla.reports.pictures import image_grid, png_of
 from uwlla.reports.style import literal
 
@@ -28,7 +28,7 @@ def label_text(answer: Answer) -> str:
 
 def annotated(answers: Sequence[Answer]) -> Image.Image:
     """The photograph that these answers share."""
-    photograph = answers[0].sighting.picture.load().convert("RGB")
+    photograph = answers[0].face.picture.load().convert("RGB")
     pen, font_file = ImageDraw.Draw(photograph), Path(matplotlib.get_data_path(), "fonts/ttf/DejaVuSans.ttf")
     for answer in answers:
         left, top, right, bottom = answer.box or (0, 0, *photograph.size)
@@ -52,8 +52,10 @@ def write_explanation(folder: Path, answer: Answer) -> Path:
     if answer.box:
         small = annotated([answer])
         small.thumbnail((THUMBNAIL, THUMBNAIL))
-        tiles = [("Face found", np.asarray(small)), *tiles]
-    figure = image_grid(f"{Path(answer.probe).name}: {label_text(answer)}", [tiles], n_free_rows=bool(answer.evidence))
+        restored = [] if answer.face.restored is None else [("Restored", answer.face.restored)]
+        tiles = [("Face found", np.asarray(small)), *restored, *tiles]
+    title = "\n".join(filter(None, [f"{Path(answer.probe).name}: {label_text(answer)}", ", ".join(answer.restoration)]))
+    figure = image_grid(title, [tiles], n_free_rows=1 if answer.evidence else 0)
     if answer.evidence:
         _draw_evidence(figure, answer)
     return _write_new(folder, answer.probe, "explained.png", png_of(figure))

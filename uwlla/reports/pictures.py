@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from uwlla.files.sources import printable
-from uwlla.own.explanation import Tile
+from uwlla.identify.explanation import Tile
 from uwlla.reports.style import add_footer, figure_bytes, literal
 
 SHEET_CLASSES, SHEET_IMAGES = 10, 8

@@ -32,6 +32,12 @@ STYLES = {
     "embedding": ("#AA4499", "H", ":"),
     "network": ("#661100", "d", "--"),
     "hybrid": ("#004488", "X", "-"),
+    "egsnr": ("#DDAA33", "h", "--"),
+    "gd_haslr": ("#BB5566", "p", "-."),
+    "photographs/plain": ("#777777", "d", "-"),
+    "photographs/median": ("#009E73", "s", "-"),
+    "photographs/restored": ("#D55E00", "o", "-"),
+    "photographs/hybrid": ("#004488", "X", "-"),
 }
 SPARE_COLOURS = ("#882255", "#117733", "#AA4499", "#661100", "#225555")
 SPARE_MARKERS = ("h", "p", "X", "d", "8", "3")
@@ -41,7 +47,7 @@ def line_style(method: str) -> dict[str, Any]:
     draw = zlib.crc32(method.encode())
     spare = SPARE_COLOURS[draw % len(SPARE_COLOURS)], SPARE_MARKERS[draw % len(SPARE_MARKERS)], "-"
     colour, marker, dash = STYLES.get(method, spare)
-    stands_out = method in ("uwlla", "spatial_mixture", "hybrid") or method not in STYLES
+    stands_out = method in ("uwlla", "spatial_mixture", "hybrid", "photographs/restored") or method not in STYLES
     return {
         "color": colour,
         "marker": marker,

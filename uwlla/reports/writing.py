@@ -15,7 +15,8 @@ from uwlla.experiments.records import Finder, Record, finished_record
 from uwlla.experiments.store import Store
 from uwlla.files.sources import some_of
 from uwlla.files.writing import ensure_folder, write_atomically
-from uwlla.reports import curves, illustrations, leaderboard
+from uwlla.reports import curves, illustrations, leaderboard, photographs
+from uwlla.reports.agreement import agreement_table
 from uwlla.reports.cells import cells_csv
 from uwlla.reports.formats import Table, as_csv, as_latex, as_markdown, as_text
 from uwlla.reports.leaderboard_figures import accuracy_against_time, heat_map
@@ -57,7 +58,7 @@ def write_reports(
         for experiment in whole:
             renewed.replace(experiment.name, {c.settings_key: record for c in experiment.cells if (record := find(c))})
         if whole:
-            renewed.add_witnesses()
+            renewed.add_golden_outputs()
             renewed.write(store)
     published = _write_results(all_results, page, folder, publish)
     if illustrate:
@@ -85,6 +86,10 @@ def write_stored_reports(folder: Path, publish: Path | None) -> bool:
         else:
             all_results.append(Results(experiment, store.find))
     published = _write_results(all_results, page, folder, publish, echo=False)
+    if agreement := agreement_table(all_results):
+        page.heading(agreement.title)
+        page.table(agreement)
+        _write_table(agreement, "agreement", [folder, publish] if publish else [folder])
     for method in ("spatial_mixture", "hybrid"):
         _write_losses(all_results, page, [folder, publish] if publish else [folder], method)
     _finish(page, folder, publish, published)
@@ -151,6 +156,13 @@ def _write_experiment(results: Results, page: Page, folders: list[Path]) -> Tabl
     if kind == "candidates":
         _write_table(table := candidates_table(results), results.name, folders)
         page.table(table)
+        return table
+    if kind == "photographs":
+        _write_figures({results.name: photographs.damage_figure(results)}, page, folders)
+        table, strangers = photographs.damage_table(results), photographs.strangers_table(results)
+        for name, own in ((results.name, table), (f"{results.name}_strangers", strangers)):
+            _write_table(own, name, folders)
+            page.table(own)
         return table
     table = accuracy_table(results)
     _write_table(table, results.name, folders, latex=kind == "table")

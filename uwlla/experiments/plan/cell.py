@@ -12,9 +12,10 @@ import numpy as np
 from uwlla.checks import check_choice, check_count
 from uwlla.corruptions import Corruption, check_level
 from uwlla.errors import InputError, MissingExtraError
-from uwlla.experiments.plan.fingerprints import code_fingerprint, data_fingerprint, settings_fingerprint
+from uwlla.experiments.plan.fingerprints import code_fingerprint, data_fingerprint, named_files, settings_fingerprint
 from uwlla.experiments.plan.settings import Config, arguments_of, build_method, meta_of, target_of
 from uwlla.faces.model_files import checksum
+from uwlla.files.sources import user_path
 from uwlla.split import Split, spread_over_classes
 
 PLACE_KEYS = ("path", "train", "test", "label_file", "split_file")
@@ -152,10 +153,15 @@ class Cell:
 
     @cached_property
     def key(self) -> str:
-        """Changes with the method's settings, the pixels, the numerical code and its models, and with nothing else."""
+        """Changes with the method's settings, the pixels, the numerical code and its files, and with nothing else."""
         data = [self.facts.fingerprint, self.facts.differences]
-        code = [code_fingerprint(self.config["method"]), *map(checksum, self.model_files())]
+        code = [code_fingerprint(self.config["method"]), *map(checksum, self.model_files()), *self.named_files.values()]
         return settings_fingerprint({**self._identity, "data": data, "code": code})
+
+    @cached_property
+    def named_files(self) -> dict[str, str]:
+        """As they were when this was first asked, because a method may also write to a place that it names."""
+        return named_files(self.config["method"], user_path(self.config["output"]))
 
     def model_files(self) -> list[Path]:
         """The trained models that its method runs."""

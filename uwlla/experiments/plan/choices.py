@@ -3,7 +3,7 @@
 from importlib import resources
 
 CONFIG_MODULE = "uwlla.conf"
-NEED_NETWORKS = ("leaderboard", "hybrid_ablation", "whole_photographs")
+NEED_NETWORKS = ("leaderboard", "hybrid_ablation", "photographs")
 
 
 def options(group: str) -> list[str]:

@@ -12,7 +12,8 @@ from uwlla.checks import check_choice
 from uwlla.errors import InputError
 from uwlla.experiments.plan.settings import CONFIG_MODULE, Config, misnamed_yaml, options, resolved
 
-REPORTS = ["table", "curves", "sensitivity", "convergence", "leaderboard", "candidates"]
+REPORTS = ["table", "curves", "sensitivity", "convergence", "leaderboard", "candidates", "photographs"]
+RENAMED = {"whole_photographs": "photographs"}
 
 
 class Spec(TypedDict, total=False):

@@ -122,6 +122,8 @@ class Planner:
 
     def _dataset(self, condition: Condition) -> tuple[str, Mapping[str, Any]]:
         names = condition.datasets
+        if self.settings["quick"] and names == ("photographs",):
+            return names[0], {**condition.settings, "dataset.source": "synthetic"}
         if self.settings["quick"] and names != ("synthetic",):
             others = {key: value for key, value in condition.settings.items() if "dataset." not in key}
             return "synthetic", QUICK_FACES | QUICK_LIKENESS.get(names[0], {}) | others

@@ -9,6 +9,7 @@ import hashlib
 import importlib
 import importlib.util
 import json
+import os
 import re
 import sys
 from collections.abc import Iterator
@@ -19,6 +20,8 @@ from typing import Any
 import numpy as np
 
 from uwlla.experiments.plan.settings import Config
+from uwlla.faces.model_files import checksum
+from uwlla.files.sources import user_path
 
 # These only refuse input or say how a run goes.
 NOT_NUMERICAL = {"uwlla.checks", "uwlla.errors", "uwlla.messages", "uwlla.progress"}
@@ -44,17 +47,35 @@ def settings_fingerprint(settings: object) -> str:
     return hashlib.sha256(json.dumps(settings, sort_keys=True, default=str).encode()).hexdigest()[:16]
 
 
+def named_files(method: Config, output: Path) -> dict[str, str]:
+    """A hash of the content of each file or folder that a setting names, from here or from beside the method's code."""
+    top, found = str(method.get("_target_")).split(".")[0], {}
+    homes = [] if top == "uwlla" or top in LIBRARIES else [place.parent for place in _files(top)[:1]]
+    for text in _texts({**method, "meta": None, "_target_": None}):
+        # A separator such as "/" or "." names no folder.
+        places = [home / user_path(text) for home in (Path(), *homes)] if re.search(r"\w", text) else []
+        if place := next(filter(os.path.exists, places), None):
+            found[text] = checksum(place) if place.is_file() else _folder_checksum(place, output.resolve())
+    return found
+
+
+def _folder_checksum(folder: Path, output: Path) -> str:
+    files = (Path(inner, name) for inner, _, names in os.walk(folder, followlinks=True) for name in names)
+    kept = [file for file in files if file.is_file() and file.suffix != ".pyc" and output not in file.resolve().parents]
+    return settings_fingerprint({file.relative_to(folder).as_posix(): checksum(file) for file in kept})
+
+
 def code_fingerprint(method: Config) -> str:
     """Covers all the code that the method's YAML names. Comments, layout and Python's version do not count."""
-    return _fingerprint(tuple(sorted(set(_dotted_names({**method, "meta": None})))))
+    return _fingerprint(tuple(sorted(set(filter(DOTTED_NAME.fullmatch, _texts({**method, "meta": None}))))))
 
 
-def _dotted_names(node: Any) -> Iterator[str]:
-    if isinstance(node, str) and DOTTED_NAME.fullmatch(node):
+def _texts(node: Any) -> Iterator[str]:
+    if isinstance(node, str):
         yield node
     elif isinstance(node, dict | list):
         for child in node.values() if isinstance(node, dict) else node:
-            yield from _dotted_names(child)
+            yield from _texts(child)
 
 
 @cache

@@ -2,10 +2,11 @@
 
 import copy
 import difflib
+import inspect
 import json
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cache, lru_cache
 from importlib import resources
 from pathlib import Path
@@ -211,9 +212,27 @@ def target_of(node: Config) -> Any:
         ) from None
 
 
+def _with_tuples(node: Any) -> Any:
+    """YAML has only lists. One becomes a tuple where the parameter's default or annotation is a tuple."""
+    if isinstance(node, list):
+        return list(map(_with_tuples, node))
+    if not isinstance(node, dict):
+        return node
+    node = {key: _with_tuples(value) for key, value in node.items()}
+    if "_target_" in node and any(isinstance(value, list) for value in node.values()):
+        with suppress(TypeError, ValueError):
+            for name, parameter in inspect.signature(target_of(node)).parameters.items():
+                is_tuple = isinstance(parameter.default, tuple) or "tuple" in str(parameter.annotation).lower()
+                if is_tuple and isinstance(node.get(name), list):
+                    node[name] = {"_target_": "builtins.tuple", "_args_": [node[name]]}
+    return node
+
+
 def build_method(node: Config) -> Any:
     target_of(node)
     try:
-        return hydra.utils.instantiate({"_target_": node["_target_"], **arguments_of(node)}, _convert_="all")
+        return hydra.utils.instantiate(
+            _with_tuples({"_target_": node["_target_"], **arguments_of(node)}), _convert_="all"
+        )
     except InstantiationException as error:
         raise InputError(f"{node['_target_']} cannot be built ({error.__cause__ or error}): mend its YAML") from None

@@ -9,7 +9,7 @@ from uwlla.errors import DataWarning, InputError, MissingDataError, MissingExtra
 from uwlla.experiments.check import stale_cells
 from uwlla.experiments.plan import leaderboard
 from uwlla.experiments.plan.cell import Cell, forget_data
-from uwlla.experiments.plan.conditions import Condition, read_spec
+from uwlla.experiments.plan.conditions import RENAMED, Condition, read_spec
 from uwlla.experiments.plan.experiment import Experiment, Planner
 from uwlla.experiments.plan.search import Search
 from uwlla.experiments.plan.settings import GROUPS, compose, quote_paths, resolved
@@ -51,7 +51,7 @@ class Campaign:
 
     def plan(self, name: str) -> Experiment:
         """A leaderboard gets its entries from ``run_experiments``, once its trials have run."""
-        return leaderboard.plan(self.planner, name, self._can_run, self._is_here)
+        return leaderboard.plan(self.planner, RENAMED.get(name, name), self._can_run, self._is_here)
 
     def _can_run(self, method: str) -> bool:
         may_skip = not self.settings["methods"] and (self.settings["quick"] or method in ("network", "hybrid"))

@@ -1,6 +1,11 @@
 """One job of `uwlla`: run the cell that Hydra composed, and print its result."""
 
+import os
+import re
 import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
 
 from hydra.core.hydra_config import HydraConfig
 from hydra.types import RunMode
@@ -9,14 +14,17 @@ from omegaconf import DictConfig
 from uwlla.errors import InputError
 from uwlla.experiments.plan.cell import Cell
 from uwlla.experiments.plan.labels import dataset_label, method_label
-from uwlla.experiments.plan.settings import GROUPS, plain_errors, resolved
+from uwlla.experiments.plan.settings import GROUPS, Config, plain_errors, resolved
 from uwlla.experiments.records import Record, correct_in, finished_record, record_path, run_cell
 from uwlla.experiments.statistics import subject_interval
+from uwlla.files.sources import user_path
 from uwlla.messages import complain
 from uwlla.progress import progress
 
+SHOWN_ELSEWHERE = (*GROUPS, "level", "seed", "subjects", "output")
 
-def summary(cell: Cell, record: Record) -> str:
+
+def summary(cell: Cell, record: Record, overrides: Sequence[str] = ()) -> str:
     level = f" {100 * record['level']:g}%" if record["level"] else ""
     low, high = subject_interval(correct_in(record), record["labels"])
     correct = round(record["accuracy"] * record["n_test"] / 100)
@@ -28,8 +36,10 @@ def summary(cell: Cell, record: Record) -> str:
         f"  accuracy   {record['accuracy']:.2f}%  (95% interval {low:.1f} to {high:.1f}; "
         f"{correct} of {record['n_test']} probes{whose})",
     ]
+    if settings := [word for word in overrides if word.partition("=")[0] not in SHOWN_ELSEWHERE]:
+        lines.insert(1, f"  settings   {' '.join(settings)}")
     if faceless := record["predictions"].count(None):
-        lines.append(f"  no face    in {faceless} of these probes, which count as wrong")
+        lines.append(f"  no face    in {faceless} of these probes, or no answer; they count as wrong")
     if record["published"] is not None:
         lines.append(f"  published  {record['published']:.2f}%" + ("  (on all probes)" if cell.config["limit"] else ""))
     lines.append(f"  time       {record['seconds_per_probe']:.3g} s a probe")
@@ -37,11 +47,35 @@ def summary(cell: Cell, record: Record) -> str:
     return "\n".join(lines)
 
 
-def run_and_print(config: DictConfig) -> None:
+def _from_start(config: Config, start: Path) -> Config:
+    """With hydra.job.chdir=true a job has a folder of its own. Paths still count from where the command was given."""
+
+    def absolute(node: Any) -> Any:
+        if isinstance(node, dict):
+            return {key: value if key in ("_target_", "meta") else absolute(value) for key, value in node.items()}
+        if isinstance(node, list):
+            return list(map(absolute, node))
+        is_place = isinstance(node, str) and re.search(r"\w", node) and os.path.exists(start / node)
+        return str(start / node) if is_place else node
+
+    for name, default in (("UWLLA_DATA", "data"), ("UWLLA_MODELS", ""), ("UWLLA_CACHE", "")):
+        if place := os.environ.get(name) or default:
+            os.environ[name] = str(start / user_path(place))
+    dataset = dict(config["dataset"])
+    if dataset.get("path") or dataset.get("train"):
+        dataset["path"] = str(start / user_path(dataset.get("path") or "."))
+    dataset |= {key: absolute(dataset[key]) for key in ("label_file", "split_file") if key in dataset}
+    corruption = config["corruption"] | {"occluder": absolute(config["corruption"]["occluder"])}
+    places = {"dataset": dataset, "corruption": corruption, "output": str(start / user_path(config["output"]))}
+    return config | places | {"method": absolute(config["method"])}
+
+
+def run_and_print(config: DictConfig) -> float:
     run = HydraConfig.get()
     is_sweep = run.mode == RunMode.MULTIRUN
     method, dataset, corruption = (run.runtime.choices[group] for group in GROUPS)
-    cell = Cell.checked(method, dataset, corruption, resolved(config))
+    settings, start = resolved(config), Path(run.runtime.cwd)
+    cell = Cell.checked(method, dataset, corruption, settings if start == Path.cwd() else _from_start(settings, start))
     if config.level and not cell.config["level"] and any(o.startswith("level=") for o in run.overrides.task):
         complain("warning", f"corruption={corruption} has no level, so level={config.level} is ignored")
     record = finished_record(cell) if is_sweep else None
@@ -51,13 +85,15 @@ def run_and_print(config: DictConfig) -> None:
         total = len(cell.problem().probes)
         with progress(None, method, total=total, unit="probe", disable=not is_alone) as bar:
             record = run_cell(cell, None if is_alone else 1, bar.update)
-    print(summary(cell, record), flush=True)
+    print(summary(cell, record, run.overrides.task), flush=True)
+    return record["accuracy"]
 
 
-def run_job(config: DictConfig) -> None:
+def run_job(config: DictConfig) -> float:
+    """Returns the accuracy, which is what a sweeper such as Optuna's optimises."""
     try:
         with plain_errors(HydraConfig.get().overrides.task):
-            run_and_print(config)
+            return run_and_print(config)
     except InputError as error:
         if HydraConfig.get().mode == RunMode.RUN:
             # Hydra would add a line of its own to any other exception.

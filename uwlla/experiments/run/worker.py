@@ -62,6 +62,7 @@ class Task:
     def _run(self) -> Outcome:
         # A new cell, so that its key comes from this process's code and data.
         cell = Cell(self.cell.method, self.cell.dataset, self.cell.corruption, self.cell.config)
+        vars(cell)["named_files"] = self.cell.named_files
         if cell.key != self.key:
             raise InputError("its code or data changed while the sweep ran: start the sweep again")
         with claim(record_path(cell).parent.parent / "locks" / f"{cell.key}.lock", self.wait) as is_ours:

@@ -7,7 +7,7 @@ import numpy as np
 
 from uwlla.errors import DataWarning, InputError
 from uwlla.files.variables import Variables
-from uwlla.own.arrays.readings import side_of
+from uwlla.own.arrays.roles import Roles, side_of
 from uwlla.own.collection import side_named
 
 INDEX_NAME = re.compile(r"i(n?dx|nds?|ndex|ndices|ds)(?![a-z])|mask|flag|(^|[_.])is", re.IGNORECASE)
@@ -30,13 +30,29 @@ def split_names(variables: Variables) -> list[str]:
             is_bare = n_values in (2, array.size) and not _has_images(variables, side_of(name))
             is_sided = side_of(name) is not None and (is_bare or INDEX_NAME.search(name) is not None)
             is_split = is_sided or (n_values in (2, 3) and FLAG_NAME.search(name) is not None)
-        names += [name] * is_split
+        if is_split:
+            names.append(name)
     return names
 
 
 def _has_images(variables: Variables, side: str | None) -> bool:
     sizeable = [name for name, array in variables.arrays.items() if array.size > max(array.shape, default=1)]
     return any(side_of(name) == side for name in [*sizeable, *variables.cells])
+
+
+def given_split(roles: Roles, split_file: Variables | None) -> tuple[tuple[np.ndarray, np.ndarray], str] | None:
+    """From a file of its own, from two sets of images, or from variables beside the images."""
+    counts = [len(roles.labels[part.labels]) for part in roles.parts]
+    if split_file is not None:
+        if (given := read_split(split_file, split_names(split_file), sum(counts))) is None:
+            raise InputError(
+                f"dataset.split_file={split_file.where} has {split_file.listing()}: name them trainIdx and testIdx"
+            )
+        return given
+    if len(roles.parts) == 2:
+        train, test = np.split(np.arange(sum(counts)), counts[:1])
+        return (train, test), f"the variables {roles.parts[0].images} and {roles.parts[1].images}"
+    return read_split(roles.variables, roles.of_split, sum(counts))
 
 
 def read_split(variables: Variables, names: list[str], count: int) -> tuple[tuple[np.ndarray, np.ndarray], str] | None:

@@ -12,7 +12,7 @@ from uwlla.files.images import commonest, resize_stack, resized
 from uwlla.files.variables import Variables
 from uwlla.own.arrays.grey_levels import grey_levels
 from uwlla.own.arrays.layout import Layout, as_images, flat_layout, is_sideways
-from uwlla.own.arrays.readings import Reading
+from uwlla.own.arrays.roles import Reading
 from uwlla.own.collection import Settings
 
 

@@ -10,7 +10,7 @@ from uwlla.files.sources import one_of
 from uwlla.files.text import TEXT_SUFFIXES
 from uwlla.files.variables import Variables
 from uwlla.own.arrays.layout import as_images, roughness
-from uwlla.own.arrays.readings import Reading, image_counts, side_of
+from uwlla.own.arrays.roles import Reading, image_counts, side_of
 from uwlla.own.collection import Settings
 
 # An axis this many times as long as its neighbour holds whole flat images, and not their columns.

@@ -1,0 +1,102 @@
+"""The site's source is the repository itself, so that the pages' links work in both. `make docs` builds it."""
+
+import inspect
+import re
+import shutil
+import subprocess
+import sys
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+project, release, copyright = "uwlla", metadata.version("uwlla"), "the uwlla developers"
+extensions = ["myst_parser", "numpydoc", "sphinx.ext.autodoc", "sphinx.ext.autosummary", "sphinx_gallery.gen_gallery"]
+root_doc = "README"
+include_patterns = [
+    "README.md",
+    "CONTRIBUTING.md",
+    "docs/**",
+    "results/*.md",
+    "results/paired/*.md",
+    "uwlla/assets/*.md",
+]
+exclude_patterns = [".*", "build", "data", "outputs", "tests", "docs/templates"]
+templates_path = ["templates"]
+myst_heading_anchors = 3
+numpydoc_show_class_members = False
+autodoc_typehints = "none"
+autodoc_member_order = "bysource"
+maximum_signature_line_length = 90
+sphinx_gallery_conf = {
+    "examples_dirs": "examples",
+    "gallery_dirs": "docs/examples",
+    "ignore_pattern": "own_method",
+    "nested_sections": False,
+    "within_subsection_order": "FileNameSortKey",
+    "abort_on_example_error": True,
+    "download_all_examples": False,
+    "write_computation_times": False,
+}
+html_theme, html_title = "pydata_sphinx_theme", f"uwlla {release}"
+html_theme_options = {
+    "header_links_before_dropdown": 6,
+    "secondary_sidebar_items": ["page-toc"],
+    "navbar_align": "left",
+}
+html_sidebars: dict[str, list[str]] = {name: [] for name in ("README", "CONTRIBUTING", "docs/tutorial", "results/*")}
+html_static_path, html_css_files, html_show_sourcelink = ["site.css"], ["site.css"], False
+
+CONTENTS = {
+    "README": [
+        "Tutorial <docs/tutorial>",
+        "Guide <docs/guide>",
+        "Results <docs/results>",
+        "Examples <docs/examples/index>",
+        "Reference <docs/reference>",
+        "Contributing <CONTRIBUTING>",
+    ]
+}
+
+
+def _help(command: str) -> str:
+    module = command.partition("-")[2] or "run"
+    script = f"import sys; sys.argv[0] = {command!r}; from uwlla.cli.{module} import main; main()"
+    return subprocess.check_output([sys.executable, "-c", script, "--help"], text=True)
+
+
+def _complete_page(app: Any, name: str, source: list[str]) -> None:
+    """Add what only the site needs, so that the Markdown stays plain."""
+    text, entries = source[0], CONTENTS.get(name, [])
+    if name in ("docs/guide", "docs/results"):
+        entries = re.findall(r"^- \[.*?\]\((\w+)\.md\)", text, re.MULTILINE)
+    if name == "docs/commands":
+        text = re.sub(r"^## `(.+)`\n\n.+\n", lambda m: f"{m[0]}\n```text\n{_help(m[1])}```\n", text, flags=re.MULTILINE)
+    if name.startswith(("results/", "uwlla/")):
+        text = "---\norphan: true\n---\n" + re.sub(r"\A\*\*(.+)\*\*", r"# \1", text)
+    source[0] = text + ("\n".join(["\n```{toctree}", ":hidden:", *entries, "```\n"]) if entries else "")
+
+
+def _keep_equations(app: Any, what: str, name: str, thing: Any, options: Any, lines: list[str]) -> None:
+    """Indented lines above a docstring's first section are equations, and are shown as they are."""
+    end = next((number - 1 for number, line in enumerate(lines) if line.startswith("---")), len(lines))
+    for number in reversed(range(2, end)):
+        before = lines[number - 2]
+        if lines[number].startswith("    ") and not lines[number - 1] and not re.search(r"^ |::$", before):
+            lines[number:number] = ["::", ""]
+
+
+def _skip_inherited(app: Any, what: str, name: str, thing: Any, skip: bool, options: Any) -> bool:
+    """scikit-learn adds methods of its own to every estimator, and a dataclass's fields are listed above."""
+    return skip or name.endswith("_request") or not (inspect.isfunction(thing) or isinstance(thing, property))
+
+
+def _write_index(app: Any, error: Exception | None) -> None:
+    if error is None:
+        shutil.copy(Path(app.outdir, "README.html"), Path(app.outdir, "index.html"))
+
+
+def setup(app: Any) -> None:
+    app.connect("source-read", _complete_page)
+    app.connect("autodoc-process-docstring", _keep_equations, priority=100)
+    app.connect("autodoc-skip-member", _skip_inherited)
+    app.connect("build-finished", _write_index)

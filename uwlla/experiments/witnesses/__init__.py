@@ -1,1 +1,0 @@
-"""Witnesses: what the code made of small seeded inputs when a record was stored. They judge behaviour, not text."""

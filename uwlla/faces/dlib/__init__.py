@@ -1,0 +1,1 @@
+"""dlib's detector, landmarks and network, from ``uwlla[faces]``."""

@@ -1,0 +1,190 @@
+"""Find the faces of a photograph that may be damaged, each in the version of it that shows the face best.
+
+A face that is plainly well seen is taken as it is. Otherwise each remedy makes a version of the photograph, and
+
+    quality = log(length of the face's embedding) + 4 (the detector's score) - 0.035 (the number of steps)
+
+chooses among them. The choice never looks at a gallery, so a stranger gets one chance to match, as without it.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+from PIL import Image
+
+from uwlla.faces import remedies
+from uwlla.faces.detection import CLEAR, Face, find_faces
+from uwlla.faces.embedder import Embedder
+from uwlla.faces.framing import Similarity, fitted, framed
+
+SCORE_WEIGHT = 4.0
+# A face is well seen from this score on, or with SFace from the quality that this score and this length give...
+GOOD_SCORE, GOOD_LENGTH = 0.9, 10.0
+# ...unless its pixels are noisier than this, or its levels need a larger gain.
+MOST_NOISE, MOST_GAIN = 4.0, 3.0
+# What each step of restoration must gain in quality.
+STEP_COST = 0.035
+# Only so many versions are embedded, and only those that promise nearly as much as the best.
+FINALISTS, NEAR_BEST = 3, 0.16
+# The remedies suit a face of this width. A window is so many faces wide.
+FACE_WIDTH, WINDOW = 110, 2.4
+# A photograph up to the first side is restored whole. A larger one is searched at the other two.
+SMALL, SEARCH_SIDES = 400, (320, 1024)
+LEAST_SIDE = 24
+# Shrinking by more than this averages wrong pixels away.
+AVERAGES_NOISE = 3.0
+
+Region = tuple[tuple[int, int, int, int], float]
+"""Left, top, right and bottom in the photograph, and the factor by which that part is shrunk."""
+
+
+class Version(NamedTuple):
+    picture: Image.Image
+    to_photograph: Similarity
+    steps: tuple[str, ...]
+    """What was done to it."""
+    faces: list[Face]
+    """In the photograph's coordinates."""
+
+
+class Shown(NamedTuple):
+    """One face, and the version in which it is seen."""
+
+    face: Face
+    version: Version
+    frame: Image.Image
+    features: np.ndarray
+    """The network's output for that frame."""
+
+    def framed(self, places: np.ndarray) -> Image.Image:
+        return framed(self.version.picture, fitted(self.version.to_photograph.inverse()(self.face.points), places))
+
+    @property
+    def quality(self) -> float:
+        return float(np.log(np.linalg.norm(self.features) + 1e-12)) + _promise(self.face, self.version)
+
+
+def _promise(face: Face, version: Version) -> float:
+    """The part of the quality that is known before the face is embedded."""
+    return SCORE_WEIGHT * face.score - STEP_COST * len(version.steps)
+
+
+def best_faces(photograph: Image.Image, embedder: Embedder, all_faces: bool, restore: bool) -> tuple[list[Shown], int]:
+    """The main face or all of them, and how many the photograph shows."""
+    return _Search(photograph.convert("RGB"), embedder).run(all_faces, restore)
+
+
+@dataclass
+class _Search:
+    photograph: Image.Image
+    embedder: Embedder
+    _versions: dict[Region, list[Version]] = field(default_factory=dict)
+
+    def run(self, all_faces: bool, restore: bool) -> tuple[list[Shown], int]:
+        original = Version(self.photograph, Similarity(1, 0), (), find_faces(self.photograph))
+        wanted = slice(None if all_faces else 1)
+        plain = [self._shown(face, original) for face in original.faces[wanted]]
+        if not restore or min(self.photograph.size) < LEAST_SIDE:
+            return plain, len(original.faces)
+        faces, is_clear = original.faces, bool(plain) and plain[0].face.score >= CLEAR
+        is_quick = is_clear and not all_faces and max(self.photograph.size) > SMALL
+        if not (is_quick or (plain and self._is_well_seen(plain[0]))):
+            # Damage may have hidden the main face, or any other.
+            faces = self._searched(original.faces, all_faces) or original.faces
+        found = []
+        for face in faces[wanted]:
+            as_is = next((shown for shown in plain if shown.face.is_at(face)), None)
+            found.append(as_is if as_is and self._is_well_seen(as_is) else self._best(face, as_is))
+        return [shown for shown in found if shown], len(faces)
+
+    def _shown(self, face: Face, version: Version) -> Shown:
+        frame = framed(version.picture, fitted(version.to_photograph.inverse()(face.points)))
+        return Shown(face, version, frame, self.embedder.features(np.asarray(frame)))
+
+    def _is_well_seen(self, shown: Shown) -> bool:
+        if self.embedder.model is None:
+            is_good = shown.quality >= np.log(GOOD_LENGTH) + SCORE_WEIGHT * GOOD_SCORE
+        else:
+            # The usual length of another network's embeddings is not known.
+            is_good = shown.face.score >= GOOD_SCORE
+        middle = _planes(shown.frame)[:, 24:104, 16:96]
+        return is_good and remedies.noise_level(middle) < MOST_NOISE and remedies.level_gain(middle)[1] < MOST_GAIN
+
+    def _searched(self, known: list[Face], all_faces: bool) -> list[Face]:
+        """The clear faces of any version of the whole photograph, with the main one first."""
+        longer, faces = max(self.photograph.size), [face for face in known if face.score >= CLEAR]
+        for side in [longer] if longer <= SMALL else SEARCH_SIDES:
+            versions = self._versions_of(((0, 0, *self.photograph.size), max(1.0, longer / side)))
+            # A filter can make something like a face of anything, so a doubtful one does not count.
+            faces += [face for version in versions for face in version.faces if face.score >= CLEAR]
+            if faces and not all_faces:
+                break
+        distinct: list[Face] = []
+        for face in sorted(faces, key=lambda face: -face.score):
+            if not any(map(face.is_at, distinct)) and face.score >= max(own.score for own in faces) - 0.1:
+                distinct.append(face)
+        return sorted(distinct, key=lambda face: -face.prominence(self.photograph.size))
+
+    def _best(self, face: Face, as_is: Shown | None) -> Shown | None:
+        for regions in ([self._window(face)], list(self._versions)):
+            versions = [version for region in regions for version in self._versions_of(region) if version.steps]
+            if seen := [(own, version) for version in versions for own in version.faces if own.is_at(face)]:
+                break
+        seen.sort(key=lambda pair: -_promise(*pair))
+        finalists = [pair for pair in seen[:FINALISTS] if _promise(*pair) > _promise(*seen[0]) - NEAR_BEST]
+        choices = [*([as_is] if as_is else []), *(self._shown(*pair) for pair in finalists)]
+        return max(choices, key=lambda shown: shown.quality, default=None)
+
+    def _window(self, face: Face) -> Region:
+        if max(self.photograph.size) <= SMALL and face.size < 1.5 * FACE_WIDTH:
+            return (0, 0, *self.photograph.size), 1.0
+        reach = max(WINDOW * face.size, 2 * LEAST_SIDE) / 2 * (1 + 1j)
+        left, top, right, bottom = face._replace(corners=face.corners.mean() + np.array([-reach, reach])).box(
+            self.photograph.size
+        )
+        return (left, top, right, bottom), face.size / FACE_WIDTH if face.size > 1.5 * FACE_WIDTH else 1.0
+
+    def _versions_of(self, region: Region) -> list[Version]:
+        if region not in self._versions:
+            self._versions[region] = list(_versions(self.photograph, region))
+        return self._versions[region]
+
+
+def _versions(photograph: Image.Image, region: Region) -> Iterator[Version]:
+    box, factor = region
+    part = photograph.crop(box)
+    size = round(part.width / factor), round(part.height / factor)
+    if min(size) < LEAST_SIDE:
+        return
+    factor = max(part.size) / max(size)
+    to_photograph = Similarity(factor, complex(*box[:2]) + (factor - 1) * (0.5 + 0.5j))
+
+    def shrunk(image: Image.Image) -> np.ndarray:
+        return _planes(image.resize(size, Image.Resampling.BILINEAR, reducing_gap=2))
+
+    def version(treated: np.ndarray, *steps: str, tries_hard: bool = False) -> Version:
+        treated, last = remedies.finished(treated)
+        image = _image(treated)
+        faces = [face.moved(to_photograph) for face in find_faces(image, tries_hard)]
+        return Version(image, to_photograph, (*steps, *last), faces)
+
+    picture, first = shrunk(part), []
+    # Wrong pixels are found before any resampling smears them.
+    if factor < AVERAGES_NOISE and (mended := remedies.without_impulses(_planes(part))) is not None:
+        yield version(picture)
+        picture, first = shrunk(_image(mended)), ["wrong pixels filled"]
+    # Only the mildest version is also turned, because that takes four times as long.
+    yield version(picture, *first, tries_hard=True)
+    for name, remedy in remedies.REMEDIES.items():
+        if (treated := remedy(picture)) is not None:
+            yield version(treated, *first, name)
+
+
+def _planes(image: Image.Image) -> np.ndarray:
+    return np.ascontiguousarray(np.asarray(image).transpose(2, 0, 1), np.float32)
+
+
+def _image(planes: np.ndarray) -> Image.Image:
+    return Image.fromarray(np.rint(planes).astype(np.uint8).transpose(1, 2, 0))

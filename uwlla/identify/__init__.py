@@ -1,0 +1,1 @@
+"""Galleries of people. A picture takes one path: picture, detected face, embedding or crop, scores, answer."""

@@ -1,0 +1,122 @@
+"""What a gallery says of one face."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import TypedDict
+
+import numpy as np
+
+from uwlla.identify.explanation import Tile
+from uwlla.identify.extraction import DetectedFace
+from uwlla.identify.people import Label
+
+
+class Ranked(TypedDict):
+    label: Label
+    error: float
+
+
+class _Optional(TypedDict, total=False):
+    box: list[int]
+    threshold: float
+    refused: str
+    restoration: list[str]
+
+
+class Summary(_Optional):
+    probe: str
+    label: Label | None
+    error: float | None
+    margin: float | None
+    runners_up: list[Ranked]
+    score: float | None
+
+
+@dataclass(frozen=True)
+class Answer:
+    """What ``FaceGallery.identify`` says of one face. It can be pickled.
+
+    Attributes
+    ----------
+    label : str, int or None
+        The person's name. None for a stranger, and for a picture that was refused.
+    score : float or None
+        Of the nearest person; higher is more alike. With a network it is the cosine.
+    threshold : float or None
+        The score that a name needed, if strangers were expected.
+    classes : ndarray of shape (n_people,)
+        Everybody in the gallery.
+    errors : ndarray of shape (n_people,)
+        How badly each of them fits. The smallest gives the label.
+    evidence : dict of str to ndarray of shape (n_people,)
+        With the hybrid, the scores of each of its halves.
+    """
+
+    face: DetectedFace = field(repr=False)
+    label: Label | None = None
+    score: float | None = None
+    threshold: float | None = None
+    classes: np.ndarray = field(default_factory=lambda: np.zeros(0), repr=False)
+    errors: np.ndarray = field(default_factory=lambda: np.zeros(0), repr=False)
+    tiles: Callable[[], list[Tile]] = field(default=list, repr=False)
+    evidence: dict[str, np.ndarray] = field(default_factory=dict, repr=False)
+
+    @property
+    def sighting(self) -> DetectedFace:
+        """The name that ``face`` had in version 0.2."""
+        return self.face
+
+    @property
+    def probe(self) -> str:
+        """The picture's path, or "image N" for one in memory."""
+        return self.face.picture.name
+
+    @property
+    def box(self) -> list[int] | None:
+        """Left, top, right and bottom, in the pixels of the photograph as its EXIF tag turns it."""
+        return self.face.box
+
+    @property
+    def refused(self) -> str | None:
+        """Why the picture gave no face, or None."""
+        return None if self.face.refusal is None else str(self.face.refusal)
+
+    @property
+    def restoration(self) -> tuple[str, ...]:
+        """What was done to the photograph before the face was found, such as "noise smoothed"."""
+        return self.face.restoration
+
+    def summary(self, n_runners_up: int = 2) -> Summary:
+        """Give the answer as ``uwlla-identify --json`` prints it.
+
+        Parameters
+        ----------
+        n_runners_up : int, default=2
+            How many other people to list. For a stranger they start with the nearest person.
+
+        Returns
+        -------
+        dict
+            ``probe``, ``label``, ``error``, ``margin``, ``runners_up`` and ``score``; and where they apply ``box``,
+            ``restoration``, ``threshold`` and ``refused``.
+        """
+        order = np.argsort(self.errors, kind="stable")[: max(2, n_runners_up + 1)]
+        ranked = [Ranked(label=self.classes[c].item(), error=float(self.errors[c])) for c in order]
+        best, second, *_ = *(entry["error"] for entry in ranked), None, None
+        margin = None if best is None or second is None else (second - best) / max(abs(best), abs(second), 1e-300)
+        others = ranked if self.label is None else ranked[1:]
+        entry = Summary(
+            probe=self.probe,
+            label=self.label,
+            error=best,
+            margin=margin,
+            runners_up=others[:n_runners_up],
+            score=self.score,
+        )
+        if self.box is not None:
+            entry["box"], entry["restoration"] = self.box, list(self.restoration)
+        if self.threshold is not None:
+            entry["threshold"] = self.threshold
+        if self.refused is not None:
+            entry["refused"] = self.refused
+        return entry

@@ -1,0 +1,66 @@
+"""What a method needs of a gallery, and which options go together."""
+
+import warnings
+from pathlib import Path
+
+from uwlla.baselines.embedding import Embedding
+from uwlla.checks import check_choice, check_number
+from uwlla.errors import DataWarning, InputError
+from uwlla.estimator import RobustClassifier
+from uwlla.faces.dlib import models
+from uwlla.faces.embedder import Embedder
+from uwlla.faces.warping import SIZE
+from uwlla.hybrid.classifier import Hybrid
+from uwlla.identify.extraction import CROP_SIZE, FaceExtractor
+from uwlla.identify.people import People
+from uwlla.own.collection import Settings
+
+FINDERS = {"none": "crops, without --align", "dlib": "dlib, by --align", "networks": "the networks, by --align"}
+
+
+def extractor_for(
+    method: RobustClassifier | None, aligns: bool, settings: Settings, restore: bool, saved: People | None = None
+) -> FaceExtractor:
+    check_choice("restore", restore, [True, False])
+    if method is not None and not isinstance(method, Embedder):
+        if not aligns:
+            return FaceExtractor("none", settings.shape or SIZE)
+        models.require("--align")
+        return FaceExtractor("dlib", settings.shape or SIZE, embeds_with_dlib=isinstance(method, Embedding))
+    embedder = Embedder() if method is None else method
+    embedder.check_embedder("naming faces with the networks")
+    if saved is not None and embedder.as_saved(saved.model) is not embedder:
+        message = "this gallery was saved with its pixels scaled twice, which costs accuracy: enrol the people again"
+        warnings.warn(message, DataWarning, stacklevel=3)
+        embedder = embedder.as_saved(saved.model)
+    if aligns and not isinstance(method, Hybrid):
+        settings.refuse(["size"], "the network sees a face at its own size")
+    return FaceExtractor("networks" if aligns else "none", settings.shape or CROP_SIZE, embedder, restore=restore)
+
+
+def check_saved(saved: People, path: Path, settings: Settings, extractor: FaceExtractor) -> None:
+    settings.refuse([key for key in vars(settings) if key not in ("prefix", "landmarks")], f"{path} is a saved gallery")
+    if saved.finder != extractor.finder:
+        raise InputError(
+            f"{path} holds faces from {FINDERS.get(saved.finder)}, and this method takes them from "
+            f"{FINDERS[extractor.finder]}: use it as it was saved, or enrol the people again"
+        )
+    wanted = extractor.model_identity()
+    if len(saved) and wanted not in ("", saved.model) and (saved.model or saved.finder != "none"):
+        raise InputError(
+            f"{path} was saved under another model ({saved.model[:12] or 'none'}{saved.model[64:]}, and not "
+            f"{wanted[:12]}{wanted[64:]}): use that model, or enrol the people again"
+        )
+
+
+def check_options(method: RobustClassifier | None, aligns: bool, unknown: float | None, all_faces: bool) -> None:
+    """Before a gallery is enrolled, which may take minutes."""
+    if unknown is not None:
+        check_number("unknown", unknown, above=0, most=0.5)
+    if method is not None and not isinstance(method, Embedder) and (unknown is not None or all_faces):
+        option = "--all-faces" if all_faces else "--unknown"
+        raise InputError(
+            f"{option} needs the networks: use --method network or hybrid, after `uwlla-data --get models`"
+        )
+    if all_faces and not aligns:
+        raise InputError("--all-faces applies only to photographs: add --align")

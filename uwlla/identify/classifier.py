@@ -1,0 +1,94 @@
+"""A ``FaceGallery`` as a classifier of whole photographs, so that experiments measure the path that a user takes."""
+
+import hashlib
+import warnings
+from contextlib import ExitStack
+from dataclasses import dataclass
+from pathlib import Path
+from typing import ClassVar
+
+import numpy as np
+from PIL import Image, ImageFilter
+from sklearn.base import BaseEstimator, ClassifierMixin
+
+from uwlla.errors import DataWarning
+from uwlla.faces.embedder import Embedder
+from uwlla.files.images import Depth
+from uwlla.hybrid.classifier import Hybrid
+from uwlla.identify.answers import Answer
+from uwlla.identify.choices import extractor_for
+from uwlla.identify.enrolment import enrol
+from uwlla.identify.matching import matcher_for
+from uwlla.identify.people import People
+from uwlla.identify.pictures import pictures_in
+from uwlla.own.collection import Settings
+
+RATE = 0.01
+
+# The cells of an experiment share their gallery, and enrolling it takes as long as naming their probes.
+_enrolled: dict[tuple[bytes, str, bool], People] = {}
+
+
+@dataclass(kw_only=True, eq=False, repr=False)
+class PhotographClassifier(ClassifierMixin, BaseEstimator):
+    """It enrols, restores and matches as ``FaceGallery`` does. A probe with no face gets None.
+
+    Parameters
+    ----------
+    restore : bool, default=True
+    hybrid : bool, default=False
+        Whether the hybrid names the faces, or the network alone.
+    median : int, default=0
+        The side of a median filter that each probe passes first. 0 is none.
+    halvings : int, default=20
+        To count strangers, the people are divided in two so many times. Each probe meets the half that lacks it.
+    n_jobs : int, default=-1
+    """
+
+    restore: bool = True
+    hybrid: bool = False
+    median: int = 0
+    halvings: int = 20
+    n_jobs: int | None = -1
+    takes_photographs: ClassVar[bool] = True
+
+    def check_settings(self) -> None:
+        Embedder().check_embedder("naming faces in photographs")
+
+    def model_files(self) -> list[Path]:
+        return Embedder().model_files()
+
+    def fit(self, X: np.ndarray, y: np.ndarray) -> "PhotographClassifier":
+        self.method_ = Hybrid(n_jobs=self.n_jobs) if self.hybrid else None
+        self.extractor_ = extractor_for(self.method_, True, Settings(), self.restore)
+        self.extractor_.n_jobs, labels = self.n_jobs, np.asarray(y).tolist()
+        content = hashlib.sha256(X.tobytes() + repr(labels).encode()).digest()
+        if (key := (content, self.extractor_.model_identity(), self.restore)) not in _enrolled:
+            with ExitStack() as stack, warnings.catch_warnings():
+                warnings.simplefilter("ignore", DataWarning)
+                _enrolled[key] = enrol(list(pictures_in(X, Depth(), True, stack)), labels, self.extractor_)
+        self.people_, self.classes_ = _enrolled[key], np.unique(y)
+        return self
+
+    def predict(self, X: np.ndarray) -> np.ndarray:
+        images = map(Image.fromarray, X)
+        probes = (image.filter(ImageFilter.MedianFilter(self.median)) if self.median else image for image in images)
+        with ExitStack() as stack:
+            faces = [own[0] for own in self.extractor_.extract(pictures_in(probes, Depth(), True, stack))]
+        found = [face for face in faces if face.refusal is None]
+        matched = matcher_for(self.people_, self.method_, self.extractor_).match(found, RATE)
+        self.answers_ = [Answer(face) if face.refusal else next(matched) for face in faces]
+        return np.array([None if a.refused else a.classes[a.errors.argmin()].item() for a in self.answers_], object)
+
+    def open_set(self, truth: np.ndarray) -> dict[str, float]:
+        """For the last probes, at a rate of 1%: the % named rightly, and the % named where their person is missing."""
+        rng, n_named = np.random.default_rng(0), 0
+        for _ in range(self.halvings):
+            for half in np.array_split(rng.permutation(self.classes_), 2):
+                people = self.people_.rows(np.isin(self.people_.labels, half))
+                faces = [a.face for a, own in zip(self.answers_, truth) if not a.refused and own not in half]
+                if faces and len(people):
+                    answers = matcher_for(people, self.method_, self.extractor_).match(faces, RATE)
+                    n_named += sum(answer.label is not None for answer in answers)
+        n_right = sum(answer.label == own for answer, own in zip(self.answers_, truth.tolist()))
+        return {"known": 100 * n_right / len(truth), "strangers": 100 * n_named / self.halvings / len(truth)}

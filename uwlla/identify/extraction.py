@@ -1,0 +1,158 @@
+"""From a picture to its faces: decode, restore, find, align, and then embed or crop. Galleries and probes share it."""
+
+import warnings
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from functools import partial
+from itertools import repeat
+from typing import Literal
+
+import numpy as np
+from PIL import Image
+
+from uwlla.errors import DataWarning, InputError
+from uwlla.faces.dlib import models
+from uwlla.faces.dlib.embedding import embed_photograph
+from uwlla.faces.dlib.finding import find_face
+from uwlla.faces.embedder import Embedder, mean_direction
+from uwlla.faces.framing import SIDE, TEMPLATE
+from uwlla.faces.model_files import checksum
+from uwlla.faces.restoration import Shown, best_faces
+from uwlla.faces.warping import warped
+from uwlla.files.images import resized
+from uwlla.identify.pictures import Picture
+from uwlla.threads import map_chunks, thread_count
+
+Finder = Literal["networks", "dlib", "none"]
+"""What finds the faces. Pictures that are already cropped and aligned need none."""
+
+# Of the grey crop that is kept of each face that the networks find.
+CROP_SIZE = (56, 56)
+# A probe looks unaligned if its shape differs from the gallery's by this factor, or a face fills less of its width.
+ODD_SHAPE, SMALL_FACE = 1.3, 0.55
+LEAST_PHOTOGRAPH = 200
+# Points that are guessed under a mask frame the face too tightly, so a probe is also seen from further away.
+WIDE = TEMPLATE[:2].mean() + 0.92 * (TEMPLATE - TEMPLATE[:2].mean())
+# The views of a face, in order: as it is, mirrored, and both from further away.
+ALL_VIEWS = 4
+
+
+@dataclass(frozen=True)
+class DetectedFace:
+    """One face of a picture, or the reason why the picture gives none."""
+
+    picture: Picture
+    crop: np.ndarray = field(default_factory=lambda: np.zeros((1, 1), np.uint8))
+    """Grey, and as the gallery's images are."""
+    embedding: np.ndarray | None = None
+    box: list[int] | None = None
+    """Left, top, right and bottom in the upright picture."""
+    n_faces: int = 1
+    refusal: InputError | None = None
+    restoration: tuple[str, ...] = ()
+    """What was done to the photograph."""
+    restored: np.ndarray | None = None
+    """The face in colour after that, if anything was done."""
+
+
+@dataclass
+class FaceExtractor:
+    finder: Finder
+    size: tuple[int, int] = CROP_SIZE
+    embedder: Embedder | None = None
+    embeds_with_dlib: bool = False
+    restore: bool = True
+    has_warned: bool = False
+    n_jobs: int | None = -1
+
+    @property
+    def needs_colour(self) -> bool:
+        return self.finder == "networks" or self.embeds_with_dlib
+
+    def model_identity(self) -> str:
+        """Of what makes the embeddings. Empty if nothing does."""
+        if self.embeds_with_dlib:
+            return checksum(models.weights_file(models.NETWORK))
+        return self.embedder.identity() if self.embedder else ""
+
+    def crop_points(self) -> np.ndarray | None:
+        """Where the five points lie in every crop, if that is known beforehand."""
+        if self.finder != "networks":
+            return None
+        height, width = self.size
+        return ((TEMPLATE.real + 0.5) * width + 1j * (TEMPLATE.imag + 0.5) * height) / SIDE - (0.5 + 0.5j)
+
+    def extract(
+        self, pictures: Iterable[Picture], all_faces: bool = False, views: Iterable[int] | None = None
+    ) -> Iterator[list[DetectedFace]]:
+        """For each picture in turn, in bounded memory. ``views`` says how many the network gets of each."""
+        # This thread decodes, because neither a tar archive nor the filters of warnings can be shared.
+        loaded = ((own, self._load(own), count) for own, count in zip(pictures, views or repeat(ALL_VIEWS)))
+        return map_chunks(partial(self._faces_in, all_faces=all_faces), loaded, thread_count(self.n_jobs))
+
+    def _load(self, picture: Picture) -> Image.Image | InputError:
+        try:
+            image = picture.load()
+        except InputError as error:
+            return error
+        if self.finder == "none" and not self.has_warned and self._looks_unaligned(image.convert("L")):
+            self.has_warned = True
+            advice = "does not look cropped and aligned like a gallery of faces: for photographs, add --align"
+            warnings.warn(f"{picture.name} {advice}", DataWarning, stacklevel=2)
+        return image
+
+    def _faces_in(self, loaded: tuple[Picture, Image.Image | InputError, int], all_faces: bool) -> list[DetectedFace]:
+        picture, image, views = loaded
+        if isinstance(image, InputError):
+            return [DetectedFace(picture, refusal=image)]
+        if self.finder == "none":
+            return [DetectedFace(picture, resized(image.convert("L"), self.size))]
+        if self.finder == "networks":
+            found = self._by_networks(picture, image, views, all_faces)
+        else:
+            found = self._by_dlib(picture, image)
+        mend = "give a picture in which it is larger, upright and less covered"
+        refusal = InputError(f"no face was found in {picture.name}: {mend}")
+        return found or [DetectedFace(picture, n_faces=0, refusal=refusal)]
+
+    def _by_networks(self, picture: Picture, image: Image.Image, views: int, all_faces: bool) -> list[DetectedFace]:
+        embedder = self.embedder or Embedder()
+        faces, n_faces = best_faces(image, embedder, all_faces, self.restore)
+        return [
+            DetectedFace(
+                picture,
+                resized(shown.frame.convert("L"), self.size),
+                _embedding(shown, embedder, views),
+                shown.face.box(image.size),
+                n_faces,
+                restoration=shown.version.steps,
+                restored=np.asarray(shown.frame) if shown.version.steps else None,
+            )
+            for shown in faces
+        ]
+
+    def _by_dlib(self, picture: Picture, image: Image.Image) -> list[DetectedFace]:
+        grey = image.convert("L")
+        n_faces, landmarks = find_face(grey)
+        if not n_faces:
+            return []
+        embedding = embed_photograph(image, landmarks) if self.embeds_with_dlib else None
+        box = np.clip([landmarks.min(axis=0), landmarks.max(axis=0)], 0, image.size).round().astype(int).ravel()
+        return [DetectedFace(picture, resized(warped(grey, landmarks), self.size), embedding, box.tolist(), n_faces)]
+
+    def _looks_unaligned(self, picture: Image.Image) -> bool:
+        stretch = picture.height / picture.width * self.size[1] / self.size[0]
+        if not 1 / ODD_SHAPE < stretch < ODD_SHAPE:
+            return True
+        if min(picture.size) < LEAST_PHOTOGRAPH or not models.is_installed():
+            return False
+        n_faces, landmarks = find_face(picture)
+        return bool(n_faces and np.ptp(landmarks[:, 0]) < SMALL_FACE * picture.width)
+
+
+def _embedding(shown: Shown, embedder: Embedder, n_views: int) -> np.ndarray:
+    frames = [shown.frame, shown.framed(WIDE)] if n_views == ALL_VIEWS else [shown.frame]
+    steps = (1, -1) if embedder.mirror else (1,)
+    views = [np.asarray(frame)[:, ::step] for frame in frames for step in steps]
+    # The first view was embedded to judge the face.
+    return mean_direction([shown.features, *map(embedder.features, views[1:n_views])])

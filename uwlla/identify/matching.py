@@ -1,0 +1,149 @@
+"""Hold faces against a gallery's people. There is one matcher for each kind of method."""
+
+from collections.abc import Iterator
+from functools import cached_property
+from typing import Protocol, cast
+
+import numpy as np
+from scipy.spatial.distance import cdist
+
+from uwlla.estimator import RobustClassifier
+from uwlla.faces.embedder import CosineScorer, Embedder
+from uwlla.hybrid.classifier import Hybrid
+from uwlla.identify.answers import Answer
+from uwlla.identify.explanation import Tile, explanation_tiles
+from uwlla.identify.extraction import DetectedFace, FaceExtractor
+from uwlla.identify.open_set import Impostors, chance_of_lead
+from uwlla.identify.people import People
+from uwlla.solution import HybridSolution
+
+# A repair can paint a gallery's face over a stranger. It counts only if the mixture agrees, and saw enough of the face.
+DOUBTFUL_LEAD, LEAST_TRUSTED = 0.3, 0.3
+
+
+class Matcher(Protocol):
+    batch: int
+    """How many faces it takes best at once."""
+
+    def match(self, faces: list[DetectedFace], rate: float | None) -> Iterator[Answer]:
+        """An answer for each face. ``rate`` is the share of strangers that may be named, or None for all."""
+
+
+def matcher_for(people: People, method: RobustClassifier | None, extractor: FaceExtractor) -> Matcher:
+    if isinstance(extractor.embedder, Hybrid):
+        return HybridMatcher(people, extractor.embedder)
+    if extractor.embedder is not None:
+        return CosineMatcher(people, extractor.embedder)
+    if method is None or extractor.embeds_with_dlib:
+        return DistanceMatcher(people)
+    return CropMatcher(people, method)
+
+
+class CosineMatcher:
+    """A network's embeddings, by their cosines."""
+
+    batch = 1
+
+    def __init__(self, people: People, embedder: Embedder) -> None:
+        self.people, self.embedder = people, embedder
+        self.classes, self.class_index = np.unique(people.labels, return_inverse=True)
+        self.scorer = CosineScorer(people.embeddings, self.class_index, embedder.nearest)
+
+    @cached_property
+    def impostors(self) -> Impostors:
+        return Impostors.of(self.scorer)
+
+    def match(self, faces: list[DetectedFace], rate: float | None) -> Iterator[Answer]:
+        for face in faces:
+            embedding = self._embedding(face)
+            cosines = self.scorer(embedding[None])[0].astype(float)
+            best = int(cosines.argmax())
+            score, least = (
+                float(cosines[best]),
+                None if rate is None else float(self.impostors.threshold(cosines, rate)),
+            )
+            label = self.classes[best].item() if least is None or score >= least else None
+            tiles = _nearest_tiles(face, embedding, self.people, self.class_index == best)
+            yield Answer(face, label, score, least, self.classes, 1 - cosines, tiles.copy)
+
+    def _embedding(self, face: DetectedFace) -> np.ndarray:
+        if face.embedding is not None:
+            return face.embedding
+        return self.embedder.embed(self.embedder.views(face.crop / 255, np.asarray(self.people.points)))
+
+
+class DistanceMatcher:
+    """dlib's embeddings, by the distance to a person's nearest picture."""
+
+    batch = 1
+
+    def __init__(self, people: People) -> None:
+        self.people = people
+        self.classes, self.class_index = np.unique(people.labels, return_inverse=True)
+
+    def match(self, faces: list[DetectedFace], rate: float | None) -> Iterator[Answer]:
+        for face in faces:
+            embedding, errors = np.asarray(face.embedding), np.full(len(self.classes), np.inf)
+            np.minimum.at(errors, self.class_index, cdist([embedding], self.people.embeddings)[0])
+            best = int(errors.argmin())
+            tiles = _nearest_tiles(face, embedding, self.people, self.class_index == best).copy
+            yield Answer(face, self.classes[best].item(), -float(errors[best]), None, self.classes, errors, tiles)
+
+
+class CropMatcher:
+    """Any regression, on the grey crops."""
+
+    batch = 64
+
+    def __init__(self, people: People, model: RobustClassifier) -> None:
+        self.model = model.fit(people.images, people.labels)
+
+    def match(self, faces: list[DetectedFace], rate: float | None) -> Iterator[Answer]:
+        solution = self.model.solve(np.array([face.crop for face in faces]))
+        for index, (face, label, errors) in enumerate(zip(faces, solution.labels.tolist(), solution.class_errors)):
+            tiles = explanation_tiles(face.crop, solution, index).copy
+            yield Answer(face, label, -float(errors.min()), None, self.model.classes_, errors, tiles)
+
+
+class HybridMatcher:
+    """A face is named if either cosine or the mixture's lead passes its test. Each test gets a third of the rate."""
+
+    batch = 16
+
+    def __init__(self, people: People, model: Hybrid) -> None:
+        self.model = model.fit_embedded(people.images, people.labels, people.embeddings, np.asarray(people.points))
+
+    @cached_property
+    def impostors(self) -> Impostors:
+        return Impostors.of(self.model.scorer_)
+
+    def halves(self, faces: list[DetectedFace]) -> HybridSolution:
+        solution = cast(HybridSolution, self.model.solve(np.array([face.crop for face in faces])))
+        for row, face in zip(solution.network_scores, faces):
+            if face.embedding is not None:
+                # The photograph's own colour face says more than its grey crop.
+                row[:] = self.model.scorer_(face.embedding[None])[0]
+        return solution
+
+    def match(self, faces: list[DetectedFace], rate: float | None) -> Iterator[Answer]:
+        solution, classes = self.halves(faces), self.model.classes_
+        halves = zip(solution.mixture_scores, solution.network_scores, solution.repaired_scores, solution.weights)
+        for index, (face, (mixture, plain, repaired, weights)) in enumerate(zip(faces, halves)):
+            errors = -self.model.fuse(mixture, plain, repaired, weights, face.embedding is not None)
+            best = errors.argmin()
+            chance = chance_of_lead(mixture) if best == mixture.argmax() else 1.0
+            is_credible = chance < DOUBTFUL_LEAD and weights.mean() > LEAST_TRUSTED
+            cosines = max([plain, repaired] if is_credible else [plain], key=lambda own: own[best] - own.mean())
+            score, least, label = float(cosines[best]), None, classes[best].item()
+            if rate is not None:
+                least = float(self.impostors.threshold(cosines, rate / 3))
+                label = label if score >= least or chance < rate / 3 else None
+            tiles = explanation_tiles(face.crop, solution, index).copy
+            evidence = {"Mixture": mixture, "Network": plain, "Network, repaired": repaired, "Fused": -errors}
+            yield Answer(face, label, score, least, classes, errors, tiles, evidence)
+
+
+def _nearest_tiles(face: DetectedFace, embedding: np.ndarray, people: People, is_theirs: np.ndarray) -> list[Tile]:
+    own = np.flatnonzero(is_theirs)
+    nearest = own[np.linalg.norm(people.embeddings[own] - embedding, axis=1).argmin()]
+    return [("Probe", face.crop), ("Nearest", people.images[nearest])]

@@ -1,0 +1,93 @@
+"""Whether two pictures show one person."""
+
+import warnings
+from contextlib import ExitStack
+from dataclasses import dataclass
+from itertools import islice
+
+import numpy as np
+
+from uwlla.checks import check_number
+from uwlla.errors import DataWarning, InputError
+from uwlla.estimator import RobustClassifier
+from uwlla.faces.embedder import Embedder
+from uwlla.files.images import Depth
+from uwlla.identify.choices import extractor_for
+from uwlla.identify.open_set import pair_threshold
+from uwlla.identify.pictures import Source, pictures_in
+from uwlla.own.collection import Settings
+
+RATE = 0.001
+
+
+@dataclass(frozen=True)
+class Verification:
+    """What ``verify`` says of two pictures. It is true if they show one person.
+
+    Attributes
+    ----------
+    same : bool
+        Whether the score reaches the threshold.
+    score : float
+        The cosine between the two faces.
+    threshold : float
+        The cosine that the share ``rate`` of pairs of different people reach.
+    rate : float
+        The stated rate of false matches.
+    restoration : (tuple of str, tuple of str)
+        What was done to each photograph.
+    """
+
+    same: bool
+    score: float
+    threshold: float
+    rate: float
+    restoration: tuple[tuple[str, ...], tuple[str, ...]]
+
+    def __bool__(self) -> bool:
+        return self.same
+
+
+def verify(
+    a: Source, b: Source, rate: float = RATE, method: RobustClassifier | None = None, restore: bool = True
+) -> Verification:
+    """Say whether the main faces of two photographs are one person's.
+
+    Parameters
+    ----------
+    a, b : picture
+        A path, bytes, a binary stream, a Pillow image or an array.
+    rate : float, default=0.001
+        The share of pairs of different people that may be called the same. It holds for SFace on assorted
+        photographs. Faces that share a camera and a room, or both wear masks, match more often.
+    method : Network, default=None
+        None is SFace.
+    restore : bool, default=True
+        Whether a damaged photograph is restored before the face is found.
+
+    Returns
+    -------
+    Verification
+
+    Raises
+    ------
+    InputError
+        If a picture cannot be read, or shows no face.
+    """
+    check_number("rate", rate, above=0, most=0.5)
+    if method is not None and not isinstance(method, Embedder):
+        raise InputError("verifying needs a network: leave the method out, or give one such as `network`")
+    extractor = extractor_for(method, True, Settings(), restore)
+    with ExitStack() as stack:
+        pictures = list(islice(pictures_in([a, b], Depth(), True, stack), 3))
+        if len(pictures) != 2:
+            raise InputError("verifying takes two pictures: give one file or image on each side")
+        first, second = (own[0] for own in extractor.extract(pictures))
+    for face in (first, second):
+        if face.refusal:
+            raise face.refusal
+        if face.n_faces > 1:
+            message = f"{face.picture.name} shows {face.n_faces} faces, and the main one is taken"
+            warnings.warn(message, DataWarning, stacklevel=2)
+    score, threshold = float(np.asarray(first.embedding) @ np.asarray(second.embedding)), pair_threshold(rate)
+    return Verification(score >= threshold, score, threshold, rate, (first.restoration, second.restoration))
