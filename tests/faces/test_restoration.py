@@ -32,6 +32,12 @@ def test_a_remedy_brings_the_scene_back_and_finds_nothing_in_a_clean_one(remedy,
     assert remedy is remedies.without_paint or remedy(SCENE) is None
 
 
+def test_a_ruined_channel_is_left_out():
+    spoilt = SCENE.copy()
+    spoilt[1] = RNG.integers(0, 256, (120, 120))
+    assert np.std(remedies.without_colour(spoilt)[1] - SCENE[1]) < 2 and remedies.without_colour(SCENE) is None
+
+
 def test_the_noise_level_is_the_planted_one():
     assert remedies.noise_level(SCENE + RNG.normal(0, 12, (120, 120))) == pytest.approx(12, rel=0.1)
 

@@ -129,6 +129,15 @@ def without_coloured_marks(picture: np.ndarray) -> np.ndarray | None:
     return _filled(picture, _grown(np.hypot(*(chroma - _median(chroma, (1, 3, 9, 5)))) > 18))
 
 
+def without_colour(picture: np.ndarray) -> np.ndarray | None:
+    """Where the hue is blotchy, the channels are damaged apart. Their mean counts the calmest most."""
+    detail = (picture - _blurred(picture, 6))[:, ::2, ::2]
+    if np.median(np.abs(detail - detail.mean(axis=0)).max(axis=0)) < 12:
+        return None
+    weights = 1 / (detail.var(axis=(1, 2)) + 100) ** 2
+    return _blurred(np.einsum("c,chw->hw", weights / weights.sum(), picture), 1.5) * np.ones_like(picture)
+
+
 def without_pattern(picture: np.ndarray) -> np.ndarray | None:
     """A pattern that repeats is a few peaks in the spectrum. In logarithms a shadow adds, as an overlay does."""
     logs, (height, width) = np.log(picture + 32), picture.shape[1:]
@@ -175,6 +184,7 @@ REMEDIES: dict[str, Remedy] = {
     "dark marks filled": without_dark_marks,
     "one colour filled": without_paint,
     "coloured marks filled": without_coloured_marks,
+    "colour removed": without_colour,
     "pattern removed": without_pattern,
     "median filter": median_filtered,
     "smoothed": smoothed,
