@@ -87,3 +87,13 @@ def test_on_real_faces_it_keeps_what_the_useful_half_knows(networks, reference, 
     halves = {"mixture": solution.mixture_scores, "network": solution.network_scores}
     hits = {name: (model.classes_[scores.argmax(axis=1)] == truth).sum() for name, scores in halves.items()}
     assert hits[useless] <= 6 and (solution.labels == truth).sum() >= max(17, max(hits.values()) - 1)
+
+
+@pytest.mark.parametrize("n_people", [2, 3, 10])
+def test_in_a_small_gallery_a_sure_network_is_not_overruled(n_people):
+    """As under a mask: the mixture and its repair lean to a wrong person."""
+    mixture, plain, repaired = np.full((3, n_people), [[0.6], [0.12], [0.25]])
+    mixture[1], plain[0], repaired[1] = 0.7, 0.5, 0.35
+    for is_colour in (False, True):
+        weights = judged_weights(signs_of(mixture, plain, repaired, 0.6, 0.5, is_colour))
+        assert fused(weights, mixture, plain, repaired).argmax() == 0

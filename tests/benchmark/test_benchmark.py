@@ -2,12 +2,16 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from scipy.special import softmax
 
 from tests import oracles
-from uwlla import UWLLA
-from uwlla.benchmark import galleries, measure, parts, strangers
+from tests.conftest import ROOT
+from uwlla import UWLLA, read_records
+from uwlla.benchmark import galleries, measure, parts, strangers, trust
+from uwlla.benchmark.hybrid_scores import Scores
 from uwlla.benchmark.plain import PlainUwlla
-from uwlla.cli import bench
+from uwlla.cli import bench, paper
+from uwlla.hybrid.trust import fused
 
 
 def test_the_plain_solver_does_the_same_work(faces, occluded):
@@ -39,3 +43,34 @@ def test_the_rates_of_strangers_count_planted_answers():
     people[:, 2:] = people[0, 0]
     named, right = strangers.rates(people, 4)
     assert named == pytest.approx(50, abs=8) and right == pytest.approx(named / 4)
+
+
+def test_the_fit_of_the_trust_finds_planted_weights():
+    rng, planted, groups = np.random.default_rng(0), np.array([4.0, 30.0, 10.0]), []
+    for mixture, plain, repaired in rng.random((3000, 3, 1, 4)) * [[[1]], [[0.6]], [[0.6]]]:
+        chances = softmax(fused(planted, mixture[0], plain[0], repaired[0]))
+        groups.append(Scores("", "", 4, mixture, plain, repaired, [0.5], [rng.choice(4, p=chances)], 0, False))
+    probes = trust.Probes(groups)
+    probes.by_better_half[:] = False
+    assert np.exp(trust.fit(probes, np.eye(1, 9, dtype=bool).repeat(3, axis=0))[:, 0]) == pytest.approx(
+        planted, rel=0.2
+    )
+
+
+def test_the_trust_is_fitted_by_one_command(call, stand_ins):
+    code, output, _ = call(bench, "trust", "--quick")
+    assert code == 0 and "w_m" in output and "From 12 probes" in output
+
+
+def test_the_track_for_photographs_runs_and_is_drawn(call, networks):
+    Path("conf/experiment").mkdir(parents=True)
+    spec = (ROOT / "conf/experiment/photographs.yaml").read_text(encoding="utf-8").splitlines()
+    kept = [line for line in spec if "label:" not in line or "none}" in line or "pixels_40" in line]
+    Path("conf/experiment/photographs.yaml").write_text("\n".join(kept), encoding="utf-8")
+    methods = "methods=[photographs/plain,photographs/restored]"
+    assert call(paper, "whole_photographs", "quick=true", methods, "workers=1", "--config-dir", "conf")[0] == 0
+    records = read_records("outputs").set_index(["method", "config.dataset.damage"])
+    assert (
+        records["accuracy"]["photographs/restored"]["pixels_40"] > records["accuracy"]["photographs/plain"]["pixels_40"]
+    )
+    assert records["open_set.strangers"].notna().all() and Path("outputs/quick/photographs.png").exists()

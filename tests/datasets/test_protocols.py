@@ -8,7 +8,7 @@ from tests.helpers import save_image
 from uwlla import UWLLA
 from uwlla.baselines import CRC
 from uwlla.corruptions import Corruption
-from uwlla.datasets import load_ar, load_exyaleb, load_lfw, load_synthetic
+from uwlla.datasets import load_ar, load_exyaleb, load_lfw, load_lfw3d, load_synthetic
 from uwlla.errors import DataWarning, InputError, MissingDataError
 from uwlla.split import spread_over_classes
 
@@ -111,3 +111,20 @@ def test_harder_conditions_and_development_subjects():
     across = load_ar(None, 2, "scarf", gallery_session=1)
     assert set(across.train.ravel()) == {1} and set(across.test.ravel()) == {24, 25, 26}
     assert across.development == ("M-015", "W-001") and "no manifest can check" in across.differences[-1]
+
+
+def test_lfw3d_has_the_subjects_and_the_split_of_lfw_a():
+    for number in range(1, 13):
+        for name, level in (("Al_B", 0), ("Cy_D", 100)):
+            save_image(f"data/lfw2/{name}/{name}_{number:04d}.png", np.full((250, 250), level + number, np.uint8))
+            save_image(f"data/lfw3d/{name}/{name}_{number:04d}.png", np.full((90, 90, 3), level + number, np.uint8))
+    with pytest.warns(DataWarning):
+        frontal, aligned = load_lfw3d(seed=3), load_lfw(seed=3)
+    assert frontal.test.shape == (10, 56, 56) and frontal.differences
+    assert np.array_equal(frontal.train[:, 0, 0], aligned.train[:, 0, 0])
+    assert np.array_equal(frontal.test[:, 0, 0], aligned.test[:, 0, 0])
+
+
+def test_the_real_lfw3d_passes_its_check(reference):
+    split = load_lfw3d(str(reference("data/lfw3d")))
+    assert (len(split.train), len(split.test), split.differences) == (790, 790, ())

@@ -210,3 +210,9 @@ def test_damage_is_restored_unless_that_is_turned_off(call, portrait):
     assert restored["label"] == "Bo" and restored["restoration"] and Path(restored["explanation"]).exists()
     (plain,) = json.loads(call(*command, "--no-restore")[1])
     assert not plain.get("restoration") and (plain["score"] or 0) < restored["score"]
+
+
+def test_a_list_from_a_spreadsheet_or_a_terminal_names_the_same_people(portrait):
+    rows = ["file,name", 'Ana/0.png,"Ana\nLee"', "Ana/1.png,\x1b[32mAna Lee\x1b[0m", "Bo/0.png,O'Bo", "Bo/1.png,O’Bo"]
+    Path("team/list.csv").write_text("\n".join(rows), encoding="utf-8")
+    assert FaceGallery("team/list.csv").names == ["Ana Lee", "O'Bo"]

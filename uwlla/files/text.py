@@ -3,7 +3,7 @@
 import csv
 import re
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from uwlla.errors import InputError
@@ -19,6 +19,11 @@ INVISIBLE = " \t\u00a0\u200b\ufeff\x1a"
 COMMENT = re.compile(r'"?(#(?![A-Z/0]+[!?]|N/A|#+[,;\t])|sep=|```)')
 
 
+COLOUR_CODE = re.compile(r"\x1b\[[\d;]*m")
+OPEN_QUOTE = re.compile(r'(?:^|[\t;|,])"(?:[^"]|"")*$')
+MOST_LINES_IN_CELL = 10
+
+
 class Row(NamedTuple):
     line: int
     cells: list[str]
@@ -29,7 +34,8 @@ def read_rows(file: File, encoding: str | None = None, stands_apart: Callable[[s
 
     Where spaces part the cells, words in a row make one cell, as a name's do, unless a word ``stands_apart``.
     """
-    numbered = enumerate(re.split(r"\r\n|\r|\n", read_text(file, encoding)), start=1)
+    text = COLOUR_CODE.sub("", re.sub(r"\r\n?", "\n", read_text(file, encoding)))
+    numbered = _whole_rows(text.split("\n"))
     lines = {n: line for n, line in numbered if line.strip(INVISIBLE + DELIMITERS + '"') and not COMMENT.match(line)}
     if not lines:
         raise InputError(f"{file.where} has no rows: check the path")
@@ -47,6 +53,18 @@ def read_rows(file: File, encoding: str | None = None, stands_apart: Callable[[s
     used = sorted({index for row in rows for index, cell in enumerate(row.cells) if cell})
     rows = [Row(row.line, [row.cells[index] for index in used if index < len(row.cells)]) for row in rows]
     return _with_whole_names(rows, stands_apart) if delimiter == " " and stands_apart and len(rows) > 1 else rows
+
+
+def _whole_rows(lines: list[str]) -> Iterator[tuple[int, str]]:
+    """Each with its number. A quoted cell may go on over several lines, as when Alt+Enter was typed in it."""
+    start = 0
+    while start < len(lines):
+        end = start
+        if lines[start].count('"') % 2 and OPEN_QUOTE.search(lines[start]):
+            later = range(start + 1, min(start + MOST_LINES_IN_CELL, len(lines)))
+            end = next((n for n in later if lines[n].count('"') % 2), start)
+        yield start + 1, " ".join(lines[start : end + 1])
+        start = end + 1
 
 
 def _is_surname_first(lines: list[str]) -> bool:

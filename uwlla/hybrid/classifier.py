@@ -8,7 +8,7 @@ import numpy as np
 from uwlla.checks import check_choice, check_count, check_number
 from uwlla.faces.embedder import CosineScorer, Embedder, shared_points
 from uwlla.hybrid.repair import Repairer
-from uwlla.hybrid.trust import FIXED_WEIGHTS, judged_weights, signs_of, terms
+from uwlla.hybrid.trust import FIXED_WEIGHTS, fused, judged_weights, signs_of
 from uwlla.numerics.gallery import Gallery
 from uwlla.solution import HybridResult
 from uwlla.spatial_mixture.classifier import SpatialMixture
@@ -116,7 +116,7 @@ class Hybrid(Embedder, SpatialMixture):
         """
         signs = signs_of(mixture, plain, repaired, float(weights.mean()), self.singles_, is_colour)
         trust = judged_weights(signs) if self.judge else FIXED_WEIGHTS
-        return (trust * [self.balance, 1, self.repair]) @ terms(mixture, plain, repaired)
+        return fused(trust * [self.balance, 1, self.repair], mixture, plain, repaired)
 
     def _solve_chunk(self, probes: np.ndarray) -> HybridResult:
         count, steps = len(probes), sum(len(stage.max_scales) for stage in self.stages_)

@@ -54,7 +54,12 @@ def usual(cosines: np.ndarray) -> float:
 
 
 def signs_of(
-    mixture: np.ndarray, plain: np.ndarray, repaired: np.ndarray, trusted: float, singles: float, is_colour: bool
+    mixture: np.ndarray,
+    plain: np.ndarray,
+    repaired: np.ndarray,
+    trusted: float,
+    singles: float,
+    is_colour: bool = False,
 ) -> Signs:
     best = np.sort(mixture)[-2:]
     logs = np.log(np.clip([np.ptp(best) + 0.01, best[-1], trusted], [0.01, 0.03, 0.05], [1, 3, 1]))
@@ -70,3 +75,7 @@ def terms(mixture: np.ndarray, plain: np.ndarray, repaired: np.ndarray) -> np.nd
     """(3, classes): what the three weights multiply."""
     leads = (np.maximum(cosines - usual(cosines), 0) ** 2 for cosines in (plain, repaired))
     return np.array([mixture - mixture.max(), *leads])
+
+
+def fused(weights: np.ndarray, mixture: np.ndarray, plain: np.ndarray, repaired: np.ndarray) -> np.ndarray:
+    return weights @ terms(mixture, plain, repaired)

@@ -20,6 +20,7 @@ SIDE_WORDS = {
     "test": r"test(?:ing|s)?|probes?|query|queries",
     "val": r"val|valid|validate|validation|eval|evaluation|dev|holdout",
 }
+STRAIGHT = str.maketrans("‘’“”–", "''\"\"-")
 _FILLER = r"(?:sets?|data(?:set)?|images?|imgs?|faces?|split|list|dir|\d+)?"
 
 
@@ -168,4 +169,7 @@ def checked_labels(labels: np.ndarray, where: str) -> np.ndarray:
     if labels.dtype.kind != "U":
         return labels.astype(np.int64)
     # A no-break space, or an accent that is stored apart, must not make a second person.
-    return np.array([unicodedata.normalize("NFC", " ".join(label.split())) for label in labels.tolist()])
+    names = [unicodedata.normalize("NFC", " ".join(label.split())) for label in labels.tolist()]
+    first: dict[str, str] = {}
+    # Nor must a word processor's curly apostrophe.
+    return np.array([first.setdefault(name.translate(STRAIGHT), name) for name in names])

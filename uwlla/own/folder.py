@@ -18,6 +18,7 @@ from uwlla.faces.alignment import align_all
 from uwlla.faces.warping import SIZE
 from uwlla.files.images import Depth, is_image, only_images, read_images
 from uwlla.files.sources import File, beside, folders_in, open_files, printable, some_of
+from uwlla.files.text import TEXT_SUFFIXES
 from uwlla.own.collection import Collection, Settings, side_named
 from uwlla.own.lists import is_list, read_list
 from uwlla.own.names import names_by_pattern, names_without_counters, warn_of_like_spellings
@@ -97,7 +98,7 @@ def _from_lists(place: Path, settings: Settings, stack: ExitStack) -> list[Label
     files = stack.enter_context(open_files(place))
     if settings.label_file is not None:
         lists = stack.enter_context(open_files(beside(place, settings.label_file)))
-    elif len(files) == 1 and is_list(files[0]):
+    elif len(files) == 1 and (is_list(files[0]) or place.suffix.lower() in TEXT_SUFFIXES):
         lists, files = files, stack.enter_context(open_files(place.parent))
     else:
         lists = [file for file in files if is_list(file)] if settings.pattern is None else []

@@ -71,7 +71,7 @@ def _trust() -> Values:
         mixture, plain, repaired = size * rng.random((3, rng.integers(2, 20)))
         signs = trust.signs_of(mixture, plain, repaired, min(size, 1), rng.random(), bool(rng.integers(2)))
         yield np.concatenate([signs, np.log(trust.judged_weights(signs)) / 4])
-        yield np.arcsinh(trust.FIXED_WEIGHTS @ trust.terms(mixture, plain, repaired))[:2] / 4
+        yield np.arcsinh(trust.fused(trust.FIXED_WEIGHTS, mixture, plain, repaired))[:2] / 4
 
 
 PARTS: dict[str, Callable[[], Values]] = {
