@@ -1,10 +1,25 @@
-import re
+"""The manual's links, code and headline figures."""
 
+import doctest
+import inspect
+import re
+import runpy
+
+import matplotlib.pyplot as plt
+import numpy as np
 import pytest
 
+import uwlla
 from tests.conftest import ROOT
+from uwlla import baselines, datasets
+from uwlla.corruptions import Corruption
+from uwlla.damage import KEPT_ASIDE, SHAPED_ON, damaged
+from uwlla.experiments.check import stored_experiments
+from uwlla.experiments.store import Store
+from uwlla.reports.results import Results
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
+PUBLIC = [*(getattr(own, name) for own in (uwlla, baselines, datasets) for name in own.__all__), Corruption, damaged]
 
 
 def anchors(page):
@@ -20,6 +35,60 @@ def test_links_lead_somewhere(page):
         assert not anchor or anchor in anchors(target)
 
 
-def test_the_python_example_recognises_faces(capsys):
-    exec(re.search(r"```python\n(.*?)```", (ROOT / "docs/methods.md").read_text(encoding="utf-8"), re.DOTALL)[1], {})
-    assert float(capsys.readouterr().out.split()[0]) > 0.5
+@pytest.fixture
+def figures(monkeypatch):
+    plt.switch_backend("Agg")
+    monkeypatch.setattr(plt, "show", lambda: None)
+    yield plt.get_fignums
+    plt.close("all")
+
+
+def test_the_tutorial_prints_what_it_says(capsys, figures):
+    code = "\n".join(re.findall(r"```python\n(.*?)```", (ROOT / "docs/tutorial.md").read_text("utf-8"), re.DOTALL))
+    exec(code, {})
+    assert capsys.readouterr().out.splitlines() == re.findall(r"^print.*  # (.*)", code, re.MULTILINE)
+    assert len(figures()) == 2
+
+
+def test_the_example_that_needs_the_networks_runs(networks, figures):
+    names = runpy.run_path(str(ROOT / "examples/with_networks_restoring.py"))
+    assert names["answer"].restoration and len(figures()) == 1
+
+
+@pytest.mark.parametrize("thing", PUBLIC, ids=lambda thing: thing.__name__)
+def test_what_is_public_documents_its_parameters_and_results_and_its_examples_run(thing):
+    assert re.search(rf"\.{thing.__name__}$", (ROOT / "docs/reference.rst").read_text("utf-8"), re.MULTILINE)
+    methods = [own for name, own in vars(thing).items() if inspect.isfunction(own) and name[0] != "_"]
+    for function in (
+        [thing] if inspect.isfunction(thing) else [own for own in methods if own.__module__ == thing.__module__]
+    ):
+        text, signature = inspect.getdoc(getattr(thing, function.__name__, function)) or "", inspect.signature(function)
+        documented = re.findall(r"\w+", " ".join(re.findall(r"^\S[^:\n]*", text.partition("Parameters\n---")[2], re.M)))
+        assert text and set(signature.parameters) - {"self"} <= set(documented), function
+        assert signature.return_annotation is None or "Returns\n---" in text, function
+    assert inspect.isfunction(thing) or re.search(r"(Parameters|Attributes)\n *---", thing.__doc__)
+    runner = doctest.DocTestRunner()
+    assert not any(runner.run(test).failed for test in doctest.DocTestFinder().find(thing, globs={}))
+
+
+def test_the_readme_s_figures_are_the_stored_ones():
+    store, text = Store.read(), " ".join((ROOT / "README.md").read_text("utf-8").split())
+    points = {own.name: Results(own, store.find).points for own in stored_experiments(store)}
+
+    def mean(name, method, kinds=None):
+        own = [p for p in points[name] if p.method == method]
+        return np.mean([p.accuracy for p in own if kinds is None or p.cell.config["dataset"]["damage"] in kinds])
+
+    def gaps(*names):
+        compared = [p for name in names for p in points[name] if p.published and p.method not in ("irgsc", "lum")]
+        return np.abs([p.accuracy - p.published for p in compared])
+
+    first, frontal = gaps("table1", "table2"), gaps("table3_lfw3d")
+    assert f"{(first <= 3).sum()} of the {len(first)} published cells are within 3 points" in text and first.max() < 5
+    assert f"mean gap is {gaps('table3').mean():.0f} points on LFW-a" in text
+    assert f"and {frontal.mean():.1f} on frontalised LFW" in text
+    for method in ("hybrid", "spatial_mixture", "uwlla", "network", "igo", "egsnr", "gd_haslr"):
+        assert f"`{method}` {mean('leaderboard', method):.0f}%" in text
+    for kinds in (SHAPED_ON, KEPT_ASIDE):
+        row = [mean("photographs", f"photographs/{name}", kinds) for name in ("plain", "median", "restored")]
+        assert "| {:.0f}% | {:.0f}% | **{:.0f}%** |".format(*row) in text
