@@ -15,13 +15,14 @@ from uwlla.solution import ChunkResult
 
 # The authors' constants: the shape of the prior, ADMM's penalty over the features' mean size, and their stopping rule.
 PRIOR_SHAPE, PENALTY = 1e-6, 20.0
-MOST_PASSES, MOST_LASSO_STEPS, TOLERANCE = 101, 100, 1e-6
+TOLERANCE = 1e-6
 # Among classes with equal votes, their ranks in the three orders count so much.
 RANK_WEIGHTS = (3, 10, 10)
 # A gradient below this share of white is rounding, which must not pick the side of a division by zero.
 FLAT = 4e-4
-# The shortcut's own penalty for each pixel and its cap, which set its speed and not its answer.
-RHO_PER_PIXEL, MOST_SHORTCUT_STEPS = 0.1, 500
+# The shortcut's own penalty for each pixel, which sets its speed and not its answer.
+RHO_PER_PIXEL = 0.1
+# Below this the shortcut's lasso is not the recursion's point of rest.
 LEAST_GAIN = 0.05
 
 
@@ -61,9 +62,11 @@ class GDHASLR(RobustClassifier):
         The penalty on the length of L.
     n_votes : int, default=15
         The classes for which each order votes. Equal votes are decided by the ranks.
+    max_passes, max_steps : int, default=101 and 100
+        The caps of the recursion and of its lasso.
     shortcuts : bool, default=True
         Whether to solve directly for the point at which the recursion comes to rest. False runs the authors' own
-        loops, one probe at a time.
+        loops, one probe at a time. They also take over for a probe that the gallery fits almost exactly.
     image_shape : (int, int), default=None
         Height and width, if the images come as flat rows.
     dtype : {"float32", "float64"}, default="float32"
@@ -76,13 +79,16 @@ class GDHASLR(RobustClassifier):
     shift: float = 0.51
     alpha: float = 100.0
     n_votes: int = 15
+    max_passes: int = 101
+    max_steps: int = 100
     shortcuts: bool = True
 
     def _check_settings(self) -> None:
         check_number("slope", self.slope, above=0)
         check_number("shift", self.shift)
         check_number("alpha", self.alpha, least=0)
-        check_count("n_votes", self.n_votes)
+        for name in ("n_votes", "max_passes", "max_steps"):
+            check_count(name, getattr(self, name))
         check_choice("shortcuts", self.shortcuts, [True, False])
 
     def _prepare(self, gallery: Gallery) -> None:
@@ -125,11 +131,11 @@ class GDHASLR(RobustClassifier):
         final, low_ranks = State(np.zeros((len(features), len(atoms)), atoms.dtype)), np.zeros_like(features)
         for row, (f, beta) in enumerate(zip(features, betas)):
             x, low_rank, dual = final.x[row], low_ranks[row], np.ones_like(f)
-            for _ in range(MOST_PASSES):
+            for _ in range(self.max_passes):
                 last_x, last_low_rank = x, low_rank
                 low_rank = (beta * (x @ atoms - f) + dual) / (beta + 2)
                 low_rank *= max(0, 1 - self.alpha / (beta + 2) / max(np.linalg.norm(low_rank), TINY))
-                x, steps = _fista(gram, atoms @ (f - low_rank + dual / beta), x, step_size)
+                x, steps = _fista(gram, atoms @ (f - low_rank + dual / beta), x, step_size, self.max_steps)
                 dual = dual + beta * (x @ atoms - f - low_rank)
                 final.steps[row] += steps
                 if _stands_still(x, last_x) and _stands_still(low_rank, last_low_rank):
@@ -157,10 +163,16 @@ class GDHASLR(RobustClassifier):
             s.u += dense - sparse
             unrest = np.maximum(row_norms(sparse - s.x), row_norms(dense - sparse))
             s.x, s.converged = sparse, unrest <= tolerance * np.maximum(row_norms(sparse), 0.01)
+            s.converged &= gain > LEAST_GAIN
             s.steps += 1
-            batch.retire(s.converged | (step >= MOST_SHORTCUT_STEPS))
+            batch.retire(s.converged | (step >= 2 * self.max_steps))
         final = batch.final()
-        return final, final.x @ atoms - f
+        low_rank = final.x @ atoms - f
+        if (rest := ~final.converged).any():
+            looped, low_rank[rest] = self._recur(f[rest], atoms, beta[rest])
+            final.x[rest], final.converged[rest] = looped.x, looped.converged
+            final.steps[rest] += looped.steps
+        return final, low_rank
 
 
 def _sobel(images: np.ndarray, axis: int) -> np.ndarray:
@@ -175,9 +187,9 @@ def _threshold(x: np.ndarray) -> np.ndarray:
     return -np.log(PRIOR_SHAPE * (1 + x * x)) / 2
 
 
-def _fista(gram: np.ndarray, pull: np.ndarray, x: np.ndarray, step_size: float) -> tuple[np.ndarray, int]:
+def _fista(gram: np.ndarray, pull: np.ndarray, x: np.ndarray, step_size: float, cap: int) -> tuple[np.ndarray, int]:
     ahead, momentum, steps = x, 1.0, 0
-    while steps < MOST_LASSO_STEPS:
+    while steps < cap:
         last, x = x, soft(ahead - step_size * (gram @ ahead - pull), step_size * _threshold(x))
         steps += 1
         if _stands_still(x, last):

@@ -87,7 +87,8 @@ def _keep_equations(app: Any, what: str, name: str, thing: Any, options: Any, li
 
 def _skip_inherited(app: Any, what: str, name: str, thing: Any, skip: bool, options: Any) -> bool:
     """scikit-learn adds methods of its own to every estimator, and a dataclass's fields are listed above."""
-    return skip or name.endswith("_request") or not (inspect.isfunction(thing) or isinstance(thing, property))
+    is_internal = name.endswith("_request") or name in ("model_files", "warm_up", "refuse")
+    return skip or is_internal or not (inspect.isfunction(thing) or isinstance(thing, property))
 
 
 def _write_index(app: Any, error: Exception | None) -> None:

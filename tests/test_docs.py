@@ -20,6 +20,7 @@ from uwlla.reports.results import Results
 
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 PUBLIC = [*(getattr(own, name) for own in (uwlla, baselines, datasets) for name in own.__all__), Corruption, damaged]
+FOR_THE_HARNESS = ("model_files", "warm_up", "refuse")
 
 
 def anchors(page):
@@ -59,6 +60,7 @@ def test_the_example_that_needs_the_networks_runs(networks, figures):
 def test_what_is_public_documents_its_parameters_and_results_and_its_examples_run(thing):
     assert re.search(rf"\.{thing.__name__}$", (ROOT / "docs/reference.rst").read_text("utf-8"), re.MULTILINE)
     methods = [own for name, own in vars(thing).items() if inspect.isfunction(own) and name[0] != "_"]
+    methods = [own for own in methods if own.__name__ not in FOR_THE_HARNESS]
     for function in (
         [thing] if inspect.isfunction(thing) else [own for own in methods if own.__module__ == thing.__module__]
     ):

@@ -20,7 +20,7 @@ from uwlla.threads import blas_threads, map_chunks, thread_count
 CHUNK_VALUES = 2**21
 MAX_CHUNK = 232
 WORKING_ARRAYS = 24
-RIVALS = 10
+RIVALS, TWO_CLASS_TEMPERATURE = 10, 0.1
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
@@ -136,6 +136,9 @@ class RobustClassifier(ClassifierMixin, BaseEstimator):
 
     def _temperature(self, errors: np.ndarray) -> np.ndarray:
         """For each probe, the usual gap between two wrong classes' errors. Few classes lean on the errors' size."""
+        if errors.shape[1] == 2:
+            # scikit-learn wants the probabilities of two classes to rank the probes as decision_function does.
+            return np.full((len(errors), 1), TWO_CLASS_TEMPERATURE)
         ranked = np.nan_to_num(np.sort(errors, axis=1)[:, : RIVALS + 1], posinf=0)
         # In an exponential tail the i-th gap, times i, has one distribution for every i.
         gaps = (np.diff(ranked, axis=1) * np.arange(1, ranked.shape[1]))[:, 1:].clip(0)

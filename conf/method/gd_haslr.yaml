@@ -12,6 +12,8 @@ slope: 7.3
 shift: 0.51
 alpha: 100.0
 n_votes: 15
+max_passes: 101
+max_steps: 100
 shortcuts: true
 dtype: float32
 n_jobs: -1

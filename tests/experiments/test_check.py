@@ -113,7 +113,7 @@ def test_the_check_vouches_for_nothing_that_it_could_not_run():
     seals = Path(os.environ["UWLLA_CACHE"], "seals")
     before = set(seals.glob("*"))
     run = run_in_copy(CHECK, "--seal", json.dumps(["network ar scarf", "crc ar scarf"]))
-    assert run.returncode == 1 and "1 cells were not checked" in run.stdout and "are current" not in run.stdout
+    assert run.returncode == 1 and "2 cells were not checked" in run.stdout and "are current" not in run.stdout
     assert set(seals.glob("*")) == before and not Path("uwlla/assets/seal.txt").exists()
 
 

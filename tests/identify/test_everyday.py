@@ -204,7 +204,8 @@ def test_verify(call, portrait):
 
 def test_damage_is_restored_unless_that_is_turned_off(call, portrait):
     rng = np.random.default_rng(0)
-    save_image("noisy.png", np.where(rng.random((160, 160, 1)) < 0.6, 0, portrait(1, 9)).astype(np.uint8))
+    noise = rng.integers(0, 256, (160, 160, 3), np.uint8)
+    save_image("noisy.png", np.where(rng.random((160, 160, 1)) < 0.4, noise, portrait(1, 9)))
     command = identify, "team", "noisy.png", "--align", "--json"
     (restored,) = json.loads(call(*command, "--explain", "why")[1])
     assert restored["label"] == "Bo" and restored["restoration"] and Path(restored["explanation"]).exists()

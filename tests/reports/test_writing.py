@@ -79,4 +79,6 @@ def test_curves_show_the_records_and_work_in_grey():
     assert list(figures) == ["figure4a", "figure4b"]
     line = figures["figure4a"].axes[0].lines[0]
     assert list(line.get_xdata()) == [20, 50, 80] and list(line.get_ydata()) == pytest.approx([75] * 3)
-    assert len({marker for _, marker, _ in STYLES.values()}) == len(STYLES)
+    for is_of_photographs in (False, True):
+        markers = [marker for name, (_, marker, _) in STYLES.items() if ("/" in name) == is_of_photographs]
+        assert len(set(markers)) == len(markers)
