@@ -132,7 +132,8 @@ class RobustClassifier(ClassifierMixin, BaseEstimator):
         """
         errors = np.concatenate([part.class_errors for part in self.solve_in_chunks(X)]).astype(float)
         excess = np.nan_to_num(errors - errors.min(axis=1, keepdims=True), posinf=np.inf)
-        return softmax(-excess / self._temperature(errors), axis=1)
+        # However small a lead is, rounding must not make a tie of it.
+        return softmax(-excess / self._temperature(errors) - 1e-12 * (excess > 0), axis=1)
 
     def _temperature(self, errors: np.ndarray) -> np.ndarray:
         """For each probe, the usual gap between two wrong classes' errors. Few classes lean on the errors' size."""
