@@ -89,5 +89,6 @@ def warn_of_mistakes(people: People, is_new: np.ndarray) -> None:
         warnings.warn(message, DataWarning, stacklevel=3)
     if (rows := np.flatnonzero(found.misfiled & np.isin(class_index, changed))).size:
         pictures = some_of([f"{people.sources[row]} ({people.labels[row]})" for row in rows], SHOWN)
-        message = f"{len(rows)} pictures look like nobody else in their folder: {pictures}"
+        subject = "a picture looks" if len(rows) == 1 else f"{len(rows)} pictures look"
+        message = f"{subject} like nobody else in their folder: {pictures}"
         warnings.warn(f"{message}. If one shows somebody else, take it out with --remove", DataWarning, stacklevel=3)
