@@ -84,7 +84,7 @@ def sizes(quick: bool) -> Table:
         parts = [*(chosen & (probes.sizes == size) for size in columns), chosen]
         return [f"{100 * is_right[own].mean():.1f} / {100 * probes.by_better_half[own].mean():.1f}" for own in parts]
 
-    groups = [[[source, *cells(probes.sources == source)] for source in dict.fromkeys(probes.sources)]]
+    groups = [[[source, *cells(probes.sources == source)]] for source in dict.fromkeys(probes.sources)]
     groups.append([["All sources", *cells(np.ones(len(is_right), bool))]])
     note = (
         f"Accuracy in %, of the hybrid / of the half that is better in each condition, on {len(is_right)} probes of "
