@@ -34,7 +34,7 @@ class NMR(RobustClassifier):
         x = (D'D + (lam/mu) I)^-1 D'(y + E - u);   E = SVT(Dx - y + u, 1/mu);   u += Dx - y - E
         label = argmin_c ||Dx - D_c x_c||_*
 
-    NMR learns no weights; those returned are 1 - |E| / max|E|, for display.
+    NMR learns no weights; those returned are ``1 - |E| / max|E|``, for display.
 
     Parameters
     ----------

@@ -34,7 +34,7 @@ class SRC(RobustClassifier):
 
         label = argmin_c ||y - e - D_c x_c||
 
-    SRC learns no weights; those returned are 1 - |e| / max|e|, for display.
+    SRC learns no weights; those returned are ``1 - |e| / max|e|``, for display.
 
     Parameters
     ----------

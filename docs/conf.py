@@ -91,6 +91,11 @@ def _skip_inherited(app: Any, what: str, name: str, thing: Any, skip: bool, opti
     return skip or is_internal or not (inspect.isfunction(thing) or isinstance(thing, property))
 
 
+def _unlink(app: Any, environment: Any, node: Any, text: Any) -> Any:
+    """The docstring of ``score`` is scikit-learn's, and points into its manual."""
+    return text if node["reftarget"] == "accuracy_score" else None
+
+
 def _write_index(app: Any, error: Exception | None) -> None:
     if error is None:
         shutil.copy(Path(app.outdir, "README.html"), Path(app.outdir, "index.html"))
@@ -100,4 +105,5 @@ def setup(app: Any) -> None:
     app.connect("source-read", _complete_page)
     app.connect("autodoc-process-docstring", _keep_equations, priority=100)
     app.connect("autodoc-skip-member", _skip_inherited)
+    app.connect("missing-reference", _unlink)
     app.connect("build-finished", _write_index)
