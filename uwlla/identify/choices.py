@@ -1,21 +1,34 @@
 """What a method needs of a gallery, and which options go together."""
 
+from __future__ import annotations
+
 import warnings
 from pathlib import Path
+from typing import TYPE_CHECKING, TypeGuard
 
-from uwlla.baselines.embedding import Embedding
 from uwlla.checks import check_choice, check_number
 from uwlla.errors import DataWarning, InputError
-from uwlla.estimator import RobustClassifier
 from uwlla.faces.dlib import models
 from uwlla.faces.embedder import Embedder
 from uwlla.faces.warping import SIZE
-from uwlla.hybrid.classifier import Hybrid
 from uwlla.identify.extraction import CROP_SIZE, FaceExtractor
 from uwlla.identify.people import People
 from uwlla.own.collection import Settings
 
+if TYPE_CHECKING:
+    # The regressions take two seconds to import, and the default network needs none of them.
+    from uwlla.estimator import RobustClassifier
+    from uwlla.hybrid.classifier import Hybrid
+
 FINDERS = {"none": "crops, without --align", "dlib": "dlib, by --align", "networks": "the networks, by --align"}
+
+
+def is_hybrid(method: RobustClassifier | None) -> TypeGuard[Hybrid]:
+    if method is None:
+        return False
+    from uwlla.hybrid.classifier import Hybrid
+
+    return isinstance(method, Hybrid)
 
 
 def extractor_for(
@@ -25,6 +38,8 @@ def extractor_for(
     if method is not None and not isinstance(method, Embedder):
         if not aligns:
             return FaceExtractor("none", settings.shape or SIZE)
+        from uwlla.baselines.embedding import Embedding
+
         models.require("--align")
         return FaceExtractor("dlib", settings.shape or SIZE, embeds_with_dlib=isinstance(method, Embedding))
     embedder = Embedder() if method is None else method
@@ -33,7 +48,7 @@ def extractor_for(
         message = "this gallery was saved with its pixels scaled twice, which costs accuracy: enrol the people again"
         warnings.warn(message, DataWarning, stacklevel=3)
         embedder = embedder.as_saved(saved.model)
-    if aligns and not isinstance(method, Hybrid):
+    if aligns and not is_hybrid(method):
         settings.refuse(["size"], "the network sees a face at its own size")
     return FaceExtractor("networks" if aligns else "none", settings.shape or CROP_SIZE, embedder, restore=restore)
 

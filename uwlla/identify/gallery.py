@@ -1,16 +1,18 @@
 """``FaceGallery``: the front of this package, and the work behind `uwlla-identify`."""
 
+from __future__ import annotations
+
 import os
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import replace
 from itertools import islice
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from uwlla.errors import DataWarning, InputError
-from uwlla.estimator import RobustClassifier
 from uwlla.files.sources import some_of, user_path
 from uwlla.identify.answers import Answer
 from uwlla.identify.audit import warn_of_mistakes
@@ -24,6 +26,9 @@ from uwlla.own.collection import Settings
 from uwlla.own.names import warn_of_like_spellings
 from uwlla.progress import progress
 from uwlla.split import describe_classes
+
+if TYPE_CHECKING:
+    from uwlla.estimator import RobustClassifier
 
 
 class FaceGallery:

@@ -1,21 +1,25 @@
 """Hold faces against a gallery's people. There is one matcher for each kind of method."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator
 from functools import cached_property
-from typing import Protocol, cast
+from typing import TYPE_CHECKING, Protocol, cast
 
 import numpy as np
-from scipy.spatial.distance import cdist
 
-from uwlla.estimator import RobustClassifier
 from uwlla.faces.embedder import CosineScorer, Embedder
-from uwlla.hybrid.classifier import Hybrid
 from uwlla.identify.answers import Answer
+from uwlla.identify.choices import is_hybrid
 from uwlla.identify.explanation import Tile, explanation_tiles
 from uwlla.identify.extraction import DetectedFace, FaceExtractor
 from uwlla.identify.open_set import Impostors, chance_of_lead
 from uwlla.identify.people import People
 from uwlla.solution import HybridSolution
+
+if TYPE_CHECKING:
+    from uwlla.estimator import RobustClassifier
+    from uwlla.hybrid.classifier import Hybrid
 
 # A repair can paint a gallery's face over a stranger. It counts only if the mixture agrees, and saw enough of the face.
 DOUBTFUL_LEAD, LEAST_TRUSTED = 0.3, 0.3
@@ -30,8 +34,8 @@ class Matcher(Protocol):
 
 
 def matcher_for(people: People, method: RobustClassifier | None, extractor: FaceExtractor) -> Matcher:
-    if isinstance(extractor.embedder, Hybrid):
-        return HybridMatcher(people, extractor.embedder)
+    if is_hybrid(method):
+        return HybridMatcher(people, cast("Hybrid", extractor.embedder))
     if extractor.embedder is not None:
         return CosineMatcher(people, extractor.embedder)
     if method is None or extractor.embeds_with_dlib:
@@ -84,7 +88,7 @@ class DistanceMatcher:
     def match(self, faces: list[DetectedFace], rate: float | None) -> Iterator[Answer]:
         for face in faces:
             embedding, errors = np.asarray(face.embedding), np.full(len(self.classes), np.inf)
-            np.minimum.at(errors, self.class_index, cdist([embedding], self.people.embeddings)[0])
+            np.minimum.at(errors, self.class_index, np.linalg.norm(self.people.embeddings - embedding, axis=1))
             best = int(errors.argmin())
             tiles = _nearest_tiles(face, embedding, self.people, self.class_index == best).copy
             yield Answer(face, self.classes[best].item(), -float(errors[best]), None, self.classes, errors, tiles)

@@ -1,21 +1,26 @@
 """Whether two pictures show one person."""
 
+from __future__ import annotations
+
 import warnings
 from contextlib import ExitStack
 from dataclasses import dataclass
 from itertools import islice
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from uwlla.checks import check_number
 from uwlla.errors import DataWarning, InputError
-from uwlla.estimator import RobustClassifier
 from uwlla.faces.embedder import Embedder
 from uwlla.files.images import Depth
 from uwlla.identify.choices import extractor_for
 from uwlla.identify.open_set import pair_threshold
 from uwlla.identify.pictures import Source, pictures_in
 from uwlla.own.collection import Settings
+
+if TYPE_CHECKING:
+    from uwlla.estimator import RobustClassifier
 
 RATE = 0.001
 
