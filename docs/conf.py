@@ -21,7 +21,7 @@ include_patterns = [
     "uwlla/assets/*.md",
 ]
 exclude_patterns = [".*", "build", "data", "outputs", "tests", "docs/templates"]
-templates_path = ["templates"]
+templates_path = [str(Path(__file__).with_name("templates"))]
 myst_heading_anchors = 3
 numpydoc_show_class_members = False
 autodoc_typehints = "none"
@@ -30,7 +30,7 @@ maximum_signature_line_length = 90
 sphinx_gallery_conf = {
     "examples_dirs": "examples",
     "gallery_dirs": "docs/examples",
-    "ignore_pattern": "own_method",
+    "ignore_pattern": "/own_method/",
     "nested_sections": False,
     "within_subsection_order": "FileNameSortKey",
     "abort_on_example_error": True,
