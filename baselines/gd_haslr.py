@@ -62,8 +62,10 @@ class GDHASLR(RobustClassifier):
         The penalty on the length of L.
     n_votes : int, default=15
         The classes for which each order votes. Equal votes are decided by the ranks.
-    max_passes, max_steps : int, default=101 and 100
-        The caps of the recursion and of its lasso.
+    max_passes : int, default=101
+        The cap of the recursion.
+    max_steps : int, default=100
+        The cap of its lasso.
     shortcuts : bool, default=True
         Whether to solve directly for the point at which the recursion comes to rest. False runs the authors' own
         loops, one probe at a time. They also take over for a probe that the gallery fits almost exactly.

@@ -2,7 +2,8 @@
 What is done to a damaged photograph?
 =====================================
 
-This needs the two networks, from ``uwlla-data --get models``, so it is not run when the site is built.
+This needs the two networks, from ``uwlla-data --get models``, so it is not run when the site is built. The
+detector hardly takes a synthetic face for a face, so it loses one under damage that a real face survives.
 """
 
 import matplotlib.pyplot as plt
@@ -16,7 +17,7 @@ gallery = FaceGallery()
 gallery.add(photographs.train[:3], "Ana")
 
 figure, grid = plt.subplots(2, 4, figsize=(8, 4.6), layout="constrained")
-for (above, below), kind in zip(grid.T, ["pixels_40", "dark", "fence", "text"]):
+for (above, below), kind in zip(grid.T, ["none", "pixels_40", "blur", "rain"]):
     picture = damaged(photographs.test[0], kind)
     (answer,) = gallery.identify(picture)
     above.imshow(picture)

@@ -67,7 +67,7 @@ def test_what_is_public_documents_its_parameters_and_results_and_its_examples_ru
         text, signature = inspect.getdoc(getattr(thing, function.__name__, function)) or "", inspect.signature(function)
         documented = re.findall(r"\w+", " ".join(re.findall(r"^\S[^:\n]*", text.partition("Parameters\n---")[2], re.M)))
         assert text and set(signature.parameters) - {"self"} <= set(documented), function
-        assert signature.return_annotation is None or "Returns\n---" in text, function
+        assert signature.return_annotation in (None, "None") or "Returns\n---" in text, function
     assert inspect.isfunction(thing) or re.search(r"(Parameters|Attributes)\n *---", thing.__doc__)
     runner = doctest.DocTestRunner()
     assert not any(runner.run(test).failed for test in doctest.DocTestFinder().find(thing, globs={}))

@@ -101,5 +101,7 @@ def test_a_saved_gallery_names_and_refuses_with_its_photographs_gone(call, peopl
     shutil.rmtree("people")
     for number, (_, photograph) in enumerate(people):
         photograph.save(f"{number}.jpg")
-    output = call(identify, "people.npz", *(f"{number}.jpg" for number in range(8)), "--unknown", "--json")[1]
+    # The hybrid gives the cosine a third of the rate.
+    unknown = "--unknown", "0.03" if method == "hybrid" else "0.01"
+    output = call(identify, "people.npz", *(f"{number}.jpg" for number in range(8)), *unknown, "--json")[1]
     assert [answer["label"] for answer in json.loads(output)] == [name for name, _ in people[:6]] + [None, None]

@@ -31,7 +31,8 @@ def _framing() -> Values:
     for zoom, level, step in ((1.6, 0.01, 1), (1.1, 0.3, 1), (0.85, 1, 1), (0.6, 2, 1), (0.9, 0.6, 3)):
         crop = (level * face).repeat(step, axis=0).repeat(step, axis=1)
         points = step * (42 + 48j + zoom * np.array([-18 - 15j, 18 - 15j, 5j, -15 + 25j, 15 + 25j]))
-        yield from map(_sketch, Embedder().views(crop, points))
+        # Single pixels show a zoom that leaves the statistics as they are.
+        yield from (np.append(_sketch(view), view[5::25, 5::25] / 64) for view in Embedder().views(crop, points))
 
 
 def _detection() -> Values:
