@@ -121,7 +121,7 @@ def folders_in(path: Path) -> set[PurePosixPath]:
     elif zipfile.is_zipfile(path):
         with zipfile.ZipFile(path) as zipped:
             names = [zip_name(entry) for entry in zipped.infolist() if entry.is_dir()]
-    elif is_archive(path):
+    elif is_archive(path) and tarfile.is_tarfile(path):
         with tarfile.open(path) as tarred:
             names = [member.name for member in tarred if member.isdir()]
     else:
