@@ -1,8 +1,9 @@
-"""The paper's eight rivals, two later methods, and five references: SRC, CRC, IGO and two trained networks."""
+"""The paper's eight rivals, two later methods, and references: SRC, CRC, IGO, two networks and a noise filter."""
 
 from uwlla.baselines.crc import CRC
 from uwlla.baselines.egsnr import EGSNR
 from uwlla.baselines.embedding import Embedding
+from uwlla.baselines.filtered import FilteredIGO, FilteredNetwork, ImpulseFilter
 from uwlla.baselines.flr_irnnls import FLRIRNNLS
 from uwlla.baselines.gd_haslr import GDHASLR
 from uwlla.baselines.hq import HQ
@@ -27,5 +28,8 @@ __all__ = [
     "RRC",
     "SRC",
     "Embedding",
+    "FilteredIGO",
+    "FilteredNetwork",
+    "ImpulseFilter",
     "Network",
 ]

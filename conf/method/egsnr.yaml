@@ -3,10 +3,12 @@ meta:
   label: EGSNR
   note: not from the paper
   ranges:
-    alpha: {low: 0.03, high: 3.0, log: true}
-    beta: {low: 0.003, high: 0.3, log: true}
-    delta: {low: 0.1, high: 10.0, log: true}
-    unit_length: {choices: [true, false]}
+    # The penalties turn flat at gamma, which must exceed 1. An image of length 1 has no singular value so large, and the
+    # method then loses its point. So the search keeps to pixels from 0 to 1, where a beta below 0.1 takes all for noise.
+    alpha: {low: 0.3, high: 3.0, log: true}
+    beta: {low: 0.1, high: 1.5, log: true, default: 0.3}
+    delta: {low: 0.1, high: 3.0, log: true}
+    unit_length: {choices: [false], default: false}
 # The code of Zhang et al. 2022.
 alpha: 1.0
 beta: 0.1

@@ -4,7 +4,7 @@ meta:
   note: reconstruction
   ranges:
     lam: {low: 1.0e-4, high: 3.0e-2, log: true, default: 1.0e-3}
-    p: {low: 0.5, high: 2.0, default: 1.0}
+    p: {low: 0.5, high: 2.0, most: 2.0, default: 1.0}
     keep: {low: 0.35, high: 0.9, default: 0.6}
   unsourced: [lam, p, keep]
 # No source: from `uwlla-tune method=irgsc --unsourced`, which chooses the same with pixel noise and without.

@@ -4,6 +4,7 @@ meta:
   ranges:
     quantile: {low: 0.35, high: 0.9}
     lam: {low: 2.0e-5, high: 2.0e-3, log: true}
+  thorough: {tol: 0.01, max_passes: 100}   # the stopping rule of UWLLA and F-LR-IRNNLS
 penalty: l1
 lam: 1.0e-4   # Yang et al. 2013, and their code
 # Their paper: 0.8 on clean images, 0.6 under occlusion, and 0.5 under pixel noise alone.

@@ -2,8 +2,10 @@
 
 import json
 import platform
+import re
 import subprocess
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import cache
 from importlib import import_module, metadata
 from pathlib import Path
@@ -15,6 +17,15 @@ RUNTIMES = {".onnx": ("onnx", "onnxruntime"), ".dat": ("dlib",)}
 @cache
 def versions() -> dict[str, str]:
     return {"python": platform.python_version(), **{name: metadata.version(name) for name in LIBRARIES}}
+
+
+@cache
+def processor() -> str:
+    """Its name, which tells whether two records' times compare."""
+    with suppress(OSError):
+        if found := re.search(r"model name\s*: (.+)", Path("/proc/cpuinfo").read_text()):
+            return found[1]
+    return platform.processor() or platform.machine()
 
 
 def versions_for(model_files: Sequence[Path], target: str) -> dict[str, str]:

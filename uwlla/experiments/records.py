@@ -36,6 +36,7 @@ class _Optional(TypedDict, total=False):
     """The SHA-256 of each trained model that ran, and of each file that a setting names. Version 0.1 has none."""
     open_set: dict[str, float]
     """On whole photographs, at a rate of 1%: the % of "strangers" named, and of the "known" named rightly."""
+    processor: str
     stored: bool
     """Set on a record that a run took from the store. It is never written."""
 
@@ -171,6 +172,7 @@ def run_cell(cell: Cell, threads: int | None = None, advance: Callable[[int], ob
         "cpu_seconds_per_probe": result.cpu_seconds / n_test,
         "fit_seconds": result.fit_seconds,
         "threads": threads or thread_count(getattr(model, "n_jobs", None)),
+        "processor": provenance.processor(),
         "config": config,
         "data_fingerprint": problem.fingerprint,
         "data_differences": list(problem.differences),

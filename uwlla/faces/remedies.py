@@ -52,7 +52,7 @@ def _filled(picture: np.ndarray, is_lost: np.ndarray) -> np.ndarray | None:
     guess = picture.mean(axis=(1, 2), keepdims=True)
     for sigma, doubt in ((7, 0.001), (2.5, 0.02), (1, 0.05)):
         sums = _blurred(known, sigma)
-        guess = (sums[:3] + doubt * guess) / (sums[3] + doubt)
+        guess = (sums[:-1] + doubt * guess) / (sums[-1] + doubt)
     return np.where(is_lost, guess, picture)
 
 
@@ -80,7 +80,7 @@ def _share_of_lone_pixels(values: np.ndarray) -> float:
 
 
 def without_impulses(picture: np.ndarray) -> np.ndarray | None:
-    """A pixel of the scene has neighbours of nearly its colour. One that noise has replaced has few."""
+    """A pixel of the scene has neighbours of nearly its colour. One that noise has replaced has few. It may be grey."""
     values, (height, width) = picture.astype(np.int16), picture.shape[1:]
     if _share_of_lone_pixels(values) < 0.012:
         return None

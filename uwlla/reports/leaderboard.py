@@ -87,13 +87,15 @@ def tuning_table(results: Results) -> Table:
             settings = overrides_text(search.chosen).replace("method.", "") or "nothing to tune"
             scores = [search.scores[0], float(np.fmax.reduce(search.scores))]
             numbers = ["" if np.isnan(score) else f"{score:.1f}" for score in scores]
-            rows.append([label, search.dataset, settings, ", ".join(search.at_edge(search.chosen)), *numbers])
+            edges = (", ".join(dict.fromkeys(names)) for names in (search.widened, search.at_edge(search.chosen)))
+            rows.append([label, search.dataset, settings, *edges, *numbers])
         groups.append(rows)
     note = (
         "The scores are mean accuracies in % on the development probes. The chosen one is the highest of many, so it "
-        "leans high. A value at the edge lies in the outer tenth of its range, and a wider range may do better."
+        "leans high. A value is at the edge if it lies in the outer tenth of a range that could be wider. The search "
+        "then widens that range by a fifth and tries the new end, for as long as it has trials left."
     )
-    header = ["Method", "Data", "Chosen setting", "At the edge", "Default's score", "Chosen score"]
+    header = ["Method", "Data", "Chosen setting", "Widened", "Still at the edge", "Default's score", "Chosen score"]
     return Table(
-        "The settings that the search chose", header, groups, 4, [note, *footnotes(list(results.methods.values()))]
+        "The settings that the search chose", header, groups, 5, [note, *footnotes(list(results.methods.values()))]
     )

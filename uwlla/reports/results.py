@@ -87,7 +87,7 @@ class Results:
 
     @property
     def is_complete(self) -> bool:
-        trials = [trial for search in self.searches for trial in search.trials if trial.cells]
+        trials = [trial for search in self.searches for trial in search.trials if trial.cells and not trial.may_fail]
         return all(point.records for point in self.points) and all(trial.accuracies for trial in trials)
 
     @property

@@ -1,13 +1,13 @@
 """Tune each method for each data set on the development subjects, and then test it on the others."""
 
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from itertools import product
 
 from uwlla.errors import InputError
 from uwlla.experiments.plan.conditions import Condition, Spec, read_spec
 from uwlla.experiments.plan.experiment import Entry, Experiment, Planner
-from uwlla.experiments.plan.search import ScoreFinder
+from uwlla.experiments.plan.search import ScoreFinder, Search, Trial
 from uwlla.experiments.plan.settings import compose, resolved
 from uwlla.experiments.plan.tuning import plan_search
 
@@ -39,10 +39,24 @@ def plan(
     return Experiment(name, spec, [], [plan_search(planner, m, group, spec) for group in groups for m in methods])
 
 
-def collect_trials(planner: Planner, experiment: Experiment, find: ScoreFinder) -> None:
-    """Score the searches, and add an entry for each method's chosen setting in each condition."""
-    for search in experiment.searches:
-        search.collect(find)
+Runner = Callable[[Sequence[Trial]], object]
+
+
+def finish_searches(planner: Planner, searches: Sequence[Search], find: ScoreFinder, run: Runner) -> None:
+    """In rounds, because a trial may depend on the scores before it."""
+    trials = [trial for search in searches for trial in search.trials]
+    while trials:
+        run(trials)
+        for search in searches:
+            search.collect(find)
+        trials = [search.plan_next(planner.builds) for search in searches if search.reserve]
+
+
+def collect_trials(
+    planner: Planner, experiment: Experiment, find: ScoreFinder, run: Runner = lambda trials: None
+) -> None:
+    """Finish the searches, and add an entry for each method's chosen setting in each condition."""
+    finish_searches(planner, experiment.searches, find, run)
     spec = experiment.spec
     limit = planner.limit({"limit": QUICK_PROBES} if planner.settings["quick"] else spec)
     for dataset, conditions in conditions_by_dataset(spec).items():

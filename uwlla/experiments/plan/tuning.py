@@ -11,11 +11,13 @@ from uwlla.errors import InputError
 from uwlla.experiments.plan.cell import Cell
 from uwlla.experiments.plan.conditions import Condition, Spec
 from uwlla.experiments.plan.experiment import Planner
-from uwlla.experiments.plan.ranges import read_ranges, trial_settings
+from uwlla.experiments.plan.ranges import read_ranges, read_thorough, trial_settings
 from uwlla.experiments.plan.search import Search, Trial
 from uwlla.experiments.plan.settings import meta_of
 
 TRIALS, QUICK_TRIALS = 16, 2
+# The first so many never give way to a follow-up.
+FIXED_TRIALS = 12
 DEFAULT_PROBES, QUICK_PROBES = 60, 4
 # Settings of a data set that choose the probes and leave the gallery as it is.
 PROBE_KEYS = ("subset", "disguise")
@@ -48,7 +50,9 @@ def plan_search(
         ]
     except InputError as error:
         raise InputError(f"meta.ranges of method={method} are too wide: {error}") from None
-    return Search(method, dataset, ranges, ordered, trials)
+    # The constants of the paper's tables are chosen over several data sets, which must then share their trials.
+    fixed = len(trials) if unsourced_only else FIXED_TRIALS
+    return Search(method, dataset, ranges, ordered, trials[:fixed], trials[fixed:], read_thorough(method, node))
 
 
 def scores_in_paper(searches: Sequence[Search], noise: bool) -> list[float]:

@@ -1,7 +1,7 @@
 """What one command runs: its settings, its launcher, and where it finds records."""
 
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Container, Sequence
 from pathlib import Path
 
 from uwlla.checks import check_choice, check_jobs
@@ -11,7 +11,7 @@ from uwlla.experiments.plan import leaderboard
 from uwlla.experiments.plan.cell import Cell, forget_data
 from uwlla.experiments.plan.conditions import RENAMED, Condition, read_spec
 from uwlla.experiments.plan.experiment import Experiment, Planner
-from uwlla.experiments.plan.search import Search
+from uwlla.experiments.plan.search import Search, Trial
 from uwlla.experiments.plan.settings import GROUPS, compose, quote_paths, resolved
 from uwlla.experiments.plan.tuning import plan_search
 from uwlla.experiments.records import Record, finished_record
@@ -72,11 +72,10 @@ class Campaign:
         return True
 
     def run_experiments(self, experiments: Sequence[Experiment]) -> None:
-        if trials := [cell for experiment in experiments for search in experiment.searches for cell in search.cells]:
+        if any(search.cells for experiment in experiments for search in experiment.searches):
             print("Tuning on the development subjects.")
-            self.run(trials)
         for experiment in experiments:
-            leaderboard.collect_trials(self.planner, experiment, self.find)
+            leaderboard.collect_trials(self.planner, experiment, self.find, self._run_trials)
         self.run([entry.cell for experiment in experiments for entry in experiment.entries])
 
     def tune(
@@ -98,12 +97,15 @@ class Campaign:
             raise InputError(
                 f"method={method} has nothing to tune: add {wanted} to its YAML, as in conf/method/nmr.yaml"
             )
-        self.run([cell for search in searches for cell in search.cells])
-        for search in searches:
-            search.collect(self.find)
+        leaderboard.finish_searches(self.planner, searches, self.find, self._run_trials)
         return searches
 
-    def run(self, cells: Sequence[Cell]) -> None:
+    def _run_trials(self, trials: Sequence[Trial]) -> None:
+        if cells := [cell for trial in trials for cell in trial.cells]:
+            self.run(cells, {cell.key for trial in trials if trial.may_fail for cell in trial.cells})
+
+    def run(self, cells: Sequence[Cell], may_fail: Container[str] = ()) -> None:
+        """``may_fail`` has the keys of the cells whose failure is an answer, and no fault."""
         for description in dict.fromkeys(f"{cell.protocol}: {cell.facts.description}" for cell in cells):
             if description not in self._described:
                 self._described.add(description)
@@ -113,7 +115,7 @@ class Campaign:
             print(f"{len({cell.settings_key for cell in cells if self._stored(cell)})} cells come from the store.")
         own = {cell.key: cell for cell in cells if not self._stored(cell)}
         failures = run_missing(list(own.values()), ensure_folder(self.output), self.launcher)
-        self.failures += [f"{own[key].name}: {reason}" for key, reason in failures.items()]
+        self.failures += [f"{own[key].name}: {reason}" for key, reason in failures.items() if key not in may_fail]
 
     def find(self, cell: Cell) -> Record | None:
         """The stored record if it is current, and otherwise the cell's own."""

@@ -1,0 +1,5 @@
+defaults:
+  - igo
+  - _self_
+_target_: uwlla.baselines.FilteredIGO
+meta: {label: Filtered IGO}

@@ -1,0 +1,5 @@
+defaults:
+  - network
+  - _self_
+_target_: uwlla.baselines.FilteredNetwork
+meta: {label: Filtered network}
