@@ -97,6 +97,8 @@ class GDHASLR(RobustClassifier):
         self.features_ = self._features(gallery.images())
         self.rho_ = RHO_PER_PIXEL * gallery.atoms.shape[1]
         self.inverses_ = [RidgeInverse(Spectrum(atoms), 1.0, self.rho_) for atoms in self.features_]
+        # Most galleries never need the authors' loops, so their Gram matrices wait until a probe does.
+        self.grams_: dict[int, tuple[np.ndarray, float]] = {}
 
     def _features(self, images: np.ndarray) -> list[np.ndarray]:
         orders, horizontal, vertical = [], images.astype(np.float64), images.astype(np.float64)
@@ -110,9 +112,9 @@ class GDHASLR(RobustClassifier):
     def _solve_chunk(self, probes: np.ndarray) -> ChunkResult:
         gallery, finals, ranks, misfits = self.gallery_, [], [], []
         features = self._features(probes.reshape(-1, *gallery.shape))
-        for f, atoms, inverse in zip(features, self.features_, self.inverses_):
+        for order, (f, atoms) in enumerate(zip(features, self.features_)):
             beta = PENALTY / np.maximum(np.abs(f).mean(axis=1), 1e-6)
-            final, low_rank = self._at_rest(f, atoms, inverse, beta) if self.shortcuts else self._recur(f, atoms, beta)
+            final, low_rank = (self._at_rest if self.shortcuts else self._recur)(f, order, beta)
             target = f - low_rank
             errors = np.stack([row_norms(target - final.x[:, c] @ atoms[c]) for c in gallery.class_slices], axis=1)
             ranks.append(errors.argsort(axis=1, kind="stable").argsort(axis=1))
@@ -126,10 +128,13 @@ class GDHASLR(RobustClassifier):
         steps, converged = np.sum([s.steps for s in finals], axis=0), np.all([s.converged for s in finals], axis=0)
         return ChunkResult(finals[0].x, weights, faces @ gallery.atoms, errors, steps, converged)
 
-    def _recur(self, features: np.ndarray, atoms: np.ndarray, betas: np.ndarray) -> tuple[State, np.ndarray]:
+    def _recur(self, features: np.ndarray, order: int, betas: np.ndarray) -> tuple[State, np.ndarray]:
         """The authors' loops. Returns the final state and L."""
-        gram = atoms @ atoms.T
-        step_size = 1 / max(float(np.linalg.eigvalsh(gram)[-1]), TINY)
+        atoms = self.features_[order]
+        if order not in self.grams_:
+            gram = atoms @ atoms.T
+            self.grams_[order] = gram, 1 / max(float(np.linalg.eigvalsh(gram)[-1]), TINY)
+        gram, step_size = self.grams_[order]
         final, low_ranks = State(np.zeros((len(features), len(atoms)), atoms.dtype)), np.zeros_like(features)
         for row, (f, beta) in enumerate(zip(features, betas)):
             x, low_rank, dual = final.x[row], low_ranks[row], np.ones_like(f)
@@ -146,12 +151,11 @@ class GDHASLR(RobustClassifier):
             final.x[row], low_ranks[row] = x, low_rank
         return final, low_ranks
 
-    def _at_rest(
-        self, f: np.ndarray, atoms: np.ndarray, inverse: RidgeInverse, beta: np.ndarray
-    ) -> tuple[State, np.ndarray]:
+    def _at_rest(self, f: np.ndarray, order: int, beta: np.ndarray) -> tuple[State, np.ndarray]:
         """At rest L = Ax - f and Z = (2 + alpha / ||L||) L. So x solves one lasso of f, whose threshold is divided
         by gain = 2 - (2 + alpha / ||L||) / beta. ADMM solves it here. Returns the final state and L.
         """
+        atoms, inverse = self.features_[order], self.inverses_[order]
         x = np.zeros((len(f), len(atoms)), f.dtype)
         batch = Batch(_Shortcut(x, x.copy(), correlations(f, atoms), row_dots(f, f), beta.copy()))
         tolerance = max(TOLERANCE, 1000 * float(np.finfo(f.dtype).eps))
@@ -171,7 +175,7 @@ class GDHASLR(RobustClassifier):
         final = batch.final()
         low_rank = final.x @ atoms - f
         if (rest := ~final.converged).any():
-            looped, low_rank[rest] = self._recur(f[rest], atoms, beta[rest])
+            looped, low_rank[rest] = self._recur(f[rest], order, beta[rest])
             final.x[rest], final.converged[rest] = looped.x, looped.converged
             final.steps[rest] += looped.steps
         return final, low_rank

@@ -59,7 +59,7 @@ class Network(Embedder, RobustClassifier):
 
     def _solve_chunk(self, probes: np.ndarray) -> ChunkResult:
         gallery = self.gallery_
-        faces = np.array([self.embed(self.views(probe.reshape(gallery.shape), self.points_)) for probe in probes])
+        faces = np.array([self.embed_crop(probe.reshape(gallery.shape), self.points_) for probe in probes])
         errors = 1 - self.scorer_(faces.astype(float)).astype(probes.dtype)
         x = np.array([gallery.class_fit(c, probe) for c, probe in zip(errors.argmin(axis=1), probes)])
         return gallery.result(

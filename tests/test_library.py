@@ -73,7 +73,7 @@ def test_it_runs_where_nothing_can_be_cached():
         if folder.is_dir():
             (folder / "__pycache__").touch()
     script = (
-        "import numpy as np; from uwlla import UWLLA; from uwlla.spatial_mixture.em import _dot;"
+        "import numpy as np; from uwlla import UWLLA; from uwlla.methods.spatial_mixture.em import _dot;"
         "print(_dot(np.ones(3), np.ones(3)))"
     )
     environment = {"HOME": os.devnull, "XDG_CACHE_HOME": os.devnull, "PYTHONPATH": os.getcwd()}

@@ -1,4 +1,4 @@
-"""Robust classifiers for face recognition. The rivals are in ``uwlla.baselines``."""
+"""Robust classifiers for face recognition. ``uwlla.methods`` offers them all."""
 
 import os
 

@@ -1,12 +1,12 @@
 from .estimator import RobustClassifier as RobustClassifier
 from .experiments.records import read_records as read_records
-from .hybrid.classifier import Hybrid as Hybrid
 from .identify.answers import Answer as Answer
 from .identify.gallery import FaceGallery as FaceGallery
 from .identify.verification import Verification as Verification
 from .identify.verification import verify as verify
+from .methods.hybrid.classifier import Hybrid as Hybrid
+from .methods.spatial_mixture.classifier import SpatialMixture as SpatialMixture
+from .methods.unified.classifier import UWLLA as UWLLA
 from .own.collection import Settings as Settings
 from .solution import HybridSolution as HybridSolution
 from .solution import Solution as Solution
-from .spatial_mixture import SpatialMixture as SpatialMixture
-from .unified import UWLLA as UWLLA

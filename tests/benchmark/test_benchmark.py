@@ -11,7 +11,7 @@ from uwlla.benchmark import galleries, measure, parts, strangers, trust
 from uwlla.benchmark.hybrid_scores import Scores
 from uwlla.benchmark.plain import PlainUwlla
 from uwlla.cli import bench, paper
-from uwlla.hybrid.trust import fused
+from uwlla.methods.hybrid.trust import fused
 
 
 def test_the_plain_solver_does_the_same_work(faces, occluded):

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 from scipy import ndimage, stats
 
+from uwlla.methods.spatial_mixture.class_models import held_out_scale
 from uwlla.numerics.gallery import Gallery
 from uwlla.released.mixture import Hypotheses, Stage, advance
-from uwlla.spatial_mixture.class_models import held_out_scale
 
 
 @pytest.mark.parametrize(("shape", "radius"), [((14, 11), 2), ((3, 40), 5)])

@@ -19,16 +19,16 @@ from uwlla.experiments.plan.cell import Cell
 from uwlla.experiments.plan.settings import build_method
 from uwlla.experiments.store import Store
 from uwlla.faces.embedder import Embedder, unit
-from uwlla.hybrid.classifier import Hybrid
 from uwlla.identify.extraction import CROP_SIZE, DetectedFace
 from uwlla.identify.gallery import FaceGallery
 from uwlla.identify.matching import CosineMatcher
 from uwlla.identify.people import People
 from uwlla.identify.pictures import Picture
 from uwlla.identify.storage import GalleryFiles, load
+from uwlla.methods.hybrid.classifier import Hybrid
+from uwlla.methods.spatial_mixture import SpatialMixture
 from uwlla.progress import progress
 from uwlla.reports.formats import Table
-from uwlla.spatial_mixture import SpatialMixture
 from uwlla.split import spread_over_classes
 
 PICTURES, PROBES = 3, 200

@@ -17,12 +17,12 @@ from uwlla.errors import DataWarning
 from uwlla.faces.embedder import Embedder
 from uwlla.files.cache import remembered
 from uwlla.files.images import Depth
-from uwlla.hybrid.classifier import Hybrid
 from uwlla.identify.enrolment import Enroller, enrol
 from uwlla.identify.extraction import DetectedFace, FaceExtractor
 from uwlla.identify.matching import HybridMatcher
 from uwlla.identify.people import People
 from uwlla.identify.pictures import Picture, pictures_in
+from uwlla.methods.hybrid.classifier import Hybrid
 from uwlla.progress import progress
 from uwlla.split import Split
 

@@ -7,7 +7,7 @@ from scipy.optimize import minimize
 from scipy.special import log_softmax
 
 from uwlla.benchmark.hybrid_scores import Scores, hybrid_scores
-from uwlla.hybrid import trust
+from uwlla.methods.hybrid import trust
 from uwlla.reports.formats import Table
 
 # Which of the constant and the eight signs each of the three weights may follow.
@@ -69,9 +69,7 @@ def fitted_constants(quick: bool) -> Table:
         for name, row, weight in zip(("w_m", "w_c", "w_r"), judged, fixed)
     ]
     gap = np.abs(judged - trust.LOG_WEIGHTS).max()
-    note = (
-        f"From {len(probes.truth)} probes. LOG_WEIGHTS in uwlla/hybrid/trust.py differ from these by up to {gap:.2f}."
-    )
+    note = f"From {len(probes.truth)} probes. LOG_WEIGHTS in hybrid/trust.py differ from these by up to {gap:.2f}."
     return Table("The hybrid's trust", ["", "constant", *trust.Signs._fields, "Fixed weight"], groups, 1, [note])
 
 

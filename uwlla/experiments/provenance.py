@@ -41,8 +41,9 @@ def commit() -> str:
     root = Path(__file__).resolve().parents[2]
     if (root / ".git").exists():
         try:
-            results = [f":!uwlla/assets/{name}" for name in ("store.json.xz", "seal.txt")]
-            edits = _git(root, "status", "--porcelain", "--", "uwlla", "baselines", "conf", *results)
+            edits = _git(
+                root, "status", "--porcelain", "--", "uwlla", "baselines", "conf", ":!uwlla/assets/store.json.xz"
+            )
             return _git(root, "rev-parse", "--short=12", "HEAD") + ("-dirty" if edits else "")
         except (OSError, subprocess.CalledProcessError):
             return "unknown"

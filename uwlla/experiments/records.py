@@ -20,7 +20,7 @@ from uwlla.experiments.plan.fingerprints import code_fingerprint
 from uwlla.experiments.plan.published import published_for
 from uwlla.experiments.plan.settings import Config, arguments_of, build_method, target_of
 from uwlla.experiments.statistics import subject_interval
-from uwlla.faces.model_files import checksum
+from uwlla.files.checksums import checksum
 from uwlla.files.sources import user_path
 from uwlla.files.writing import ensure_folder, write_atomically
 from uwlla.identify.classifier import PhotographClassifier

@@ -126,9 +126,13 @@ class Store:
 
     def _failures(self, names: Iterable[str]) -> dict[str, str]:
         failures = {}
-        for name, found in replay({name: self.golden[name]["question"] for name in names}).items():
+        # Stores of version 0.3 also hold outputs of single parts, which recomputing now covers.
+        questions = {
+            name: self.golden[name]["question"] for name in names if "part" not in self.golden[name]["question"]
+        }
+        for name, found in replay(questions).items():
             kind, subject, *_ = self.golden[name]["topic"].split()
-            what = {"method": f"method={subject}", "data": f"dataset={subject}, or its corruption,"}.get(kind, subject)
+            what = f"method={subject}" if kind == "method" else f"dataset={subject}, or its corruption,"
             if isinstance(found, MissingExtraError):
                 failures[name] = f"{what} {UNCHECKED}"
             elif isinstance(found, Exception):

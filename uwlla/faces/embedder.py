@@ -16,8 +16,9 @@ from uwlla.errors import DataWarning, InputError
 from uwlla.faces import runtime
 from uwlla.faces.detection import detect
 from uwlla.faces.framing import SIDE, TEMPLATE, fitted
-from uwlla.faces.model_files import DETECTOR, EMBEDDER, checksum, models_folder, published_file, require_runtime
+from uwlla.faces.model_files import DETECTOR, EMBEDDER, models_folder, published_file, require_runtime
 from uwlla.files.cache import remembered
+from uwlla.files.checksums import checksum
 from uwlla.files.sources import user_path
 from uwlla.progress import progress
 from uwlla.threads import map_chunks
@@ -102,6 +103,10 @@ class Embedder:
     def embed(self, frames: Sequence[np.ndarray]) -> np.ndarray:
         """The mean embedding, of length 1, of some views of one face."""
         return mean_direction([self.features(frame) for frame in frames])
+
+    def embed_crop(self, crop: np.ndarray, points: np.ndarray) -> np.ndarray:
+        """Of a grey crop with intensities from 0 to 1, in which the five points lie there."""
+        return self.embed(self.views(crop, points))
 
     def views(self, crop: np.ndarray, points: np.ndarray) -> list[np.ndarray]:
         """Of a grey crop with intensities from 0 to 1, which seldom fills the network's frame."""

@@ -1,17 +1,16 @@
 """The trained models' files: where they are, their checksums, and fetching them when asked."""
 
-import hashlib
 import importlib.util
 import os
 import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
 from uwlla.errors import InputError, MissingExtraError
 from uwlla.files.cache import cache_folder
+from uwlla.files.checksums import checksum
 from uwlla.files.fetching import cause_of, fetched, refuse_if_offline
 from uwlla.files.sources import user_path
 from uwlla.files.writing import ensure_folder, write_atomically
@@ -46,20 +45,6 @@ GET = "run `uwlla-data --get models`"
 
 def models_folder() -> Path:
     return user_path(os.environ.get("UWLLA_MODELS") or cache_folder() / "models")
-
-
-def checksum(path: Path) -> str:
-    status = path.stat()
-    return _checksum(path.resolve(), status.st_size, (status.st_mtime_ns, status.st_ctime_ns))
-
-
-@cache
-def _checksum(path: Path, size: int, changed: tuple[int, int]) -> str:
-    digest = hashlib.sha256()
-    with path.open("rb") as stream:
-        while piece := stream.read(2**22):
-            digest.update(piece)
-    return digest.hexdigest()
 
 
 def require_runtime(what: str) -> None:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from uwlla.errors import InputError
-from uwlla.faces.model_files import checksum
+from uwlla.files.checksums import checksum
 
 CPU = "CPUExecutionProvider"
 _loading = threading.Lock()

@@ -29,21 +29,31 @@ class Member(NamedTuple):
     read: Callable[[], bytes]
 
 
-# A member's name, and the member or the name that a symbolic link points to.
-Entry = tuple[str, Member | str]
+# A member's name, and the member or the name that a symbolic link points to. A folder has None.
+Entry = tuple[str, Member | str | None]
 
 
 def members(path: Path, stack: ExitStack) -> dict[str, Member]:
     """By name. A name that starts with / or ../ leaves the archive's folder; nothing is ever read from there."""
+    return _follow_links(path, {name: entry for name, entry in _entries(path, stack).items() if entry is not None})
+
+
+def folders(path: Path) -> list[str]:
+    """Those that the archive lists."""
+    with ExitStack() as stack:
+        return [name for name, entry in _entries(path, stack).items() if entry is None]
+
+
+def _entries(path: Path, stack: ExitStack) -> dict[str, Member | str | None]:
     stream = stack.enter_context(path.open("rb"))
     start = stream.read(6)
-    entries: dict[str, Member | str] = {}
+    entries = {}
     found = _zip_entries(stream, stack) if start.startswith(b"PK") else _tar_entries(path, stream, start, stack)
     for count, (name, entry) in enumerate(found, start=1):
         limits.check(f"{path} holds at least", count, limits.MAX_FILES, "files")
         # Of two members with one name, unpacking leaves the later.
         entries[_normal(name)] = entry
-    return _follow_links(path, entries)
+    return entries
 
 
 def _normal(name: str) -> str:
@@ -61,7 +71,9 @@ def _zip_entries(stream: IO[bytes], stack: ExitStack) -> Iterator[Entry]:
         zipped.open(entry).close()
         if stat.S_ISLNK(entry.external_attr >> 16) and entry.file_size < 4096:
             yield zip_name(entry), zipped.read(entry).decode(errors="surrogateescape")
-        elif not entry.filename.endswith(("/", "\\")):
+        elif entry.filename.endswith(("/", "\\")):
+            yield zip_name(entry), None
+        else:
             yield zip_name(entry), Member(entry.file_size, entry.header_offset, partial(zipped.read, entry))
 
 
@@ -92,6 +104,7 @@ def _tar_entries(path: Path, stream: IO[bytes], start: bytes, stack: ExitStack) 
         elif member.issym():
             entry = member.linkname
         else:
+            yield from [(member.name, None)] * member.isdir()
             continue
         files[_normal(member.name)] = entry
         yield member.name, entry

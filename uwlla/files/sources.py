@@ -14,7 +14,7 @@ from pathlib import Path, PurePosixPath
 
 from uwlla.errors import InputError, MissingDataError
 from uwlla.files import limits
-from uwlla.files.archives import members, zip_name
+from uwlla.files.archives import folders, members
 from uwlla.messages import printable as printable
 
 ARCHIVE_SUFFIXES = (".zip", ".tar", ".tgz", ".tar.gz", ".tar.bz2", ".tbz2", ".tar.xz", ".txz")
@@ -118,14 +118,8 @@ def folders_in(path: Path) -> set[PurePosixPath]:
         names = [
             Path(folder, name).relative_to(path).as_posix() for folder, inner, _ in os.walk(path) for name in inner
         ]
-    elif zipfile.is_zipfile(path):
-        with zipfile.ZipFile(path) as zipped:
-            names = [zip_name(entry) for entry in zipped.infolist() if entry.is_dir()]
-    elif is_archive(path) and tarfile.is_tarfile(path):
-        with tarfile.open(path) as tarred:
-            names = [member.name for member in tarred if member.isdir()]
     else:
-        names = []
+        names = folders(path) if is_archive(path) else []
     return {folder for folder in map(PurePosixPath, names) if not any(map(_is_clutter, folder.parts))}
 
 

@@ -18,17 +18,13 @@ from uwlla.own.collection import Settings
 if TYPE_CHECKING:
     # The regressions take two seconds to import, and the default network needs none of them.
     from uwlla.estimator import RobustClassifier
-    from uwlla.hybrid.classifier import Hybrid
+    from uwlla.methods.hybrid.classifier import Hybrid
 
 FINDERS = {"none": "crops, without --align", "dlib": "dlib, by --align", "networks": "the networks, by --align"}
 
 
 def is_hybrid(method: RobustClassifier | None) -> TypeGuard[Hybrid]:
-    if method is None:
-        return False
-    from uwlla.hybrid.classifier import Hybrid
-
-    return isinstance(method, Hybrid)
+    return hasattr(method, "fit_embedded")
 
 
 def extractor_for(

@@ -14,13 +14,13 @@ from sklearn.base import BaseEstimator, ClassifierMixin
 from uwlla.errors import DataWarning
 from uwlla.faces.embedder import Embedder
 from uwlla.files.images import Depth
-from uwlla.hybrid.classifier import Hybrid
 from uwlla.identify.answers import Answer
 from uwlla.identify.choices import extractor_for
 from uwlla.identify.enrolment import enrol
 from uwlla.identify.matching import matcher_for
 from uwlla.identify.people import People
 from uwlla.identify.pictures import pictures_in
+from uwlla.methods.hybrid.classifier import Hybrid
 from uwlla.own.collection import Settings
 
 RATE = 0.01

@@ -16,9 +16,9 @@ from uwlla.faces.dlib.embedding import embed_photograph
 from uwlla.faces.dlib.finding import find_face
 from uwlla.faces.embedder import Embedder, mean_direction
 from uwlla.faces.framing import SIDE, TEMPLATE
-from uwlla.faces.model_files import checksum
 from uwlla.faces.restoration import Shown, best_faces
 from uwlla.faces.warping import warped
+from uwlla.files.checksums import checksum
 from uwlla.files.images import resized
 from uwlla.identify.pictures import Picture
 from uwlla.threads import map_chunks, thread_count

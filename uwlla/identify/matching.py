@@ -19,7 +19,7 @@ from uwlla.solution import HybridSolution
 
 if TYPE_CHECKING:
     from uwlla.estimator import RobustClassifier
-    from uwlla.hybrid.classifier import Hybrid
+    from uwlla.methods.hybrid.classifier import Hybrid
 
 # A repair can paint a gallery's face over a stranger. It counts only if the mixture agrees, and saw enough of the face.
 DOUBTFUL_LEAD, LEAST_TRUSTED = 0.3, 0.3
@@ -67,13 +67,14 @@ class CosineMatcher:
                 None if rate is None else float(self.impostors.threshold(cosines, rate)),
             )
             label = self.classes[best].item() if least is None or score >= least else None
-            tiles = _nearest_tiles(face, embedding, self.people, self.class_index == best)
+            own = np.flatnonzero(self.class_index == best)
+            tiles = _tiles(face, self.people.images[own[(self.people.embeddings[own] @ embedding).argmax()]])
             yield Answer(face, label, score, least, self.classes, 1 - cosines, tiles.copy)
 
     def _embedding(self, face: DetectedFace) -> np.ndarray:
         if face.embedding is not None:
             return face.embedding
-        return self.embedder.embed(self.embedder.views(face.crop / 255, np.asarray(self.people.points)))
+        return self.embedder.embed_crop(face.crop / 255, np.asarray(self.people.points))
 
 
 class DistanceMatcher:
@@ -88,9 +89,9 @@ class DistanceMatcher:
     def match(self, faces: list[DetectedFace], rate: float | None) -> Iterator[Answer]:
         for face in faces:
             embedding, errors = np.asarray(face.embedding), np.full(len(self.classes), np.inf)
-            np.minimum.at(errors, self.class_index, np.linalg.norm(self.people.embeddings - embedding, axis=1))
-            best = int(errors.argmin())
-            tiles = _nearest_tiles(face, embedding, self.people, self.class_index == best).copy
+            distances = np.linalg.norm(self.people.embeddings - embedding, axis=1)
+            np.minimum.at(errors, self.class_index, distances)
+            best, tiles = int(errors.argmin()), _tiles(face, self.people.images[distances.argmin()]).copy
             yield Answer(face, self.classes[best].item(), -float(errors[best]), None, self.classes, errors, tiles)
 
 
@@ -123,17 +124,16 @@ class HybridMatcher:
 
     def halves(self, faces: list[DetectedFace]) -> HybridSolution:
         solution = cast(HybridSolution, self.model.solve(np.array([face.crop for face in faces])))
-        for row, face in zip(solution.network_scores, faces):
+        for index, face in enumerate(faces):
             if face.embedding is not None:
-                # The photograph's own colour face says more than its grey crop.
-                row[:] = self.model.scorer_(face.embedding[None])[0]
+                self.model.take_photograph(solution, index, face.embedding)
         return solution
 
     def match(self, faces: list[DetectedFace], rate: float | None) -> Iterator[Answer]:
         solution, classes = self.halves(faces), self.model.classes_
         halves = zip(solution.mixture_scores, solution.network_scores, solution.repaired_scores, solution.weights)
         for index, (face, (mixture, plain, repaired, weights)) in enumerate(zip(faces, halves)):
-            errors = -self.model.fuse(mixture, plain, repaired, weights, face.embedding is not None)
+            errors = solution.class_errors[index].astype(float)
             best = errors.argmin()
             chance = chance_of_lead(mixture) if best == mixture.argmax() else 1.0
             is_credible = chance < DOUBTFUL_LEAD and weights.mean() > LEAST_TRUSTED
@@ -147,7 +147,5 @@ class HybridMatcher:
             yield Answer(face, label, score, least, classes, errors, tiles, evidence)
 
 
-def _nearest_tiles(face: DetectedFace, embedding: np.ndarray, people: People, is_theirs: np.ndarray) -> list[Tile]:
-    own = np.flatnonzero(is_theirs)
-    nearest = own[np.linalg.norm(people.embeddings[own] - embedding, axis=1).argmin()]
-    return [("Probe", face.crop), ("Nearest", people.images[nearest])]
+def _tiles(face: DetectedFace, nearest: np.ndarray) -> list[Tile]:
+    return [("Probe", face.crop), ("Nearest", nearest)]

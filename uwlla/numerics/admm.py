@@ -11,6 +11,8 @@ Each pass fixes w, clears the duals u1 = v1/rho1 and u2 = v2/rho2, and repeats, 
 
 until both constraints nearly hold; then w is renewed from y - Dx. Eq. 35 is written as a change of x,
 which loses far less to rounding. All probes take a pass together, and each leaves it on its own.
+
+``self.products`` gives Dx and D'q. Read them as the plain products: products.py only makes them cheaper.
 """
 
 from collections.abc import Callable
@@ -95,9 +97,9 @@ class ReweightedAdmm:
         self.inverse = RidgeInverse(spectrum, 1.0, self.ridge)
         self.track = settings.shortcuts and gallery.atoms.dtype == np.float32
         self.has_memory = self.track and not settings.single_loop
-        self.fastest = ExactPass(gallery.atoms)
+        self.products = ExactPass(gallery.atoms)
         if self.has_memory:
-            self.fastest = fastest_pass(gallery.atoms, spectrum, self.ridge, self.inverse)
+            self.products = fastest_pass(gallery.atoms, spectrum, self.ridge, self.inverse)
 
     def solve(self, y: np.ndarray) -> AdmmState:
         """The final state for probes of length 1."""
@@ -107,7 +109,7 @@ class ReweightedAdmm:
         work = np.empty((2, *y.shape), y.dtype)
         for passes, s in enumerate(batch, start=1):
             self._pass(s, bases, work)
-            self.fastest.end(s, passes)
+            self.products.end(s, passes)
             w = self.weigh(s.r)
             s.converged, s.w = row_norms(w - s.w) < settings.tol * row_norms(s.w), w
             batch.retire(s.converged | (passes >= settings.max_passes))
@@ -116,7 +118,7 @@ class ReweightedAdmm:
     def _start(self, y: np.ndarray) -> AdmmState:
         atoms = self.gallery.atoms
         x = np.full((len(y), len(atoms)), 1 / len(atoms), y.dtype)
-        target, weak = self.fastest.start(y, x)
+        target, weak = self.products.start(y, x)
         return AdmmState(
             x=x,
             w=self.weigh(y - unit_rows(self.gallery.mean_image[None])),
@@ -145,8 +147,8 @@ class ReweightedAdmm:
         """The steps of h, x and the duals for a new e; returns where both constraints hold."""
         h = np.maximum(s.x + s.u2, 0) / (1 + 2 * self.settings.lambda2 / self.settings.rho2)
         _misfit(s.r, e, s.u1, scratch)
-        s.x += self.inverse(self.fastest.correlate(s, scratch) + self.ridge * (h - s.x - s.u2))
-        self.fastest.fit(s, scratch)
+        s.x += self.inverse(self.products.correlate(s, scratch) + self.ridge * (h - s.x - s.u2))
+        self.products.fit(s, scratch)
         fit_gaps = _dual_step(s.target, scratch, e, s.r, s.u1)
         s.u2 += s.x - h
         s.steps += 1

@@ -1,11 +1,7 @@
 """Singular value thresholding (SVT) of error images.
 
 With E'E = V diag(s^2) V', SVT(E) = E - E V diag(g) V', where g = min(t(s)/s, 1) is the share of each
-singular value that the threshold removes. The eigendecomposition costs as much as thirty products of
-that size, and E changes slowly from step to step. So V is kept, C = (EV)'(EV) is nearly diagonal, and
-the Daleckii-Krein formula gives g(C) to first order: C_ij (g_i - g_j) / (C_ii - C_jj) off the
-diagonal. When that correction exceeds DRIFT times the shrinkage, V is turned toward the new eigenvectors,
-and if that is not enough it is computed afresh. Without tracking it always is, and the SVT is exact.
+singular value that the threshold t removes. svt_tracking.py spares most of the eigendecompositions.
 """
 
 import math
@@ -13,17 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from uwlla.numerics.kernels import FAST_MATH as FAST_MATH
-from uwlla.numerics.kernels import kernel, strict_kernel
-
-# Leaves a mean error of about 0.15% of the shrinkage on Yale B.
-DRIFT = 0.03
-# Beyond this correction a turn rarely suffices.
-FAR = 0.2
-# Eigenvalues are close when their gap is below this share of their sum.
-NEAR = 0.1
-# ||V'V - I||^2 from which one more Newton-Schulz step makes V orthogonal enough.
-DEFECT = 0.003
+from uwlla.numerics.kernels import strict_kernel
+from uwlla.numerics.svt_tracking import DRIFT, FAR, first_order, realign
 
 
 class Threshold(NamedTuple):
@@ -45,58 +32,6 @@ def _removed_shares(squares: np.ndarray, threshold: Threshold, by_rank: np.ndarr
         out[i] = min(threshold.level * by_rank[i] * t / s, 1.0)
 
 
-@kernel
-def _first_order(gram: np.ndarray, squares: np.ndarray, shares: np.ndarray, out: np.ndarray) -> float:
-    """Write g(C) to ``out``; return the squared size of the correction relative to the shrinkage."""
-    correction, shrinkage = 0.0, 1e-36
-    for i in range(len(squares)):
-        square, share = squares[i], shares[i]
-        # Damps 0/0 where two singular values meet.
-        floor = np.float32(1e-8) * square * square + np.float32(1e-36)
-        size = np.float32(0.0)
-        for j in range(len(squares)):
-            gap = square - squares[j]
-            value = gram[i, j] * (share - shares[j]) * gap / (gap * gap + floor)
-            out[i, j] = value
-            size += np.float32(value * value)
-        out[i, i] = share
-        correction += square * size
-        shrinkage += square * share * share
-    return correction / shrinkage
-
-
-@kernel
-def _realign(gram: np.ndarray, squares: np.ndarray, basis: np.ndarray, work: np.ndarray) -> None:
-    """Turn the basis toward the eigenvectors of C by the small angles K_ij = C_ij / (C_ii - C_jj)."""
-    size = len(squares)
-    turn, spare, turned = work[0], work[1], work[2]
-    for i in range(size):
-        for j in range(size):
-            gap, coupling = squares[j] - squares[i], gram[i, j]
-            # Close pairs need no turn, since g is smooth across them; damping keeps their angle small.
-            near = np.float32(NEAR) * (squares[i] + squares[j])
-            damping = near * near + np.float32(8) * coupling * coupling + np.float32(1e-36)
-            turn[i, j] = coupling * gap / (gap * gap + damping)
-        turn[i, i] = 1
-    np.dot(basis, turn, turned)
-    # Newton-Schulz steps make it orthogonal again.
-    for _ in range(6):
-        np.dot(turned.T, turned, spare)
-        defect = np.float32(0.0)
-        for i in range(size):
-            spare[i, i] -= 1
-            for j in range(size):
-                defect += np.float32(spare[i, j] * spare[i, j])
-        np.dot(turned, spare, turn)
-        for i in range(size):
-            for j in range(size):
-                turned[i, j] -= np.float32(0.5) * turn[i, j]
-                basis[i, j] = turned[i, j]
-        if defect < DEFECT:
-            return
-    basis[0] = 0
-
-
 @strict_kernel
 def _eigh(gram: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     try:
@@ -108,21 +43,33 @@ def _eigh(gram: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 
 @strict_kernel
-def _shrink(
-    images: np.ndarray,
-    bases: np.ndarray,
-    probes: np.ndarray,
-    threshold: Threshold,
-    by_rank: np.ndarray,
-    drift: float,
+def _removed_exactly(
+    image: np.ndarray, basis: np.ndarray, threshold: Threshold, by_rank: np.ndarray, out: np.ndarray
 ) -> None:
+    """Write E V diag(g) to ``out``, and V to ``basis``."""
+    squares, vectors = _eigh(np.dot(image.T, image))
+    shares = np.empty_like(squares)
+    _removed_shares(squares, threshold, by_rank, shares)
+    for i in range(len(basis)):
+        for j in range(len(basis)):
+            basis[i, j] = vectors[i, j]
+    np.dot(image, basis, out)
+    for i in range(len(out)):
+        for j in range(len(basis)):
+            out[i, j] *= shares[j]
+
+
+@strict_kernel
+def _shrink(
+    images: np.ndarray, bases: np.ndarray, probes: np.ndarray, threshold: Threshold, by_rank: np.ndarray, drift: float
+) -> None:
+    """With a ``drift`` of 0 it is exact."""
     count, height, width = images.shape
     rotated, removed = np.empty((height, width), images.dtype), np.empty((height, width), images.dtype)
     gram, work = np.empty((width, width), images.dtype), np.empty((3, width, width), images.dtype)
     squares, shares = np.empty(width, images.dtype), np.empty(width, images.dtype)
     for p in range(count):
-        image, basis = images[p], bases[probes[p]]
-        tracked = False
+        image, basis, is_tracked = images[p], bases[probes[p]], False
         for is_last_try in (False, True):
             # A row of zeros marks a basis that is not set.
             if drift == 0 or not basis[0].any():
@@ -132,24 +79,15 @@ def _shrink(
             for i in range(width):
                 squares[i] = gram[i, i]
             _removed_shares(squares, threshold, by_rank[p], shares)
-            correction = math.sqrt(_first_order(gram, squares, shares, work[0]))
-            tracked = correction <= drift
-            if tracked or is_last_try or correction > FAR:
+            correction = math.sqrt(first_order(gram, squares, shares, work[0]))
+            is_tracked = correction <= drift
+            if is_tracked or is_last_try or correction > FAR:
                 break
-            _realign(gram, squares, basis, work)
-        if tracked:
+            realign(gram, squares, basis, work)
+        if is_tracked:
             np.dot(rotated, work[0], removed)
         else:
-            np.dot(image.T, image, gram)
-            values, vectors = _eigh(gram)
-            _removed_shares(values, threshold, by_rank[p], shares)
-            for i in range(width):
-                for j in range(width):
-                    basis[i, j] = vectors[i, j]
-            np.dot(image, basis, removed)
-            for i in range(height):
-                for j in range(width):
-                    removed[i, j] *= shares[j]
+            _removed_exactly(image, basis, threshold, by_rank[p], removed)
         np.dot(removed, basis.T, rotated)
         for i in range(height):
             for j in range(width):

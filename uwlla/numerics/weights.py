@@ -11,7 +11,11 @@ EXPONENT_CAP = 40.0
 
 
 def correntropy(residuals: np.ndarray, alpha: float, beta: float, power: float) -> np.ndarray:
-    """exp(-(u/beta)^alpha) max(u, 1e-4)^power, with u = |r| / max|r|  (eq. 13 and 28)."""
+    """exp(-(u/beta)^alpha) max(u, 1e-4)^power, with u = |r| / max|r|  (eq. 13 and 28).
+
+    It is one exponential, exp(power max(log u, log 1e-4) - exp(alpha (log u - log beta))), computed in place, because
+    two powers of every pixel would take longer than the rest of a pass.
+    """
     log_u = np.abs(residuals)
     log_u /= np.maximum(log_u.max(axis=1, keepdims=True), TINY)
     np.log(np.maximum(log_u, TINY, out=log_u), out=log_u)

@@ -1,12 +1,12 @@
-"""Version 0.1's form of the spatial mixture's step. The code is in ``uwlla.spatial_mixture``."""
+"""Version 0.1's form of the spatial mixture's step. The code is in ``uwlla.methods``."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from uwlla.spatial_mixture import em
-from uwlla.spatial_mixture.em import MIN_SCALE, T_PEAK, window_sum
-from uwlla.spatial_mixture.pose import POSE_SIZE, Probe
+from uwlla.methods.spatial_mixture import em
+from uwlla.methods.spatial_mixture.em import MIN_SCALE, T_PEAK, window_sum
+from uwlla.methods.spatial_mixture.pose import POSE_SIZE, Probe
 
 __all__ = ["MIN_SCALE", "T_PEAK", "Hypotheses", "Stage", "advance", "window_sum"]
 

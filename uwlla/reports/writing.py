@@ -76,7 +76,7 @@ def write_stored_reports(folder: Path, publish: Path | None) -> bool:
     """Every experiment that the shipped store holds. Returns whether there was any. Stale records are not published."""
     store, page, all_results = Store.read(), Page(for_print=publish is not None), []
     experiments = stored_experiments(store)
-    if publish is not None and (findings := check(store, experiments, trusts_seal=True)):
+    if publish is not None and (findings := check(store, experiments)):
         reasons = some_of(list(dict.fromkeys(finding.reason for finding in findings)), 3)
         raise InputError(f"{len(findings)} cells are stale, so nothing is published: {reasons}. {advice(findings)}")
     for experiment in experiments:

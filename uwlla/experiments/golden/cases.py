@@ -7,7 +7,6 @@ import numpy as np
 
 from uwlla.experiments.evaluation import evaluate
 from uwlla.experiments.golden.inputs import photographs, small_problem
-from uwlla.experiments.golden.parts import run_part
 from uwlla.experiments.plan.cell import PLACE_KEYS, Cell
 from uwlla.experiments.plan.fingerprints import settings_fingerprint
 from uwlla.experiments.plan.settings import Config, build_method
@@ -25,7 +24,7 @@ ROUNDING = {"float64": (1e-14, 1000, 1e-7, 1.0), "float32": (2e-7, 30, 1e-3, 0.5
 # An ONNX network computes in float32 whatever the method's dtype.
 NETWORK_TOLERANCE = 1e-4
 # Rounding may move single pixels across a remedy's threshold.
-PART_TOLERANCE = 3e-4
+PHOTOGRAPH_TOLERANCE = 3e-4
 
 
 class Output(TypedDict):
@@ -39,7 +38,7 @@ class Output(TypedDict):
 def cases_of(cell: Cell) -> dict[str, Config]:
     """By topic. Cells with a topic in common can share its golden output."""
     method = {key: value for key, value in cell.config["method"].items() if key not in ("meta", "n_jobs")}
-    cases: dict[str, Config] = {f"part {name}": {"part": name} for name in _parts_of(cell)}
+    cases: dict[str, Config] = {}
     own = {"method": _overriding(method, dtype="float64"), "problem": TINY}
     cases[f"method {cell.method} {settings_fingerprint(method)}"] = own
     caps = {key: min(cap, method[key]) for key, cap in CAPS.items() if key in method}
@@ -62,18 +61,6 @@ def cases_of(cell: Cell) -> dict[str, Config]:
     return cases | {f"data {cell.dataset} {settings_fingerprint(data)}": data}
 
 
-def _parts_of(cell: Cell) -> list[str]:
-    method = cell.config["method"]
-    needs = {
-        "framing": "channels" in method or method.get("hybrid"),
-        "detection": "restore" in method or cell.dataset in ("mfr2", "lfw_photographs"),
-        "restoration": method.get("restore"),
-        "open_set": "restore" in method,
-        "trust": "judge" in method or method.get("hybrid"),
-    }
-    return [name for name, is_needed in needs.items() if is_needed]
-
-
 def _overriding(method: Config, **settings: Any) -> Config:
     return {key: settings.get(key, value) for key, value in method.items()}
 
@@ -84,9 +71,9 @@ def output_of(case: Config, with_tolerance: bool) -> Output:
         problem = Cell("", "", "", case).problem()
         exact = [problem.fingerprint, problem.indices.tolist(), problem.part_sizes]
         return {"exact": settings_fingerprint(exact), "scores": [], "tolerance": 0}
-    if "part" in case or "restore" in case["method"]:
-        values = run_part(case["part"]) if "part" in case else _photograph_scores(case["method"])
-        return {"exact": "", "scores": [float(f"{value:.7g}") for value in values], "tolerance": PART_TOLERANCE}
+    if "restore" in case["method"]:
+        values = _photograph_scores(case["method"])
+        return {"exact": "", "scores": [float(f"{value:.7g}") for value in values], "tolerance": PHOTOGRAPH_TOLERANCE}
     n_classes, per_class, shape = case["problem"]
     train, labels, probes = small_problem(n_classes, per_class, (shape[0], shape[1]))
     scores = _scores(case["method"], train, labels, probes)

@@ -65,17 +65,6 @@ def photographs() -> list[np.ndarray]:
     return [picture.clip(0, 255).astype(np.uint8) for picture in pictures]
 
 
-def crowds() -> list[np.ndarray]:
-    """Patches of many levels on pictures of many sizes. To the stand-in detector a bright patch is a clear face."""
-    rng, pictures = np.random.default_rng(0), []
-    for shape in [(64, 96), (128, 192), (320, 256)] * 8 + [(448, 512), (704, 1024)]:
-        picture, brightest = np.zeros(shape, np.uint8), rng.integers(90, 256)
-        for top, left in rng.integers(0, shape, (3, 2)):
-            picture[max(0, top - 40) : top + 40, max(0, left - 40) : left + 40] = brightest - rng.integers(0, 50)
-        pictures.append(picture)
-    return pictures
-
-
 def write_data_sets(root: Path) -> None:
     """Small sets with the names and the file formats of the real ones."""
     for subject, shots in enumerate(people(4, len(LIGHTS), (48, 42)), start=1):

@@ -1,14 +1,11 @@
 """Run the golden outputs' cases, in fresh processes that have mock data and stand-ins for the models."""
 
-import importlib
 import json
-import pkgutil
 import tempfile
 import warnings
 from collections import defaultdict
 from collections.abc import Mapping
 from contextlib import suppress
-from functools import cache
 from pathlib import Path
 
 from joblib.externals.loky import ProcessPoolExecutor
@@ -29,7 +26,7 @@ def replay(cases: Mapping[str, Config], with_tolerance: bool = False) -> dict[st
     groups: dict[str, dict[str, Config]] = defaultdict(dict)
     # A group goes to one process, which then compiles a solver, or reads a data set, only once.
     for name, case in sorted(cases.items(), key=lambda item: json.dumps(item[1], sort_keys=True)):
-        groups[case.get("part") or (case.get("method") or case["dataset"])["_target_"]][name] = case
+        groups[(case.get("method") or case["dataset"])["_target_"]][name] = case
     if not groups:
         return {}
     with tempfile.TemporaryDirectory(prefix="uwlla-golden-") as folder:
@@ -55,17 +52,8 @@ def _run_all(cases: dict[str, Config], with_tolerance: bool) -> dict[str, Output
     outputs: dict[str, Output | Exception] = {}
     for name, case in cases.items():
         try:
-            _import_everything()
             outputs[name] = output_of(case, with_tolerance)
         except Exception as error:
             # Not every exception survives the way back from the process.
             outputs[name] = error if isinstance(error, InputError) else RuntimeError(repr(error))
     return outputs
-
-
-@cache
-def _import_everything() -> None:
-    """Any module may patch another when it is imported."""
-    for package in map(importlib.import_module, ("uwlla", "uwlla.baselines")):
-        for module in pkgutil.walk_packages(package.__path__, f"{package.__name__}."):
-            importlib.import_module(module.name)

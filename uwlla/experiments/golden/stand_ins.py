@@ -10,7 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from uwlla.faces.dlib import models
-from uwlla.faces.model_files import DETECTOR, EMBEDDER, checksum
+from uwlla.faces.model_files import DETECTOR, EMBEDDER
+from uwlla.files.checksums import checksum
 from uwlla.files.writing import write_atomically
 
 

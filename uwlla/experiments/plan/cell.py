@@ -14,7 +14,7 @@ from uwlla.corruptions import Corruption, check_level
 from uwlla.errors import InputError, MissingExtraError
 from uwlla.experiments.plan.fingerprints import code_fingerprint, data_fingerprint, named_files, settings_fingerprint
 from uwlla.experiments.plan.settings import Config, arguments_of, build_method, meta_of, target_of
-from uwlla.faces.model_files import checksum
+from uwlla.files.checksums import checksum
 from uwlla.files.sources import user_path
 from uwlla.split import Split, spread_over_classes
 

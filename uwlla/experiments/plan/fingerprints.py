@@ -20,7 +20,7 @@ from typing import Any
 import numpy as np
 
 from uwlla.experiments.plan.settings import Config
-from uwlla.faces.model_files import checksum
+from uwlla.files.checksums import checksum
 from uwlla.files.sources import user_path
 
 # These only refuse input or say how a run goes.

@@ -6,7 +6,6 @@ from pathlib import Path
 
 from uwlla.checks import check_choice, check_jobs
 from uwlla.errors import DataWarning, InputError, MissingDataError, MissingExtraError
-from uwlla.experiments.check import stale_cells
 from uwlla.experiments.plan import leaderboard
 from uwlla.experiments.plan.cell import Cell, forget_data
 from uwlla.experiments.plan.conditions import RENAMED, Condition, read_spec
@@ -126,7 +125,7 @@ class Campaign:
     def _judge(self, cells: Sequence[Cell]) -> None:
         """Find out, once for each cell, whether its stored record still describes this code."""
         stored = [c for c in cells if c.settings_key not in self._is_current and self.store.find_for_data(c)]
-        if stale := stale_cells(self.store, stored) if stored else {}:
+        if stale := self.store.stale(stored) if stored else {}:
             reasons = some_of(sorted(set(stale.values())), 3)
             warnings.warn(
                 f"{len(stale)} stored cells are stale, and are not used: {reasons}", DataWarning, stacklevel=3

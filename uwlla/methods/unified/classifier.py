@@ -1,4 +1,4 @@
-"""UWLLA: unified weight learning and low-rank approximation (Zhang, Gao and Zhou, 2021)."""
+"""UWLLA as a classifier: its settings, and the batched solver that they choose."""
 
 import math
 from dataclasses import dataclass

@@ -7,13 +7,13 @@ import numpy as np
 
 from uwlla.checks import check_choice, check_count, check_number
 from uwlla.faces.embedder import CosineScorer, Embedder, shared_points
-from uwlla.hybrid.repair import Repairer
-from uwlla.hybrid.trust import FIXED_WEIGHTS, fused, judged_weights, signs_of
+from uwlla.methods.hybrid.repair import Repairer
+from uwlla.methods.hybrid.trust import FIXED_WEIGHTS, fused, judged_weights, signs_of
+from uwlla.methods.spatial_mixture.classifier import SpatialMixture
+from uwlla.methods.spatial_mixture.em import advance
+from uwlla.methods.spatial_mixture.pose import Probe, read
 from uwlla.numerics.gallery import Gallery
-from uwlla.solution import HybridResult
-from uwlla.spatial_mixture.classifier import SpatialMixture
-from uwlla.spatial_mixture.em import advance
-from uwlla.spatial_mixture.pose import Probe, read
+from uwlla.solution import HybridResult, HybridSolution
 from uwlla.threads import thread_count
 
 # The share of the shortlist that the network names, and the steps of the glance that fills the rest.
@@ -118,6 +118,22 @@ class Hybrid(Embedder, SpatialMixture):
         trust = judged_weights(signs) if self.judge else FIXED_WEIGHTS
         return fused(trust * [self.balance, 1, self.repair], mixture, plain, repaired)
 
+    def take_photograph(self, solution: HybridSolution, index: int, embedding: np.ndarray) -> None:
+        """Renew one probe's scores with the embedding of its colour photograph, which says more than its grey crop.
+
+        Parameters
+        ----------
+        solution : HybridSolution
+            It is changed in place.
+        index : int
+        embedding : ndarray of shape (n_features,)
+        """
+        solution.network_scores[index] = self.scorer_(embedding[None])[0]
+        parts = solution.mixture_scores, solution.network_scores, solution.repaired_scores, solution.weights
+        mixture, plain, repaired, weights = (part[index] for part in parts)
+        solution.class_errors[index] = -self.fuse(mixture, plain, repaired, weights, is_colour=True)
+        solution.labels[index] = self.classes_[solution.class_errors[index].argmin()]
+
     def _solve_chunk(self, probes: np.ndarray) -> HybridResult:
         count, steps = len(probes), sum(len(stage.max_scales) for stage in self.stages_)
         x, weights, faces, errors, *halves = (
@@ -136,7 +152,7 @@ class Hybrid(Embedder, SpatialMixture):
         return x, weights, face, -self.fuse(mixture, plain, repaired, weights), mended, mixture, plain, repaired
 
     def _cosines(self, image: np.ndarray) -> np.ndarray:
-        return self.scorer_(self.embed(self.views(image, self.points_))[None].astype(float))[0]
+        return self.scorer_(self.embed_crop(image, self.points_)[None].astype(float))[0]
 
     def _shortlisted(self, probe: Probe, prior: np.ndarray, pose: np.ndarray, cosines: np.ndarray) -> np.ndarray:
         """The network's favourites, and the classes that fit best at a glance, where a model of any face saw one."""

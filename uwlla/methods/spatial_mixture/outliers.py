@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import ndimage
 
-from uwlla.spatial_mixture.em import T_PEAK
+from uwlla.methods.spatial_mixture.em import T_PEAK
 
 # Shares of the exact histogram (for flat occluders), the smoothed one, and a uniform density (for noise).
 EXACT, SMOOTHED, UNIFORM = 0.25, 0.375, 0.375

@@ -5,7 +5,7 @@ from scipy import ndimage
 from uwlla import SpatialMixture
 from uwlla.corruptions import Corruption
 from uwlla.datasets import load_synthetic
-from uwlla.spatial_mixture.pose import as_in_probe, differentiate
+from uwlla.methods.spatial_mixture.pose import as_in_probe, differentiate
 
 
 @pytest.fixture(scope="module")

@@ -19,8 +19,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from uwlla.methods.spatial_mixture.pose import OUTSIDE, POSE_SIZE, Probe, differentiate, read
 from uwlla.numerics.kernels import kernel
-from uwlla.spatial_mixture.pose import OUTSIDE, POSE_SIZE, Probe, differentiate, read
 
 T_PEAK = 2 / (math.pi * math.sqrt(3))
 MIN_SCALE = 1.5

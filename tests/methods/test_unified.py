@@ -82,3 +82,23 @@ def test_float32_labels_real_probes_as_float64_does(reference):
     )
     assert (fast == exact).mean() >= 0.98
     assert (fast == split.test_labels[chosen]).mean() >= 0.95
+
+
+def test_the_printed_equations_give_the_classifiers_answer(faces, occluded):
+    from uwlla.methods.unified.equations import PlainUwlla
+
+    model = UWLLA(dtype="float64").fit(faces.train, faces.train_labels)
+    plain, solution = PlainUwlla(model, faces.train), model.solve(occluded[:1])
+    x, steps = plain.solve(occluded[0])
+    np.testing.assert_allclose(x, solution.coefficients[0], atol=1e-7)
+    np.testing.assert_allclose(plain.class_errors(occluded[0], x, faces.train_labels), solution.class_errors[0], 1e-4)
+    assert steps == solution.iterations[0]
+
+
+def test_one_import_offers_every_method():
+    import uwlla
+    from uwlla import baselines, methods
+
+    assert set(methods.__all__) == {*baselines.__all__, "UWLLA", "SpatialMixture", "Hybrid"}
+    for name in methods.__all__:
+        assert getattr(methods, name) is getattr(baselines if name in baselines.__all__ else uwlla, name)

@@ -13,8 +13,8 @@ from uwlla.baselines import Network
 from uwlla.cli import identify
 from uwlla.corruptions import Corruption
 from uwlla.datasets import load_exyaleb, load_mfr2, load_synthetic
-from uwlla.hybrid import repair
-from uwlla.hybrid.trust import fused, judged_weights, signs_of
+from uwlla.methods.hybrid import repair
+from uwlla.methods.hybrid.trust import fused, judged_weights, signs_of
 from uwlla.split import spread_over_classes
 
 

@@ -1,5 +1,1 @@
 """Spatial mixture regression. It is not from the paper; docs/spatial_mixture.md gives the model."""
-
-from uwlla.spatial_mixture.classifier import SpatialMixture
-
-__all__ = ["SpatialMixture"]

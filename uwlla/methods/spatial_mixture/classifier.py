@@ -8,13 +8,13 @@ import numpy as np
 
 from uwlla.checks import check_count, check_memory, check_number
 from uwlla.estimator import RobustClassifier
+from uwlla.methods.spatial_mixture.class_models import any_face_basis, class_bases, held_out_scale
+from uwlla.methods.spatial_mixture.em import Hypotheses, Stage, advance
+from uwlla.methods.spatial_mixture.outliers import outlier_density
+from uwlla.methods.spatial_mixture.pose import POSE_SIZE, Probe, as_in_probe
 from uwlla.numerics.gallery import Gallery
 from uwlla.numerics.rows import TINY
 from uwlla.solution import ChunkResult
-from uwlla.spatial_mixture.class_models import any_face_basis, class_bases, held_out_scale
-from uwlla.spatial_mixture.em import Hypotheses, Stage, advance
-from uwlla.spatial_mixture.outliers import outlier_density
-from uwlla.spatial_mixture.pose import POSE_SIZE, Probe, as_in_probe
 
 COARSE_PIXELS = 2000
 # The most basis vectors in use in the two coarse stages.
