@@ -4,20 +4,22 @@ BIN := $(VENV)/bin
 READY := $(VENV)/.ready
 FACES := $(VENV)/.faces
 PUBLISH := publish=results store=uwlla/assets/store.json.xz
-EXPERIMENTS := table1 table2 table3 table3_lfw3d lfw3d_framing figure4 figure7 ablation sensitivity convergence occluders references hard_conditions
+EXPERIMENTS := table1 table2 table3 table3_lfw3d lfw3d_framing figure4 figure7 ablation sensitivity convergence occluders references hard_conditions classic
 ON_WARPED_FACES := table3_warped mixture_ablation
 WITH_NETWORKS := hybrid_ablation photographs
 
 export ORT_DISABLE_TELEMETRY ?= 1
 
 .DEFAULT_GOAL := help
-.PHONY: help install install-faces demo docs trust whole_photographs test lint data get-data bench report check leaderboard paper $(EXPERIMENTS) $(ON_WARPED_FACES) $(WITH_NETWORKS)
+.PHONY: help install install-faces demo study recompute docs trust whole_photographs test lint data get-data bench report check leaderboard paper $(EXPERIMENTS) $(ON_WARPED_FACES) $(WITH_NETWORKS)
 
 help:
 	@echo "make install       set up a virtual environment in $(VENV); install-faces adds the face models"
 	@echo "make demo          a small table and curve on synthetic faces, in outputs/demo"
+	@echo "make study         a whole study of an example method, in outputs/study"
 	@echo "make report        every table and curve from the stored records, in outputs/report"
 	@echo "make check         whether those records still describe this code"
+	@echo "make recompute     run some of their probes again, on the real data"
 	@echo "make get-data      download Extended Yale B, LFW-a and LFW3D to \$$UWLLA_DATA (default: data)"
 	@echo "make data          check the data sets there"
 	@echo "make leaderboard   tune and test every method, and renew the result in results/"
@@ -47,6 +49,9 @@ install-faces: $(FACES)
 
 demo: $(READY)
 	$(BIN)/uwlla-paper table1 figure4 quick=true output=outputs/demo $(ARGS)
+
+study: $(READY)
+	$(BIN)/uwlla-paper study --config-dir examples/own_method/conf output=outputs/study $(ARGS)
 
 test: $(READY)
 	$(BIN)/python -m pytest --numprocesses=auto --maxprocesses=4 --dist=worksteal $(ARGS)
@@ -78,6 +83,9 @@ report: $(READY)
 
 check: $(READY)
 	$(BIN)/uwlla-report $(or $(ARGS),--check)
+
+recompute: $(READY)
+	$(BIN)/uwlla-report --recompute $(ARGS)
 
 table3: ALSO := table3_lfw3d
 

@@ -85,6 +85,9 @@ class GDHASLR(RobustClassifier):
     max_steps: int = 100
     shortcuts: bool = True
 
+    # In a smaller image the border swamps the gradients of the third order.
+    _least_side = 5
+
     def _check_settings(self) -> None:
         check_number("slope", self.slope, above=0)
         check_number("shift", self.shift)

@@ -1,6 +1,7 @@
 # Settings of `uwlla-paper`. Keys of a cell (such as dataset.path=) and of Hydra's launcher work too.
 methods: null          # these in place of each experiment's own
 extra_methods: []      # these as well, in the experiments that compare methods
+dataset: null          # this data set in place of each condition's own
 seeds: null            # these in place of each experiment's own
 limit: null            # at most so many probes in a cell
 quick: false           # a small form on synthetic faces

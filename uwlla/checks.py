@@ -1,8 +1,9 @@
 """Checks of settings, arrays and problem size. They refuse or accept; they compute no result."""
 
+import difflib
 import math
 import warnings
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from numbers import Integral, Real
 from typing import Any
 
@@ -13,6 +14,7 @@ from uwlla.memory import available_memory
 
 # A flat row with fewer values is no picture of a face. It needs no shape, and counts as an image one pixel high.
 LEAST_PICTURE = 64
+MOST_LISTED = 16
 
 
 def check_number(
@@ -23,7 +25,8 @@ def check_number(
     if not (is_number and above < value and least <= value <= most):
         bounds = [("above", above), ("at least", least), ("at most", most)]
         wanted = " and ".join(f"{word} {bound:g}" for word, bound in bounds if math.isfinite(bound))
-        raise InputError(f"{name}={value!r} is not valid: give a number {wanted}".rstrip())
+        form = ", with a decimal point" if isinstance(value, str) and "," in value else ""
+        raise InputError(f"{name}={value!r} is not valid: give a number {wanted}".rstrip() + form)
 
 
 def check_count(name: str, value: Any, least: int = 1) -> None:
@@ -33,7 +36,36 @@ def check_count(name: str, value: Any, least: int = 1) -> None:
 
 def check_choice(name: str, value: Any, choices: Collection[Any]) -> None:
     if value not in list(choices):
-        raise InputError(f"{name}={value!r} is not valid: choose from {', '.join(map(str, choices))}")
+        raise InputError(f"{name}={value!r} is not valid: {mend_for(value, choices)}")
+
+
+def check_keys(where: str, given: Iterable[Any], known: Collection[str]) -> None:
+    """No key is ignored in silence."""
+    for key in given:
+        if key not in known:
+            raise InputError(f"{where}{key} is not a setting here: {mend_for(key, known)}")
+
+
+def mend_for(value: Any, choices: Collection[Any]) -> str:
+    """The nearest of the choices, and all of them unless that one stands among many."""
+    names = {str(choice).lower(): str(choice) for choice in choices}
+    listing = f"choose from {', '.join(names.values())}"
+    if close := difflib.get_close_matches(str(value).lower(), names, 1):
+        return f"did you mean {names[close[0]]}?" + f" Or {listing}" * (1 < len(names) <= MOST_LISTED)
+    return listing if names else "leave it out"
+
+
+def check_class_errors(errors: Any, n_probes: int, n_classes: int) -> None:
+    if np.shape(errors) != (n_probes, n_classes):
+        raise InputError(
+            f"class_errors have the shape {np.shape(errors)}: give a row for each of {n_probes} probes, "
+            f"and a column for each of {n_classes} classes"
+        )
+    if not np.isfinite(least := np.min(errors, axis=1)).all():
+        raise InputError(
+            f"class_errors hold {'NaN' if np.isnan(least).any() else 'no finite least value'}, so they name nobody: "
+            "look for a division by zero, or a solver that diverges"
+        )
 
 
 def check_size(name: str, value: Any) -> tuple[int, int]:

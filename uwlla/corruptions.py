@@ -1,6 +1,7 @@
-"""Misalignment, block occlusion and pixel noise, applied to 8-bit probes at their final size."""
+"""Misalignment, block occlusion, noise and corruptions of your own, applied to 8-bit probes at their final size."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from importlib import resources
 
@@ -37,6 +38,8 @@ class Corruption:
         Pixels by which the face moves, in a random direction.
     turn : float, default=0.0
         Degrees by which it turns, either way.
+    function : callable, default=None
+        ``function(image, level, rng)`` comes last, and returns the corrupted 8-bit image. ``gaussian`` is one.
     """
 
     blocks: int = 0
@@ -45,6 +48,7 @@ class Corruption:
     disguise: str | None = None
     shift: float = 0.0
     turn: float = 0.0
+    function: Callable[[np.ndarray, float, np.random.Generator], np.ndarray] | None = None
 
     def __post_init__(self) -> None:
         check_count("corruption.blocks", self.blocks, least=0)
@@ -56,7 +60,7 @@ class Corruption:
     @property
     def has_level(self) -> bool:
         """Whether the level changes anything."""
-        return self.blocks > 0 or self.noise
+        return self.blocks > 0 or self.noise or self.function is not None
 
     def apply(self, probes: np.ndarray, level: float, seed: int, indices: np.ndarray | None = None) -> np.ndarray:
         """Corrupt copies of the probes.
@@ -91,8 +95,8 @@ class Corruption:
         patch = resized(load_occluder(self.occluder), size) if min(size) else None
         n_noisy = math.floor(height * width * level + 1e-9) if self.noise else 0
         for probe, index in zip(corrupted, range(len(probes)) if indices is None else indices):
-            block_rng, noise_rng, pose_rng = (
-                np.random.default_rng([seed, round(level * 1e6), index, part]) for part in range(3)
+            block_rng, noise_rng, pose_rng, own_rng = (
+                np.random.default_rng([seed, round(level * 1e6), index, part]) for part in range(4)
             )
             if self.shift or self.turn:
                 probe[:] = _misaligned(probe, self.shift, self.turn, pose_rng)
@@ -101,7 +105,60 @@ class Corruption:
                     probe[top : top + size[0], left : left + size[1]] = patch
             noisy = noise_rng.choice(probe.size, n_noisy, replace=False)
             probe.flat[noisy] = noise_rng.integers(0, 256, n_noisy)
+            if self.function is not None:
+                probe[:] = _checked_image(self.function(probe.copy(), level, own_rng), probe.shape)
         return corrupted
+
+
+def gaussian(image: np.ndarray, level: float, rng: np.random.Generator) -> np.ndarray:
+    """Add Gaussian noise to every pixel, and clip to the range from 0 to 255.
+
+    Parameters
+    ----------
+    image : ndarray of uint8
+    level : float
+        The deviation of the noise, as a share of 255.
+    rng : numpy.random.Generator
+
+    Returns
+    -------
+    ndarray of uint8
+    """
+    return np.rint(image + rng.normal(0, 255 * level, image.shape)).clip(0, 255).astype(np.uint8)
+
+
+def salt_pepper(image: np.ndarray, level: float, rng: np.random.Generator) -> np.ndarray:
+    """Turn random pixels black or white, with equal chances.
+
+    Parameters
+    ----------
+    image : ndarray of uint8
+    level : float
+        The share of the pixels.
+    rng : numpy.random.Generator
+
+    Returns
+    -------
+    ndarray of uint8
+    """
+    pixels = image.reshape(image.shape[0] * image.shape[1], -1).copy()
+    hit = rng.choice(len(pixels), math.floor(len(pixels) * level + 1e-9), replace=False)
+    pixels[hit] = 255 * rng.integers(0, 2, (len(hit), 1))
+    return pixels.reshape(image.shape)
+
+
+def _checked_image(returned: object, shape: tuple[int, ...]) -> np.ndarray:
+    """Storing anything else in 8 bits would wrap, truncate or broadcast it."""
+    image = np.asarray(returned)
+    if image.shape != shape or image.dtype.kind not in "uif":
+        found = "None" if returned is None else f"{image.dtype} of shape {image.shape}"
+        raise InputError(f"the function returned {found}: return the corrupted image, of shape {shape}")
+    if not np.isin(image, np.arange(256)).all():
+        raise InputError(
+            f"the function returned {image.dtype} from {image.min():.3g} to {image.max():.3g}: return whole grey "
+            "levels from 0 to 255, as np.rint(image).clip(0, 255).astype(np.uint8) gives"
+        )
+    return image
 
 
 def check_level(level: float) -> None:

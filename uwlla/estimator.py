@@ -1,6 +1,7 @@
 """The scikit-learn classifier that every method builds on."""
 
 import math
+import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass, fields
 from typing import Any
@@ -11,6 +12,7 @@ from sklearn.base import BaseEstimator, ClassifierMixin, clone
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from uwlla import checks
+from uwlla.errors import DataWarning, InputError
 from uwlla.numerics.gallery import Gallery
 from uwlla.numerics.intensity import gallery_white, scale_probes
 from uwlla.solution import ChunkResult, HybridResult, HybridSolution, Solution
@@ -50,6 +52,9 @@ class RobustClassifier(ClassifierMixin, BaseEstimator):
     dtype: str = "float32"
     n_jobs: int | None = -1
 
+    # The side of the smallest image in which the method can tell anything apart.
+    _least_side = 1
+
     def _check_settings(self) -> None:
         """Raise InputError for a setting of the method that is out of range."""
 
@@ -86,6 +91,12 @@ class RobustClassifier(ClassifierMixin, BaseEstimator):
         images = checks.check_images("training images", X, shape)
         labels = checks.check_labels(y, len(images))
         count, height, width = images.shape
+        if min(height, width) < self._least_side:
+            message = f"{type(self).__name__} needs images of at least {self._least_side} pixels a side"
+            if shape is not None or np.asarray(X).ndim == 3:
+                raise InputError(f"{message}, and these are {height}x{width}: use larger ones, or another method")
+            # scikit-learn's conventions ask that any short rows be taken.
+            warnings.warn(f"{message}, so its answers for these rows mean nothing", DataWarning, stacklevel=2)
         checks.check_memory(
             f"{type(self).__name__} on {count} training images of {height}x{width}",
             self._memory_needed(count, height * width, dtype),
@@ -214,7 +225,7 @@ class RobustClassifier(ClassifierMixin, BaseEstimator):
         threads = max(1, min(thread_count(self.n_jobs), int(checks.available_memory() // per_thread)))
         rounds = math.ceil(len(probes) / (largest * threads))
         chunks = np.array_split(probes, min(len(probes), rounds * threads))
-        return map_chunks(self._solve_images, chunks, threads)
+        return _counting_ties(map_chunks(self._solve_images, chunks, threads))
 
     def _check_probes(self, X: Any) -> np.ndarray:
         check_is_fitted(self, "gallery_")
@@ -224,8 +235,13 @@ class RobustClassifier(ClassifierMixin, BaseEstimator):
     def _solve_images(self, images: np.ndarray) -> Solution:
         gallery = self.gallery_
         # Probes of another type than the gallery's need not share its scale.
-        white = self.white_ if images.dtype == self.input_dtype_ else 255.0
+        white = self.white_ if images.dtype == self.input_dtype_ or self.white_ < 1 else 255.0
         result = self._solve_chunk(scale_probes(images, white, gallery.atoms.dtype, float(gallery.lengths.mean())))
+        # A blank probe shows nobody, whatever a method makes of it.
+        is_blank = (images == images[:, :1, :1]).all(axis=(1, 2)) & (images[0].size >= checks.LEAST_PICTURE)
+        if np.shape(result.class_errors)[:1] == is_blank.shape and is_blank.any():
+            result.class_errors = np.where(is_blank[:, None], 0, result.class_errors)
+        checks.check_class_errors(result.class_errors, len(images), len(self.classes_))
         kind = HybridSolution if isinstance(result, HybridResult) else Solution
         arrays = {field.name: getattr(result, field.name) for field in fields(kind) if field.name != "labels"}
         for name in arrays.keys() & {"weights", "reconstructions", "repaired"}:
@@ -257,3 +273,15 @@ class RobustClassifier(ClassifierMixin, BaseEstimator):
         # scikit-learn measures this on points in a plane, which are no images.
         tags.classifier_tags.poor_score = True
         return tags
+
+
+def _counting_ties(parts: Iterator[Solution]) -> Iterator[Solution]:
+    n_probes = n_tied = 0
+    for part in parts:
+        errors = part.class_errors
+        n_probes += len(errors)
+        n_tied += int((errors == errors[:, :1]).all(axis=1).sum()) if errors.shape[1] > 1 else 0
+        yield part
+    if n_tied:
+        message = f"{n_tied} of {n_probes} probes fit every class alike, as a blank image does"
+        warnings.warn(f"{message}: their label, the first class, means nothing", DataWarning, stacklevel=3)

@@ -1,7 +1,9 @@
 """Progress on standard error: a bar on a terminal, and now and then a plain line anywhere else."""
 
 import sys
-from collections.abc import Iterable
+import threading
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from tqdm import tqdm
@@ -24,3 +26,20 @@ def progress(items: Iterable[Any] | None, what: str, **options: Any) -> tqdm:
     plain = {"bar_format": options["bar_format"].replace("|{bar}|", "")} if "bar_format" in options else {"ncols": 0}
     pause = SECONDS_BETWEEN_LINES
     return _Lines(items, **options | plain | {"leave": False, "miniters": 1, "mininterval": pause, "delay": pause})
+
+
+@contextmanager
+def ticking(bar: tqdm, describe: Callable[[], str]) -> Iterator[None]:
+    """Show the bar anew every few seconds, so that work that hangs is seen, and named."""
+    is_over, pause = threading.Event(), SECONDS_BETWEEN_LINES / (10 if sys.stderr.isatty() else 1)
+
+    def tick() -> None:
+        while not is_over.wait(pause):
+            bar.set_description_str(describe())
+
+    (thread := threading.Thread(target=tick, daemon=True)).start()
+    try:
+        yield
+    finally:
+        is_over.set()
+        thread.join()

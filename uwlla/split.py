@@ -1,7 +1,7 @@
 """Training and test images, and seeded ways to divide and thin them."""
 
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -67,6 +67,23 @@ class Split:
             raise InputError(f"subjects={subjects} leaves no probes: give data with more subjects, or set subjects=all")
         return chosen
 
+    def thinned(self, train_per_class: int, seed: int) -> "Split":
+        """Keep some of each person's training images. The probes stay as they are.
+
+        Parameters
+        ----------
+        train_per_class : int
+        seed : int
+            Draws them. With one seed, a larger count includes a smaller one.
+
+        Returns
+        -------
+        Split
+        """
+        kept = seeded_split(self.train, self.train_labels, seed, 0.5, train_per_class)[0]
+        origin = f"{self.origin}, with {train_per_class} training images of each class drawn by seed {seed}"
+        return replace(self, train=self.train[kept], train_labels=self.train_labels[kept], origin=origin)
+
     def describe(self) -> str:
         """Say what the split holds.
 
@@ -103,6 +120,12 @@ def seeded_split(
     check_number("dataset.train_fraction", train_fraction, above=0, most=0.999)
     if train_per_class is not None:
         check_count("dataset.train_per_class", train_per_class)
+        names, counts = np.unique(labels, return_counts=True)
+        if train_per_class > counts.min():
+            raise InputError(
+                f"dataset.train_per_class={train_per_class} is more than the {counts.min()} images that "
+                f"{names[counts.argmin()]} has to train on: give at most {counts.min()}"
+            )
     rng = np.random.default_rng(seed)
     is_train = np.zeros(len(images), bool)
     # In order of appearance, so that the spelling of the labels cannot change the split.

@@ -5,3 +5,4 @@ session: both    # 1, 2 or both
 size: [42, 30]   # height, width; the paper states none
 disguise: ${corruption.disguise}
 gallery_session: null   # 1, 2 or both, if the gallery is not from the probes' session
+# dataset.protocol=wright gives the split of Wright et al. 2009.

@@ -16,15 +16,20 @@ class HuberLRC(ClassifierMixin, BaseEstimator):
         self.images_ = [X[y == label] for label in self.classes_]
         return self
 
-    def predict(self, X: np.ndarray) -> np.ndarray:
-        errors = [[self._error(images, probe) for images in self.images_] for probe in X]
-        return self.classes_[np.argmin(errors, axis=1)]
+    def decision_function(self, X: np.ndarray) -> np.ndarray:
+        """A score for each probe and class. It is optional, and gives the CMC curves."""
+        return -np.column_stack([self._errors(images, X) for images in self.images_])
 
-    def _error(self, images: np.ndarray, probe: np.ndarray) -> float:
-        weights = np.ones_like(probe)
+    def predict(self, X: np.ndarray) -> np.ndarray:
+        return self.classes_[self.decision_function(X).argmax(axis=1)]
+
+    def _errors(self, images: np.ndarray, probes: np.ndarray) -> np.ndarray:
+        """Reweighted least squares, for all probes at once."""
+        count, probes, images = len(images), probes.astype(np.float32), images.astype(np.float32)
+        products, weights = (images[:, None] * images).reshape(count * count, -1), np.ones_like(probes)
         for _ in range(self.passes):
-            weighted = images * weights
-            coefficients = np.linalg.lstsq(weighted @ images.T, weighted @ probe, rcond=None)[0]
-            sizes = np.abs(probe - coefficients @ images)
+            grams = (weights @ products.T).reshape(-1, count, count) + 1e-4 * np.eye(count, dtype=np.float32)
+            coefficients = np.linalg.solve(grams, ((weights * probes) @ images.T)[..., None])[..., 0]
+            sizes = np.abs(probes - coefficients @ images)
             weights = self.knee / np.maximum(sizes, self.knee)
-        return float(sizes.sum())
+        return sizes.sum(axis=1)

@@ -10,7 +10,8 @@ import pytest
 from uwlla.experiments.plan import published
 from uwlla.experiments.plan.experiment import Planner
 from uwlla.experiments.plan.settings import compose, resolved
-from uwlla.experiments.records import record_path, run_cell
+from uwlla.experiments.records import record_path
+from uwlla.experiments.run.execution import run_cell
 from uwlla.experiments.statistics import subject_interval
 from uwlla.reports.curves import level_curves
 from uwlla.reports.results import Results

@@ -9,9 +9,11 @@ from typing import Any
 
 from uwlla.cli.console import command
 from uwlla.cli.sweep_table import SweepTable
+from uwlla.errors import FailedSweep, InputError
 from uwlla.experiments.plan.choices import CONFIG_MODULE, options
 from uwlla.experiments.plan.config_dir import use_config_dir
 
+KEYS = ("method", "dataset", "corruption", "level", "seed", "limit", "subjects", "output")
 HELP = """\
 Run one method on one data set under one corruption, and write a JSON record.
 
@@ -28,6 +30,10 @@ corruption: {}
   subjects=all     whose probes: all, development or test
   output=outputs   the folder for all that the run writes
 
+  dataset.train_per_class=3   so many of each person's training images, drawn by the seed
+  corruption.gallery=0.2      corrupt this share of the training images too
+  dataset.protocol=wright     AR as Wright et al. split it
+
 A method, data set or corruption has settings of its own, such as method.beta1=0.1.
 `uwlla --help method=lum dataset=folder` lists them, and --hydra-help lists Hydra's flags."""
 
@@ -39,21 +45,25 @@ def main() -> int:
         return 0
     import hydra
 
-    from uwlla.experiments.plan.settings import plain_errors, quote_paths
+    from uwlla.experiments.plan.settings import adding_unlisted, plain_errors, quote_paths
 
     parser = argparse.ArgumentParser(add_help=False, allow_abbrev=False)
     parser.add_argument("--config-dir", "-cd")
     parser.add_argument("--multirun", "-m", action="store_true")
     flags, rest = parser.parse_known_args()
+    for word, following in zip(rest, [*rest[1:], "VALUE"]):
+        key, _, value = word.removeprefix("--").partition("=")
+        if word.startswith("--") and key in KEYS:
+            raise InputError(f"--{key} is no flag of this command: write {key}={value or following}")
     folder = use_config_dir(flags.config_dir)
-    arguments = [quote_paths(argument, flags.multirun) for argument in rest]
+    arguments = [adding_unlisted(quote_paths(argument, flags.multirun)) for argument in rest]
     if "hydra/sweeper=optuna" in rest and not any("hydra.sweeper.direction" in word for word in rest):
         # Optuna would otherwise look for the worst accuracy.
         arguments.insert(rest.index("hydra/sweeper=optuna") + 1, "hydra.sweeper.direction=maximize")
     sys.argv[1:] = [*(["-m"] * flags.multirun), *([f"--config-dir={folder}"] if folder else []), *arguments]
     # Otherwise Hydra prints a traceback itself.
     os.environ["HYDRA_FULL_ERROR"] = "1"
-    if earlier := sys.modules.get("uwlla.experiments.plan.cell"):
+    if earlier := sys.modules.get("uwlla.experiments.plan.problem"):
         earlier.forget_data()
 
     table = SweepTable(rest) if flags.multirun or "hydra.mode=MULTIRUN" in rest else None
@@ -72,6 +82,8 @@ def main() -> int:
     try:
         with plain_errors(arguments, config_dir=folder), _any_help_text():
             hydra.main(f"pkg://{CONFIG_MODULE}", "config", version_base="1.3")(job)()
+    except FailedSweep as failure:
+        return int(failure.args[0])
     finally:
         if table and (text := table.close()):
             print(f"\n{text}")

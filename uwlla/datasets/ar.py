@@ -1,4 +1,4 @@
-"""AR with the paper's protocol: a session's neutral shot for training, its disguised shots for testing."""
+"""AR, split as in the paper or as by Wright et al. (2009): bare faces for training, disguised ones for testing."""
 
 import re
 import warnings
@@ -21,6 +21,10 @@ NAME = re.compile(r"([MW])-(\d+)-(\d+)(\.\w+)?", re.IGNORECASE)
 SHOTS_PER_SESSION = 13
 # Without a disguise the probes are the expressions and the lighting, which the paper does not test.
 TEST_SHOTS = {"sunglass": (8, 9, 10), "scarf": (11, 12, 13), None: (2, 3, 4, 5, 6, 7)}
+# By protocol: the shots of a session that train, and those that test. Wright's bare probes are our choice.
+PROTOCOLS = {"paper": ((1,), TEST_SHOTS), "wright": ((1, 2, 3, 4), {"sunglass": (8,), "scarf": (11,), None: (5, 6, 7)})}
+# This shot shows no face. The paper's protocol keeps it, and Wright's does not.
+NO_FACE = {("077", 14), ("W-027", 14)}
 SESSIONS = {"1": (0,), "2": (1,), "both": (0, 1)}
 # The manifest knows only AR_42_30.mat, and names and sizes alone prove nothing.
 UNCHECKED = "image files that no manifest can check"
@@ -34,35 +38,41 @@ def load_ar(
     disguise: str | None = None,
     size: Sequence[int] = (42, 30),
     gallery_session: int | str | None = None,
+    protocol: str = "paper",
 ) -> Split:
-    """Load AR as the paper splits it.
+    """Load AR as the paper splits it, or as most of the literature does.
 
     Parameters
     ----------
     path : str, default=None
         A folder or archive. None looks for its usual name under ``$UWLLA_DATA``.
     session : {1, 2, "both"}, default="both"
-        The sitting from which the probes come.
+        The session from which the probes come.
     disguise : {None, "sunglass", "scarf"}, default=None
         Which shots are the probes. None takes bare faces.
     size : (int, int), default=(42, 30)
         Height and width after resizing.
     gallery_session : {None, 1, 2, "both"}, default=None
-        The sitting of the gallery. None is that of the probes.
+        The session of the gallery. None is that of the probes.
+    protocol : {"paper", "wright"}, default="paper"
+        The paper trains on the neutral shot, and tests on all three disguised ones. Wright et al. train on four
+        expressions (799 images in both sessions), and test on the evenly lit disguised shot (200).
 
     Returns
     -------
     Split
-        100 people, with one neutral shot of each sitting in the gallery.
+        100 people.
     """
     gallery = str(session if gallery_session is None else gallery_session)
     check_choice("dataset.session", str(session), SESSIONS)
     check_choice("dataset.gallery_session", gallery, SESSIONS)
     check_choice("disguise", disguise, TEST_SHOTS)
+    check_choice("dataset.protocol", protocol, PROTOCOLS)
+    training, testing = PROTOCOLS[protocol]
     shape = check_size("dataset.size", size)
     offsets = [SHOTS_PER_SESSION * index for index in SESSIONS[str(session)]]
-    train_shots = [SHOTS_PER_SESSION * index + 1 for index in SESSIONS[gallery]]
-    test_shots = [offset + shot for offset in offsets for shot in TEST_SHOTS[disguise]]
+    train_shots = [SHOTS_PER_SESSION * index + shot for index in SESSIONS[gallery] for shot in training]
+    test_shots = [offset + shot for offset in offsets for shot in testing[disguise]]
     place = locate("ar", path)
     with open_files(place) as files:
         keys, images, differences = _read_shots(place, files, {*train_shots, *test_shots}, shape)
@@ -76,7 +86,8 @@ def load_ar(
     differences = compare_counts("AR", place, counts) + differences
     # The women are W-001 to W-050 in the files, and 51 to 100 in the matrix.
     development = tuple(name for name in sorted(set(labels.tolist())) if 1 <= int(name[-3:]) % 50 <= 15)
-    sides = images[is_train], labels[is_train], images[~is_train], labels[~is_train]
+    is_kept = is_train & [protocol == "paper" or key not in NO_FACE for key in keys]
+    sides = images[is_kept], labels[is_kept], images[~is_train], labels[~is_train]
     return Split(*sides, differences, development=development)
 
 

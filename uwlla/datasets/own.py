@@ -38,7 +38,7 @@ def load_folder(
     train_fraction : float, default=0.5
         The share of each class that goes to the gallery, unless the data gives a split.
     train_per_class : int, default=None
-        A count, in place of that share.
+        A count, in place of that share. Where the data gives a split, so many of its training images are kept.
     seed : int, default=0
         Draws the split.
 
@@ -89,7 +89,7 @@ def load_mat(
     train_fraction : float, default=0.5
         The share of each class that goes to the gallery, unless the data gives a split.
     train_per_class : int, default=None
-        A count, in place of that share.
+        A count, in place of that share. Where the data gives a split, so many of its training images are kept.
     seed : int, default=0
         Draws the split.
 

@@ -9,16 +9,18 @@ from uwlla.faces.rendering import draw_face, photograph
 from uwlla.split import Split
 
 TRAIN_LIGHT, TEST_LIGHT = (5, 28), (18, 38)
+USUAL_TRAIN = 8
 
 
 def load_synthetic(
     n_classes: int = 20,
-    train_per_class: int = 8,
+    train_per_class: int = USUAL_TRAIN,
     test_per_class: int = 4,
     size: Sequence[int] = (48, 42),
     jitter: float = 0.0,
     disguise: str | None = None,
     seed: int = 0,
+    draw: int = 0,
 ) -> Split:
     """Draw synthetic faces, which need no download.
 
@@ -35,6 +37,9 @@ def load_synthetic(
     disguise : {None, "sunglass", "scarf"}, default=None
         What the probes wear.
     seed : int, default=0
+        Of the faces.
+    draw : int, default=0
+        Picks which of a person's usual 8 training images are kept, if fewer are asked for. 0 keeps the first.
 
     Returns
     -------
@@ -59,7 +64,11 @@ def load_synthetic(
     for identity in range(n_classes):
         shape_rng, train_rng, test_rng = (np.random.default_rng([seed, identity, part]) for part in range(3))
         face = draw_face(shape_rng)
-        train += [photograph(face, train_rng, shape, TRAIN_LIGHT, None, jitter) for _ in range(train_per_class)]
+        kept = np.arange(train_per_class)
+        if draw and train_per_class < USUAL_TRAIN:
+            kept = np.sort(np.random.default_rng([draw, identity]).permutation(USUAL_TRAIN)[:train_per_class])
+        shots = [photograph(face, train_rng, shape, TRAIN_LIGHT, None, jitter) for _ in range(kept[-1] + 1)]
+        train += [shots[index] for index in kept]
         test += [photograph(face, test_rng, shape, TEST_LIGHT, disguise, jitter) for _ in range(test_per_class)]
     names = [f"face{identity:02d}" for identity in range(n_classes)]
     return Split(np.array(train), np.repeat(names, train_per_class), np.array(test), np.repeat(names, test_per_class))

@@ -1,17 +1,21 @@
 """Fit and time any classifier on a cell's images. This file is part of every cell's code fingerprint."""
 
 import random
+import re
 import sys
 import time
-from collections.abc import Callable, Iterator
+import warnings
+from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from uwlla.errors import InputError
+from uwlla.errors import DataWarning, InputError
 from uwlla.estimator import RobustClassifier
+
+NO_ANSWER = re.compile(r"none|unknown|-[1-9]\d*(\.0)?|", re.IGNORECASE)
 
 _warmed_up: set[tuple[object, ...]] = set()
 
@@ -24,6 +28,8 @@ class Evaluation:
     fit_seconds: float
     seconds: float
     cpu_seconds: float
+    errors: np.ndarray | None = None
+    """(probes, classes in sorted order), if the method gives scores. Lower is better."""
 
 
 @contextmanager
@@ -41,6 +47,78 @@ def seeded(seed: int) -> Iterator[None]:
         np.random.set_state(states[1])  # noqa: NPY002
 
 
+class _Adapter:
+    """How one kind of method is called. This one takes the images and the labels as they are."""
+
+    def __init__(self, model: Any, labels: np.ndarray) -> None:
+        self.model, self.labels, self.classes = model, labels, np.unique(labels).tolist()
+        self.is_numbered = False
+        self.iterations: np.ndarray | None = None
+        self.converged: np.ndarray | None = None
+
+    def prepared(self, images: np.ndarray) -> np.ndarray:
+        return images
+
+    def fit(self, train: np.ndarray) -> None:
+        self.model.fit(train, self.labels)
+
+    def predict(self, probes: np.ndarray, advance: Callable[[int], object]) -> Any:
+        returned = self.model.predict(probes)
+        advance(len(probes))
+        return returned
+
+    def errors(self, probes: np.ndarray) -> np.ndarray | None:
+        """Asked after ``predict``, and not timed."""
+        return getattr(self.model, "class_errors_", None)
+
+
+class _Robust(_Adapter):
+    """A RobustClassifier that keeps its ``predict``. One pass gives its labels, its scores and its steps."""
+
+    def predict(self, probes: np.ndarray, advance: Callable[[int], object]) -> Any:
+        parts = []
+        for part in self.model.solve_in_chunks(probes):
+            parts.append((part.labels, part.class_errors, part.iterations, part.converged))
+            advance(len(part.labels))
+        labels, self.class_errors, self.iterations, self.converged = map(np.concatenate, zip(*parts))
+        return labels
+
+    def errors(self, probes: np.ndarray) -> np.ndarray:
+        return self.class_errors
+
+
+class _Flat(_Adapter):
+    """Any other classifier gets flat rows from 0 to 1, and classes from 0 to n - 1."""
+
+    def prepared(self, images: np.ndarray) -> np.ndarray:
+        return images.reshape(len(images), -1) / 255
+
+    def fit(self, train: np.ndarray) -> None:
+        if not _name_a_class(_settings_of(self.model) or getattr(self.model, "__dict__", {}), self.classes):
+            # One that reads something from its labels fails here, and gets them as they are.
+            with suppress(AttributeError, KeyError, TypeError):
+                self.model.fit(train, np.unique(self.labels, return_inverse=True)[1])
+                self.is_numbered = True
+        if not self.is_numbered:
+            super().fit(train)
+
+    def errors(self, probes: np.ndarray) -> np.ndarray | None:
+        """Scores that are not one number for each probe and class give no ranks."""
+        for name in ("decision_function", "predict_proba"):
+            with suppress(AttributeError, NotImplementedError, TypeError, ValueError):
+                scores = np.asarray(getattr(self.model, name)(probes), float)
+                scores = np.column_stack([-scores, scores]) if scores.ndim == 1 else scores
+                if scores.shape == (len(probes), len(self.classes)) and not np.isnan(scores).any():
+                    return -scores[:, np.argsort(getattr(self.model, "classes_", self.classes))]
+        return None
+
+
+def _adapter_for(model: Any, labels: np.ndarray) -> _Adapter:
+    if isinstance(model, RobustClassifier):
+        return (_Robust if type(model).predict is RobustClassifier.predict else _Adapter)(model, labels)
+    return (_Adapter if getattr(model, "takes_photographs", False) else _Flat)(model, labels)
+
+
 def evaluate(
     model: Any,
     train: np.ndarray,
@@ -49,45 +127,36 @@ def evaluate(
     seed: int,
     advance: Callable[[int], object],
 ) -> Evaluation:
-    """A RobustClassifier gets the 8-bit images. Any other gets flat rows from 0 to 1, and classes from 0 to n - 1."""
-    is_robust, is_flat = isinstance(model, RobustClassifier), not getattr(model, "takes_photographs", False)
-    settings = model.get_params() if hasattr(model, "get_params") else {}
-    for name, value in settings.items():
+    """The images are in 8 bits. A probe that the method does not name has the prediction None."""
+    for name, value in _settings_of(model).items():
         fallback = {"random_state": seed, "image_shape": train.shape[1:]}.get(name.split("__")[-1])
         if value is None and fallback is not None:
             model.set_params(**{name: fallback})
-    if not is_robust and is_flat:
-        train, probes = train.reshape(len(train), -1) / 255, probes.reshape(len(probes), -1) / 255
-    elif is_robust and type(model).__module__.startswith("uwlla."):
-        # Only settings that are words, such as dtype, choose other kernels.
-        variant = type(model), *(value for value in settings.values() if isinstance(value, str))
-        if variant not in _warmed_up:
-            model.warm_up()
-            _warmed_up.add(variant)
-    classes, numbers = np.unique(labels, return_inverse=True)
-    started, is_numbered = time.perf_counter(), False
-    if not is_robust and is_flat and not _name_a_class(settings or getattr(model, "__dict__", {}), classes.tolist()):
-        # One that reads something from its labels fails here, and gets them as they are.
-        with suppress(AttributeError, KeyError, TypeError):
-            model.fit(train, numbers)
-            is_numbered = True
-    if not is_numbered:
-        model.fit(train, labels)
+    _warm_up(model)
+    adapter = _adapter_for(model, labels)
+    train, probes = adapter.prepared(train), adapter.prepared(probes)
+    started = time.perf_counter()
+    adapter.fit(train)
     fitted, cpu_started = time.perf_counter(), time.process_time()
-    iterations = converged = None
-    if is_robust:
-        parts = []
-        for part in model.solve_in_chunks(probes):
-            parts.append((part.labels, part.iterations, part.converged))
-            advance(len(part.labels))
-        predictions, iterations, converged = map(np.concatenate, zip(*parts))
-    else:
-        predictions = np.asarray(model.predict(probes))
-        advance(len(probes))
-    seconds, cpu_seconds = time.perf_counter() - fitted, time.process_time() - cpu_started
-    if not is_robust and is_flat:
-        predictions = _as_labels(predictions, len(probes), classes.tolist(), is_numbered)
-    return Evaluation(predictions, iterations, converged, fitted - started, seconds, cpu_seconds)
+    returned = adapter.predict(probes, advance)
+    times = fitted - started, time.perf_counter() - fitted, time.process_time() - cpu_started
+    predictions = _checked_labels(returned, len(probes), adapter.classes, adapter.is_numbered)
+    return Evaluation(predictions, adapter.iterations, adapter.converged, *times, adapter.errors(probes))
+
+
+def _settings_of(model: Any) -> dict[str, Any]:
+    return model.get_params() if hasattr(model, "get_params") else {}
+
+
+def _warm_up(model: Any) -> None:
+    if isinstance(model, RobustClassifier) and type(model).__module__.startswith("uwlla."):
+        # Only settings that are words, such as dtype, choose other kernels.
+        variant = type(model), *(value for value in model.get_params().values() if isinstance(value, str))
+        if variant not in _warmed_up:
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore", DataWarning)
+                model.warm_up()
+            _warmed_up.add(variant)
 
 
 def _name_a_class(settings: dict[str, Any], classes: list[Any]) -> bool:
@@ -97,20 +166,41 @@ def _name_a_class(settings: dict[str, Any], classes: list[Any]) -> bool:
     return any(np.isscalar(value) and value in classes for value in named)
 
 
-def _as_labels(returned: np.ndarray, n_probes: int, classes: list[Any], is_numbered: bool) -> np.ndarray:
-    """None, a negative number or a word such as "unknown" names nobody, and counts as wrong."""
-    if returned.shape not in [(n_probes,), (n_probes, 1)]:
-        raise InputError(f"predict returned the shape {returned.shape} for {n_probes} probes: return a label per probe")
+def _checked_labels(returned: Any, n_probes: int, classes: list[Any], is_numbered: bool) -> np.ndarray:
+    """Whatever any method's ``predict`` returns passes here. A value is a label, or the one sign for "no answer"."""
+    array = np.asarray(returned, object)
+    if array.shape not in [(n_probes,), (n_probes, 1)]:
+        is_row = array.ndim == 1
+        found = f"{len(array)} labels" if is_row else f"the shape {array.shape}" if array.ndim else repr(returned)
+        raise InputError(f"predict returned {found} for {n_probes} probes: return one label for each probe")
     known = {label: label for label in classes if not is_numbered or isinstance(label, str)}
     if is_numbered:
         known |= {form: label for number, label in enumerate(classes) for form in (number, str(number))}
-    values = returned.ravel().tolist()
+    values = [value.tolist() if hasattr(value, "tolist") else value for value in array.ravel()]
+    values = [value if isinstance(value, Hashable) else repr(value) for value in values]
     foreign = [value for value in values if value not in known]
-    numbers = [value for value in foreign if isinstance(value, int | float) and value >= 0]
-    if numbers or len(foreign) == n_probes > 1:
+    wrong = [value for value in foreign if not NO_ANSWER.fullmatch(str(value))]
+    # One word of the method's own, such as "stranger", is such a sign too, unless it is all that comes.
+    is_word = all(isinstance(value, str) and value.replace(" ", "").isalpha() for value in wrong)
+    if wrong and not (is_word and len(set(wrong)) == 1 and len(wrong) < n_probes and wrong[0].lower() != "nan"):
         first, last = (0, len(classes) - 1) if is_numbered else (classes[0], classes[-1])
         raise InputError(
-            f"predict returned {(numbers or foreign)[0]!r}, which is no label that fit was given ({first!r} to "
-            f"{last!r}): return one of those for each probe"
+            f"predict returned {wrong[0]!r}, which is no label that fit was given ({first!r} to {last!r}): "
+            "return one of those for each probe, or -1 for no answer"
         )
     return np.array([known.get(value) for value in values], object if foreign else None)
+
+
+def ranks_of(errors: np.ndarray, classes: list[Any], predictions: list[Any], truth: list[Any]) -> list[int | None]:
+    """The true class's place, from 1. The prediction always comes first, so that rank 1 is the accuracy.
+
+    A tie counts against the method. None where it gave no answer, or the gallery lacks the class.
+    """
+    place, ranks = {label: index for index, label in enumerate(classes)}, list[int | None]()
+    for row, given, right in zip(errors, predictions, truth):
+        if given is None or right not in place:
+            ranks.append(None)
+        else:
+            is_ahead = (row <= row[place[right]]) | (np.arange(len(row)) == place[given])
+            ranks.append(1 if given == right else int(is_ahead.sum()))
+    return ranks

@@ -51,5 +51,10 @@ def commit() -> str:
     return origin.get("vcs_info", {}).get("commit_id", "unknown")[:12]
 
 
+def is_dirty(name: str) -> bool:
+    """Whether a commit's name says that its source was edited."""
+    return name.endswith("-dirty")
+
+
 def _git(root: Path, *arguments: str) -> str:
     return subprocess.run(["git", *arguments], cwd=root, capture_output=True, text=True, check=True).stdout.strip()

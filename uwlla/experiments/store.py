@@ -14,6 +14,7 @@ from uwlla.experiments.golden.replay import replay
 from uwlla.experiments.plan.cell import PLACE_KEYS, Cell
 from uwlla.experiments.plan.fingerprints import code_fingerprint, settings_fingerprint
 from uwlla.experiments.plan.settings import Config
+from uwlla.experiments.provenance import commit, is_dirty
 from uwlla.experiments.records import FORMAT_VERSION, Record
 from uwlla.faces.model_files import CHECKSUMS
 from uwlla.files.writing import write_atomically
@@ -75,6 +76,15 @@ class Store:
         if record is None or record["data_fingerprint"] != cell.facts.fingerprint:
             return None
         return record if tuple(record["data_differences"]) == cell.facts.differences else None
+
+    def renew(self, experiments: dict[str, dict[str, Record]]) -> None:
+        """Take whole experiments. Only a record that this very code has computed gets new golden outputs."""
+        fresh = [record for records in experiments.values() for record in records.values() if not record.get("stored")]
+        if edited := next(filter(is_dirty, [commit(), *(record["commit"] for record in fresh)]), None):
+            raise InputError(f"nothing is stored from uncommitted code ({edited}): commit it, and run again")
+        for name, records in experiments.items():
+            self.replace(name, records)
+        self.add_golden_outputs()
 
     def replace(self, experiment: str, records: dict[str, Record]) -> None:
         """A new record does not inherit the old golden outputs. What no experiment needs any more is dropped."""

@@ -78,6 +78,10 @@ class PhotographClassifier(ClassifierMixin, BaseEstimator):
         found = [face for face in faces if face.refusal is None]
         matched = matcher_for(self.people_, self.method_, self.extractor_).match(found, RATE)
         self.answers_ = [Answer(face) if face.refusal else next(matched) for face in faces]
+        self.class_errors_ = np.full((len(faces), len(self.classes_)), np.inf)
+        for row, answer in zip(self.class_errors_, self.answers_):
+            if not answer.refused:
+                row[np.searchsorted(self.classes_, answer.classes)] = answer.errors
         return np.array([None if a.refused else a.classes[a.errors.argmin()].item() for a in self.answers_], object)
 
     def open_set(self, truth: np.ndarray) -> dict[str, float]:

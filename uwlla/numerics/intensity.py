@@ -4,6 +4,8 @@ import numpy as np
 
 # A float image is on the scale 0-1 unless it overshoots 1 by more than noise could.
 UNIT_SCALE_PEAK = 8.0
+# Float images that are all darker than this are on a scale of their own, and so is a probe that would round to black.
+DIM_GALLERY, DIM_PROBE = 0.1, 0.5 / 255
 USUAL_WHITES = (255.0, 1023.0, 4095.0, 65535.0)
 
 
@@ -18,7 +20,7 @@ def has_unit_length(images: np.ndarray) -> np.ndarray:
 def gallery_white(images: np.ndarray) -> float:
     """The value that stands for white: 1, 255, or the top of the bit depth that the peak needs."""
     peak = float(images.max())
-    if peak > 0 and has_unit_length(images).all():
+    if peak > 0 and (peak < DIM_GALLERY or has_unit_length(images).all()):
         return peak
     if images.dtype.kind in "bf" and peak <= UNIT_SCALE_PEAK:
         return 1.0
@@ -38,6 +40,9 @@ def scale_probes(images: np.ndarray, white: float, dtype: np.dtype, length: floa
     whites = np.select(fits, choices, peaks)
     if images.dtype.kind in "bf":
         whites[peaks <= UNIT_SCALE_PEAK] = 1
+        whites = np.where((peaks > 0) & (peaks < DIM_PROBE * min(white, 1)), peaks, whites)
+        if white < DIM_GALLERY:
+            whites[(peaks >= DIM_PROBE * white) & (peaks <= UNIT_SCALE_PEAK * white)] = white
     if length is not None:
         whites[has_unit_length(images)] = 1 / length
     rows /= whites.astype(dtype)[:, None]

@@ -120,9 +120,10 @@ class Collection:
         sides, origin = self.sides, self.origin
         if train_fraction != 0.5 and train_per_class is not None:
             raise InputError("dataset.train_fraction and dataset.train_per_class both split the data: set only one")
-        if sides is not None and (train_fraction != 0.5 or train_per_class is not None):
-            key = "train_fraction" if train_per_class is None else "train_per_class"
-            raise InputError(f"dataset.{key} does not apply, because the split is given by {origin}: leave it out")
+        if sides is not None and train_fraction != 0.5:
+            raise InputError(
+                f"dataset.train_fraction does not apply, because the split is given by {origin}: leave it out"
+            )
         if sides is None:
             sides = seeded_split(self.images, self.labels, seed, train_fraction, train_per_class)
             share = f"{train_per_class} images" if train_per_class else f"{100 * train_fraction:g}%"
@@ -132,7 +133,8 @@ class Collection:
         train, test = sides[0][~np.isin(sides[0], self.faceless)], sides[1]
         warn_of_lost_people(self.labels[sides[0]], self.labels[train])
         faceless = tuple(np.flatnonzero(np.isin(test, self.faceless)).tolist())
-        return replace(user_split(self.images, self.labels, self.names, train, test), origin=origin, faceless=faceless)
+        split = replace(user_split(self.images, self.labels, self.names, train, test), origin=origin, faceless=faceless)
+        return split if self.sides is None or train_per_class is None else split.thinned(train_per_class, seed)
 
 
 def warn_of_lost_people(given: Iterable[Any], kept: Iterable[Any]) -> None:

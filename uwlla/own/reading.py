@@ -6,7 +6,7 @@ from typing import Any
 
 import yaml
 
-from uwlla.checks import check_choice
+from uwlla.checks import check_keys
 from uwlla.errors import InputError
 from uwlla.files.arrays import ARRAY_SUFFIXES
 from uwlla.files.images import Depth, is_image
@@ -66,7 +66,7 @@ def read_words(words: list[str]) -> dict[str, Any]:
     values: dict[str, Any] = {}
     for word in words:
         key, _, text = word.removeprefix("dataset.").partition("=")
-        check_choice("the setting after `dataset.`", key, known)
+        check_keys("dataset.", [key], known)
         try:
             values[key] = yaml.safe_load(text) if key in PLAIN_KEYS or text == "null" else text
         except yaml.YAMLError:

@@ -16,8 +16,13 @@ COLUMNS = [*IDENTITY, "accuracy", "n_test", "seconds_per_probe", "published", "c
 
 def cells_csv(all_results: Sequence[Results], earlier: Path | None = None) -> str:
     """Rows of ``earlier`` that these experiments do not renew are kept. Experiments on a subset add none."""
-    whole = [results for results in all_results if not {"limit", "vary", "subjects", "tuning_probes"} & {*results.spec}]
-    rows = [_row(point, record) for results in whole for point in results.points for record in point.records]
+    whole = [
+        results
+        for results in all_results
+        if not {"limit", "vary", "subjects", "tuning_probes", "published"} & {*results.spec}
+    ]
+    points = [point for results in whole for point in results.points]
+    rows = [_row(point, record) for point in points for record in point.records]
     table = pd.DataFrame(rows, columns=COLUMNS, dtype=str)
     if earlier is not None and earlier.exists():
         table = pd.concat([_read(earlier), table])

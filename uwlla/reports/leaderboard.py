@@ -1,5 +1,7 @@
 """The leaderboard's numbers and tables."""
 
+from collections import Counter
+
 import numpy as np
 import pandas as pd
 
@@ -63,6 +65,17 @@ def leaderboard_notes(results: Results) -> list[str]:
     return [f"Accuracy in %, on {results.probes}. {tuning}", *results.notes()[1:]]
 
 
+def machines_note(results: Results) -> list[str]:
+    """Times compare only on one processor. The commonest is taken as the usual one."""
+    machines = [(point.method, record.get("processor")) for point in results.points for record in point.records]
+    usual = Counter(name for _, name in machines).most_common(1)
+    others = [results.methods[method] for method, name in machines if name != usual[0][0]]
+    names = ", ".join(dict.fromkeys(others))
+    return [f"These ran at least in part on another processor, so their times compare only roughly: {names}."] * bool(
+        others
+    )
+
+
 def leaderboard_table(results: Results, table: pd.DataFrame) -> Table:
     accuracy, tied, seconds = (by_method(results, table, name) for name in ("accuracy", "is_tied", "seconds_per_probe"))
     groups, intervals = [], shown_intervals(results, table)
@@ -74,7 +87,11 @@ def leaderboard_table(results: Results, table: pd.DataFrame) -> Table:
         means = [f"{values.mean():.1f}", f"{seconds.loc[method].mean():.2g}"] if values.notna().all() else ["", ""]
         groups.append([[results.methods[method], *means, *cells, *(own.get(method, "") for own in intervals.values())]])
     first, *others = leaderboard_notes(results)
-    notes = [f"{first} Bold {TIED}. Time is processor time, as a mean over the conditions.", *others]
+    notes = [
+        f"{first} Bold {TIED}. Time is processor time, as a mean over the conditions.",
+        *machines_note(results),
+        *others,
+    ]
     header = ["Method", "Mean", "Seconds a probe", *accuracy.columns, *(f"{name}: 95% interval" for name in intervals)]
     return Table(results.title, header, groups, 1, notes)
 

@@ -5,7 +5,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
-from uwlla.reports.leaderboard import TIED, by_method, leaderboard_notes, shown_intervals
+from uwlla.reports.leaderboard import TIED, by_method, leaderboard_notes, machines_note, shown_intervals
 from uwlla.reports.results import Results
 from uwlla.reports.style import add_footer, line_style, literal
 
@@ -54,7 +54,7 @@ def accuracy_against_time(results: Results, table: pd.DataFrame) -> Figure:
     figure = Figure((7.8, 5.4), layout="constrained")
     axes = figure.subplots()
     for method in accuracy.dropna().index:
-        style = line_style(method)
+        style = line_style(method, results.methods)
         style.update(linestyle="none", markersize=9)
         axes.plot(max(seconds[method], 1e-6), accuracy[method], label=literal(results.methods[method]), **style)
     axes.set(xscale="log", xlabel="Processor seconds a probe", ylabel="Accuracy (%)", ylim=(0, 100))
@@ -63,5 +63,5 @@ def accuracy_against_time(results: Results, table: pd.DataFrame) -> Figure:
     axes.spines[["top", "right"]].set_visible(False)
     if accuracy.notna().any():
         axes.legend(loc="center left", bbox_to_anchor=(1, 0.5), frameon=False)
-    add_footer(figure, leaderboard_notes(results))
+    add_footer(figure, [*leaderboard_notes(results), *machines_note(results)])
     return figure

@@ -6,7 +6,7 @@ methods apart, so the figures also work in grey.
 
 import io
 import textwrap
-import zlib
+from collections.abc import Iterable
 from typing import Any
 
 import matplotlib
@@ -34,17 +34,20 @@ STYLES = {
     "hybrid": ("#004488", "X", "-"),
     "egsnr": ("#DDAA33", "h", "--"),
     "gd_haslr": ("#BB5566", "p", "-."),
+    "filtered_igo": ("#6699CC", "3", "--"),
+    "filtered_network": ("#997700", "8", ":"),
     "photographs/plain": ("#777777", "d", "-"),
     "photographs/median": ("#009E73", "s", "-"),
     "photographs/restored": ("#D55E00", "o", "-"),
     "photographs/hybrid": ("#004488", "X", "-"),
 }
-SPARE_COLOURS = ("#882255", "#117733", "#AA4499", "#661100", "#225555")
+SPARE_COLOURS = ("#CC3311", "#222255", "#EE7733", "#AA4499", "#225555")
 SPARE_MARKERS = ("h", "p", "X", "d", "8", "3")
 
 
-def line_style(method: str) -> dict[str, Any]:
-    draw = zlib.crc32(method.encode())
+def line_style(method: str, among: Iterable[str] = ()) -> dict[str, Any]:
+    """A user's methods take the spare styles, in the order in which they stand ``among`` all."""
+    draw = [name for name in [*among, method] if name not in STYLES or name == method].index(method)
     spare = SPARE_COLOURS[draw % len(SPARE_COLOURS)], SPARE_MARKERS[draw % len(SPARE_MARKERS)], "-"
     colour, marker, dash = STYLES.get(method, spare)
     stands_out = method in ("uwlla", "spatial_mixture", "hybrid", "photographs/restored") or method not in STYLES

@@ -6,18 +6,18 @@ from collections.abc import Sequence
 import numpy as np
 
 from uwlla.experiments.plan.labels import dataset_label, footnotes, is_from_paper, method_label
-from uwlla.experiments.plan.published import published_seconds
+from uwlla.experiments.plan.published import PAPER, published_seconds
 from uwlla.experiments.statistics import LEVEL, paired_p_values
 from uwlla.reports.formats import Best, Table
-from uwlla.reports.results import WARPED, Point, Results
+from uwlla.reports.results import DEVIATIONS, WARPED, Point, Results
 
 TIME_NOTE = (
     "Measured time is a batch's processor time over its number of probes, with each cell on one core and without "
-    "fitting the gallery, as a mean over the table's cells. The published time is for one probe at a time on the "
-    "authors' machine."
+    "fitting the gallery, as a mean over the table's cells."
 )
-
-
+PUBLISHED_TIME_NOTE = " The published time is for one probe at a time on the authors' machine."
+TIME = "Time (s a probe)"
+SHOWN_RANKS = (1, 5)
 PAIRED = (
     "p is two-sided, from a permutation test over subjects, and is not corrected for the number of tests. "
     "It cannot fall below 0.0001."
@@ -33,15 +33,22 @@ def accuracy_table(results: Results) -> Table:
     else:
         header = ["Condition", "", *results.methods.values()]
         lines = [(row, list(points.values())) for row, points in rows.items()]
-    groups = [_accuracy_rows(name, points, best) for name, points in lines]
+    groups = [_accuracy_rows(name, points, best, results.has_deviations) for name, points in lines]
     notes = results.notes()
     if best:
         notes[0] += " Bold marks the best measured value" + (
             ", ‡ aside." if "‡" in "".join(results.methods.values()) else "."
         )
     if results.spec.get("time_row"):
-        groups.append(_time_rows(results))
-        notes.insert(1, TIME_NOTE)
+        times = _times(results)
+        notes.insert(1, TIME_NOTE + PUBLISHED_TIME_NOTE * ("published" in times))
+        if results.spec.get("methods_as_rows"):
+            header.append(TIME)
+            for index, group in enumerate(groups):
+                for row in group:
+                    row.append(times[row[1]][index] if row[1] in times else "")
+        else:
+            groups.append([[TIME, quantity, *cells] for quantity, cells in times.items()])
     return Table(results.title, header, groups, 2, notes)
 
 
@@ -66,42 +73,59 @@ def _best_of(points: list[Point]) -> list[Point]:
     return [p for p in rivals if len(rivals) > 1 and p.accuracy >= max(r.accuracy for r in rivals) - 1e-9]
 
 
-def _accuracy_rows(name: str, points: Sequence[Point], best: set[int]) -> list[list[str]]:
+def _accuracy_rows(name: str, points: Sequence[Point], best: set[int], has_deviations: bool) -> list[list[str]]:
     def values(point: Point) -> list[str]:
         published = "" if point.published is None else f"{point.published:.2f}"
         if not point.records:
             return ["failed", "", published, ""]
-        measured = (Best if id(point) in best else str)(f"{point.accuracy:.2f}")
+        deviation = f" ± {point.deviation:.2f}" if has_deviations else ""
+        measured = (Best if id(point) in best else str)(f"{point.accuracy:.2f}{deviation}")
         difference = "" if point.published is None else f"{point.accuracy - point.published:+.2f}"
-        return [measured, "{:.1f}–{:.1f}".format(*point.interval), published, difference]
+        return [measured, "" if has_deviations else "{:.1f}–{:.1f}".format(*point.interval), published, difference]
 
     quantities = zip(["measured", "95% interval", "published", "difference"], zip(*map(values, points)))
     return [[name, quantity, *cells] for quantity, cells in quantities if any(cells)]
 
 
-def _time_rows(results: Results) -> list[list[str]]:
+def _times(results: Results) -> dict[str, list[str]]:
     measured, published = [], []
     for method in results.methods:
         points = [point for point in results.points if point.method == method and point.records]
         seconds = [point.mean("cpu_seconds_per_probe") for point in points]
         measured.append(f"{sum(seconds) / len(seconds):.3f}" if seconds else "")
-        in_paper = published_seconds(method) if any(point.published for point in points) else None
+        in_paper = published_seconds(method) if any(p.published and p.source == PAPER for p in points) else None
         published.append("" if in_paper is None else f"{in_paper:.2f}")
-    quantities = [("measured", measured), ("published", published)]
-    return [["Time (s a probe)", quantity, *cells] for quantity, cells in quantities if any(cells)]
+    return {quantity: cells for quantity, cells in (("measured", measured), ("published", published)) if any(cells)}
+
+
+def ranks_table(results: Results) -> Table:
+    def cell(point: Point, rank: int) -> str:
+        shares = np.array([record["accuracy"] for record in point.records]) if rank == 1 else point.cmc(rank)
+        if not point.records or shares is None:
+            return "no scores" if point.records else "failed"
+        return f"{shares.mean():.2f}" + (f" ± {shares.std(ddof=1):.2f}" if results.has_deviations else "")
+
+    groups = [
+        [[name, f"rank {rank}", *(cell(point, rank) for point in points.values())] for rank in SHOWN_RANKS]
+        for name, points in results.rows().items()
+    ]
+    meaning = "At rank k, a probe counts as right if its class is among the first k. A tie counts against it."
+    notes = results.notes(f"{meaning} {DEVIATIONS}" if results.has_deviations else meaning)
+    return Table(results.title, ["Condition", "", *results.methods.values()], groups, 2, notes)
 
 
 def paired_table(results: Results) -> Table | None:
-    """UWLLA against each other method, on the same probes."""
-    rivals = {method: label for method, label in results.methods.items() if method != "uwlla"}
-    if "uwlla" not in results.methods or not rivals:
+    """The reference against each other method, on the same probes."""
+    reference = results.reference
+    rivals = {method: label for method, label in results.methods.items() if method != reference}
+    if not rivals:
         return None
     rows = results.rows()
     leads = {
-        (name, method): points["uwlla"].hits - points[method].hits
+        (name, method): points[reference].hits - points[method].hits
         for name, points in rows.items()
         for method in rivals
-        if points["uwlla"].records and points[method].records
+        if points[reference].records and points[method].records
     }
     p_values = dict(zip(leads, paired_p_values(list(leads.values()))))
 
@@ -111,12 +135,16 @@ def paired_table(results: Results) -> Table | None:
         lead, p = leads[name, method].round(9), p_values[name, method]
         return [str((lead > 0).sum()), str((lead < 0).sum()), (Best if p < LEVEL else str)(f"{p:.2g}")]
 
-    quantities = ["subjects with UWLLA ahead", "with the other ahead", "p"]
+    quantities = [f"subjects with {results.methods[reference]} ahead", "with the other ahead", "p"]
     groups = [
         [[name, quantity, *cells] for quantity, cells in zip(quantities, zip(*(column(name, m) for m in rivals)))]
         for name in rows
     ]
-    notes = [f"{PAIRED} Bold is below 0.05.", *{WARPED} & {*results.notes()}, *footnotes(list(rivals.values()))]
+    notes = [
+        f"{PAIRED} Bold is below 0.05.",
+        *{WARPED} & {*results.notes()},
+        *footnotes(list(results.methods.values())),
+    ]
     return Table(f"Paired tests for {results.title}", ["Condition", "", *rivals.values()], groups, 2, notes)
 
 

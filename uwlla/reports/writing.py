@@ -10,6 +10,7 @@ from uwlla.errors import InputError
 from uwlla.experiments.check import advice, check, stored_experiments
 from uwlla.experiments.plan.cell import Cell
 from uwlla.experiments.plan.choices import paper_experiments
+from uwlla.experiments.plan.conditions import ONE_AT_A_TIME
 from uwlla.experiments.plan.experiment import Experiment, Planner
 from uwlla.experiments.records import Finder, Record, finished_record
 from uwlla.experiments.store import Store
@@ -19,15 +20,18 @@ from uwlla.reports import curves, illustrations, leaderboard, photographs
 from uwlla.reports.agreement import agreement_table
 from uwlla.reports.cells import cells_csv
 from uwlla.reports.formats import Table, as_csv, as_latex, as_markdown, as_text
+from uwlla.reports.grid import heat_maps
 from uwlla.reports.leaderboard_figures import accuracy_against_time, heat_map
 from uwlla.reports.page import Page
 from uwlla.reports.results import Results
 from uwlla.reports.style import figure_bytes
-from uwlla.reports.tables import accuracy_table, candidates_table, losses_table, paired_table
+from uwlla.reports.tables import accuracy_table, candidates_table, losses_table, paired_table, ranks_table
 from uwlla.threads import blas_threads
 
 DRAWERS = {
     "curves": curves.level_curves,
+    "grid": heat_maps,
+    "ranks": curves.rank_curves,
     "sensitivity": curves.sensitivity_curves,
     "convergence": curves.convergence_curves,
 }
@@ -51,14 +55,13 @@ def write_reports(
 
     page, all_results = Page(), [Results(experiment, as_measured) for experiment in experiments]
     if publish is not None and store is not None:
-        renewed = Store.read(store)
-        whole = [
-            own for own, results in zip(experiments, all_results) if results.is_complete and results.follows_protocol
-        ]
-        for experiment in whole:
-            renewed.replace(experiment.name, {c.settings_key: record for c in experiment.cells if (record := find(c))})
+        whole = {
+            own.name: {cell.settings_key: record for cell in own.cells if (record := find(cell))}
+            for own, results in zip(experiments, all_results)
+            if results.is_complete and results.follows_protocol
+        }
         if whole:
-            renewed.add_golden_outputs()
+            (renewed := Store.read(store)).renew(whole)
             renewed.write(store)
     published = _write_results(all_results, page, folder, publish)
     if illustrate:
@@ -147,10 +150,10 @@ def _write_figures(figures: dict[str, Figure], page: Page, folders: list[Path]) 
 
 def _write_experiment(results: Results, page: Page, folders: list[Path]) -> Table | None:
     """Returns the table that a terminal should show."""
-    kind = results.spec["report"]
+    kind = "grid" if (results.spec["report"], len(results.keys)) == ("curves", 2) else results.spec["report"]
     if kind in DRAWERS:
         _write_figures(DRAWERS[kind](results), page, folders)
-    if "vary" in results.spec:
+    if kind in ONE_AT_A_TIME:
         _write(folders, f"{results.name}.csv", curves.points_csv(results))
         return None
     if kind == "candidates":
@@ -164,13 +167,17 @@ def _write_experiment(results: Results, page: Page, folders: list[Path]) -> Tabl
             _write_table(own, name, folders)
             page.table(own)
         return table
-    table = accuracy_table(results)
-    _write_table(table, results.name, folders, latex=kind == "table")
-    page.table(table, None if kind == "table" else "The numbers")
+    table, is_shown = (ranks_table if kind == "ranks" else accuracy_table)(results), kind in ("table", "ranks")
+    _write_table(table, results.name, folders, latex=is_shown)
+    page.table(table, None if is_shown else "The numbers")
+    if kind == "ranks":
+        _write(folders, f"{results.name}_points.csv", curves.cmc_csv(results))
+    elif results.keys:
+        _write(folders, f"{results.name}_points.csv", curves.points_csv(results))
     if tests := paired_table(results):
         _write_table(tests, f"paired/{results.name}", folders)
-        page.table(tests, "Paired tests against UWLLA")
-    return table if kind == "table" else None
+        page.table(tests, f"Paired tests against {results.methods[results.reference]}")
+    return table if is_shown else None
 
 
 def _write_leaderboard(results: Results, page: Page, folders: list[Path]) -> Table:
@@ -209,7 +216,7 @@ def _write_illustrations(planner: Planner, page: Page, folders: list[Path]) -> N
 def _add_failed_probes(all_results: list[Results], page: Page) -> None:
     for results in all_results:
         if results.spec.get("show_failures"):
-            points = [point for point in results.points if point.method == "uwlla" and point.records]
+            points = [point for point in results.points if point.method == results.reference and point.records]
             # Drawing a weight map runs the solver, which a stored cell is there to spare.
             points = [point for point in points if "stored" not in point.records[0]]
             figures = [figure for point in points if (figure := illustrations.failed_probes(point))]

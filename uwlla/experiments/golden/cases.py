@@ -1,6 +1,5 @@
 """The small cases that stand for a cell, and what the code makes of them."""
 
-from collections.abc import Iterator
 from typing import Any, TypedDict
 
 import numpy as np
@@ -90,19 +89,12 @@ def output_of(case: Config, with_tolerance: bool) -> Output:
 
 def _scores(method: Config, train: np.ndarray, labels: np.ndarray, probes: np.ndarray) -> list[float]:
     """For each probe, the errors of the class that a cell would record and of some others."""
-    model, errors = build_method(method), []
-    solve = getattr(model, "solve_in_chunks", None)
-
-    def recording(images: np.ndarray) -> Iterator[Any]:
-        for part in solve(images) if solve else ():
-            errors.extend(part.class_errors)
-            yield part
-
-    model.solve_in_chunks, model.n_jobs = recording, 1
-    predictions = evaluate(model, train, labels, probes, 0, lambda count: None).predictions
-    if not errors:
-        return predictions.tolist()
-    table = np.array(errors, float)
+    model = build_method(method)
+    model.n_jobs = 1
+    result = evaluate(model, train, labels, probes, 0, lambda count: None)
+    if result.errors is None:
+        return result.predictions.tolist()
+    table, predictions = result.errors.astype(float), result.predictions
     # A prediction counts by its error, so that a near tie between two classes is no difference.
     columns = [table[np.arange(len(table)), predictions], np.sort(table)[:, 1:4], table[:, :2], np.median(table, 1)]
     # One huge error must not hide the others.

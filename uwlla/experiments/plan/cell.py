@@ -4,51 +4,28 @@ import json
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cache, cached_property, lru_cache
+from functools import cached_property
 from pathlib import Path
 
-import numpy as np
-
-from uwlla.checks import check_choice, check_count
-from uwlla.corruptions import Corruption, check_level
+from uwlla.checks import check_choice, check_count, check_keys
+from uwlla.corruptions import check_level
 from uwlla.errors import InputError, MissingExtraError
-from uwlla.experiments.plan.fingerprints import code_fingerprint, data_fingerprint, named_files, settings_fingerprint
-from uwlla.experiments.plan.settings import Config, arguments_of, build_method, meta_of, target_of
+from uwlla.experiments.plan.corrupting import corruption_of
+from uwlla.experiments.plan.fingerprints import code_fingerprint, named_files, settings_fingerprint
+from uwlla.experiments.plan.problem import Facts, Problem, check_loader, facts_of, problem_of
+from uwlla.experiments.plan.settings import (
+    META_KEYS,
+    Config,
+    arguments_of,
+    build_method,
+    meta_of,
+    parameters_of,
+    target_of,
+)
 from uwlla.files.checksums import checksum
 from uwlla.files.sources import user_path
-from uwlla.split import Split, spread_over_classes
 
 PLACE_KEYS = ("path", "train", "test", "label_file", "split_file")
-
-
-@dataclass(frozen=True)
-class Problem:
-    """What a method is given, and the answers."""
-
-    train: np.ndarray
-    train_labels: np.ndarray
-    probes: np.ndarray
-    labels: np.ndarray
-    indices: np.ndarray
-    """Of the probes in the whole test set."""
-    differences: tuple[str, ...]
-    fingerprint: str
-    description: str = ""
-    part_sizes: tuple[int, ...] = ()
-    """The probes of each condition, if several are pooled."""
-    faceless: tuple[int, ...] = ()
-    """The probes in which no face was found."""
-    models: tuple[str, ...] = ()
-
-
-@dataclass(frozen=True)
-class Facts:
-    """What a plan remembers of a problem, so that it need not keep or rebuild the pixels."""
-
-    fingerprint: str
-    differences: tuple[str, ...]
-    size: int
-    description: str = ""
 
 
 @dataclass(frozen=True)
@@ -70,13 +47,17 @@ class Cell:
             check_count("limit", config["limit"])
         if not isinstance(config["output"], str) or not config["output"]:
             raise InputError(f"output={config['output']} is not a folder: give a path")
-        damage = _corruption(config["corruption"])
+        for group, keys in META_KEYS.items():
+            check_keys(f"{group}.meta.", meta_of(config[group]), keys)
+        config = _without_defaults(config)
+        damage = corruption_of(config["corruption"])
         if damage.disguise and "disguise" not in config["dataset"]:
             raise InputError(
                 f"corruption={corruption} needs shots with a real disguise, which dataset={dataset} lacks: "
                 "use dataset=ar or synthetic, or corruption=block, pixel or mix"
             )
         if builds:
+            check_loader(config["dataset"])
             _check_method(method, config["method"])
         level = float(config["level"]) if damage.has_level else 0.0
         return cls(method, dataset, corruption, {**config, "level": level})
@@ -109,6 +90,8 @@ class Cell:
     def variant(self) -> str:
         """How the data set's settings leave the paper's protocol, or "" if they follow it."""
         node = self.config["dataset"]
+        if node.get("protocol") == "wright":
+            return "wright"
         if node.get("landmarks"):
             return "warped"
         if node.get("subset", 3) != 3:
@@ -140,11 +123,11 @@ class Cell:
         return json.dumps({**settings, "subjects": self.subjects, "pooled": self.config.get("pooled")}, sort_keys=True)
 
     def problem(self) -> Problem:
-        return _problem(self._problem_settings)
+        return problem_of(self._problem_settings)
 
     @cached_property
     def facts(self) -> Facts:
-        return _facts(self._problem_settings)
+        return facts_of(self._problem_settings)
 
     @property
     def _identity(self) -> Config:
@@ -182,8 +165,24 @@ class Cell:
         return settings_fingerprint({**self._identity, "conditions": conditions, "limit": self.config["limit"]})
 
 
+def _without_defaults(config: Config) -> Config:
+    """An unlisted key at its default gives the very cell that leaving it out does."""
+    dataset, corruption = dict(config["dataset"]), dict(config["corruption"])
+    if corruption.get("gallery") in (0, None):
+        corruption.pop("gallery", None)
+    if dataset.get("protocol") == "paper" and str(dataset.get("_target_")).startswith("uwlla."):
+        del dataset["protocol"]
+    if dataset.get("train_per_class") is not None:
+        check_count("dataset.train_per_class", dataset["train_per_class"])
+    elif "train_per_class" in dataset and "train_per_class" not in (parameters_of(dataset) or []):
+        del dataset["train_per_class"]
+    return {**config, "dataset": dataset, "corruption": corruption}
+
+
 def _check_method(name: str, node: Config) -> None:
-    meta_of(node)
+    if (known := parameters_of(node)) is not None:
+        # Hydra's own keys, such as _args_, start with an underscore.
+        check_keys("method.", [key for key in arguments_of(node) if not key.startswith("_")], known)
     model = build_method(node)
     if not (hasattr(model, "fit") and hasattr(model, "predict")):
         raise InputError(f"method={name} has no fit and predict: name a classifier as its _target_")
@@ -193,63 +192,3 @@ def _check_method(name: str, node: Config) -> None:
         raise
     except InputError as error:
         raise InputError(f"method.{error}") from None
-
-
-def _corruption(node: Config) -> Corruption:
-    pose = node.get("shift", 0.0), node.get("turn", 0.0)
-    return Corruption(node["blocks"], node["noise"], str(node["occluder"]), node["disguise"], *pose)
-
-
-@lru_cache(maxsize=12)
-def _split(dataset_json: str) -> Split:
-    node = json.loads(dataset_json)
-    try:
-        return target_of(node)(**arguments_of(node))
-    except TypeError as error:
-        if "unexpected keyword" not in str(error):
-            raise
-        raise InputError(f"dataset: {error}; remove that setting") from None
-
-
-@lru_cache(maxsize=16)
-def _problem(settings_json: str) -> Problem:
-    settings = json.loads(settings_json)
-    parts = [_probes(settings), *(_probes(settings | part) for part in settings["pooled"] or [])]
-    split = parts[0][0]
-    if not all(other is split or np.array_equal(other.train, split.train) for other, *_ in parts):
-        raise InputError("conditions that differ only in dataset.subset or dataset.disguise must share their gallery")
-    probes, labels, indices = (np.concatenate(arrays) for arrays in zip(*(part[1:] for part in parts)))
-    arrays = split.train, split.train_labels, probes, labels
-    for array in arrays:
-        # Cells share these arrays, so a method that wrote to them would change its rivals' input.
-        array.flags.writeable = False
-    differences = tuple(dict.fromkeys(difference for part in parts for difference in part[0].differences))
-    sizes = tuple(len(part[1]) for part in parts)
-    faceless = tuple(np.flatnonzero(np.concatenate([np.isin(part[3], part[0].faceless) for part in parts])).tolist())
-    fingerprint = data_fingerprint(*arrays, *[np.array(faceless)] * bool(faceless))
-    return Problem(*arrays, indices, differences, fingerprint, split.describe(), sizes, faceless, split.models)
-
-
-def _probes(settings: Config) -> tuple[Split, np.ndarray, np.ndarray, np.ndarray]:
-    """One condition's split, and its corrupted probes with their labels and indices."""
-    split = _split(json.dumps(settings["dataset"]))
-    indices = split.probes_of(settings["subjects"])
-    indices = indices[spread_over_classes(split.test_labels[indices], settings["limit"])]
-    probes = _corruption(settings["corruption"]).apply(
-        split.test[indices], settings["level"], settings["seed"], indices
-    )
-    return split, probes, split.test_labels[indices], indices
-
-
-@cache
-def _facts(settings_json: str) -> Facts:
-    problem = _problem(settings_json)
-    size = problem.train.size * len(problem.probes)
-    return Facts(problem.fingerprint, problem.differences, size, problem.description)
-
-
-def forget_data() -> None:
-    """Make the next cell read its files again."""
-    _split.cache_clear()
-    _problem.cache_clear()
-    _facts.cache_clear()

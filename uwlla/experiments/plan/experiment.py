@@ -1,20 +1,33 @@
 """An experiment, expanded into its cells."""
 
+import copy
+from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import product
 from pathlib import Path
 from typing import Any
 
 from omegaconf import OmegaConf
 
-from uwlla.checks import check_count
+from uwlla.checks import check_count, check_keys
 from uwlla.datasets.catalog import locate
-from uwlla.errors import MissingDataError
+from uwlla.errors import InputError, MissingDataError
 from uwlla.experiments.plan.cell import Cell
-from uwlla.experiments.plan.conditions import Condition, Spec, as_list, read_spec
+from uwlla.experiments.plan.conditions import CELL_KEYS, ONE_AT_A_TIME, Condition, Spec, as_list, full_key, read_spec
+from uwlla.experiments.plan.corrupting import corruption_of
 from uwlla.experiments.plan.search import Search
-from uwlla.experiments.plan.settings import Config, as_overrides, compose, interpolated, plain_errors, shipped_node
+from uwlla.experiments.plan.settings import (
+    UNLISTED_KEYS,
+    Config,
+    arguments_of,
+    as_overrides,
+    compose,
+    interpolated,
+    parameters_of,
+    plain_errors,
+    shipped_node,
+)
 
 PAPER_METHODS = ["rrc_l1", "rrc_l2", "hq_a", "hq_m", "flr_irnnls", "irgsc", "nmr", "lum", "uwlla"]
 DEFAULT_METHODS = [*PAPER_METHODS, "spatial_mixture"]
@@ -29,6 +42,9 @@ QUICK_POINTS = 3
 # What a method that is never told the corruption sees in its place.
 UNTOLD = {"kind": "default", "blocks": 0, "noise": False, "occluder": "baboon", "disguise": None}
 
+Varied = tuple[tuple[str, Any], ...]
+"""Each key under ``vary``, as it is written there, with its value. A list is a tuple here."""
+
 
 @dataclass(frozen=True)
 class Entry:
@@ -36,7 +52,7 @@ class Entry:
 
     condition: str
     cell: Cell
-    varied: tuple[str, Any] | None = None
+    varied: Varied = ()
 
 
 @dataclass
@@ -67,26 +83,50 @@ class Planner:
     def experiment(self, name: str) -> Experiment:
         spec = read_spec(name, self.config_dir)
         experiment = Experiment(name, spec)
-        variations: list[Any] = [(key, v) for key, values in spec.get("vary", {}).items() for v in self._thin(values)]
-        for condition in map(Condition.read, spec["conditions"]):
-            levels = self._thin(list(condition.levels))
-            for level, seed, method, varied in product(
-                levels, self.seeds(spec), self.methods(spec), variations or [None]
-            ):
-                values = {
-                    "level": level,
-                    "seed": seed,
-                    "limit": self.limit(spec),
-                    "subjects": spec.get("subjects", "all"),
-                }
-                experiment.entries.append(Entry(condition.label, self.cell(method, condition, values, varied), varied))
+        nodes = {method: self._compose({"method": method}, {}, [])["method"] for method in self.methods(spec)}
+        keys = {full_key(key): key for key in spec.get("vary", {})}
+        takers = {key: self._takers(key, nodes) for key in keys}
+        seeds = [0] if "seed" in keys else self.seeds(spec)
+        for node in spec["conditions"]:
+            condition = Condition.read(node)
+            levels = [0.0] if "level" in keys else self._thin(list(condition.levels))
+            limit = min(filter(None, [self.limit(spec), condition.limit]), default=None)
+            for level, seed, method, varied in product(levels, seeds, nodes, self._variations(spec)):
+                values = {"level": level, "seed": seed, "limit": limit, "subjects": spec.get("subjects", "all")}
+                changes = {full_key(key): _thawed(value) for key, value in varied if method in takers[full_key(key)]}
+                cell = self.cell(method, condition, values, changes)
+                _check_level(cell, condition, "level" in keys or "levels" in node, "level" in keys or len(levels) > 1)
+                experiment.entries.append(Entry(condition.label, cell, varied))
+        places = [
+            (e.condition, e.varied, e.cell.method, e.cell.config["level"], e.cell.config["seed"])
+            for e in experiment.entries
+        ]
+        if twice := [place[0] for place, count in Counter(places).items() if count > 1]:
+            raise InputError(
+                f"{name} has a cell twice under {twice[0]!r}: give each condition its own label and values"
+            )
         return experiment
 
+    def _variations(self, spec: Spec) -> list[Varied]:
+        axes = [[(key, _frozen(value)) for value in self._thin(own)] for key, own in spec.get("vary", {}).items()]
+        return [(pair,) for axis in axes for pair in axis] if spec["report"] in ONE_AT_A_TIME else list(product(*axes))
+
+    def _takers(self, key: str, nodes: Mapping[str, Config]) -> list[str]:
+        """The methods whose cells a varied key changes. A rival that lacks the setting stays as it is."""
+        if key in (override.lstrip("+").partition("=")[0] for override in self.overrides):
+            raise InputError(f"{key} is varied by the experiment: leave it out, or change the list under vary")
+        if not key.startswith("method."):
+            return list(nodes)
+        name = key.split(".")[1]
+        known = {m: [name] if name in node else parameters_of(node) or arguments_of(node) for m, node in nodes.items()}
+        check_keys("vary: method.", [name], sorted({setting for own in known.values() for setting in own}))
+        return [method for method in nodes if name in known[method]]
+
     def methods(self, spec: Spec) -> list[str]:
-        if "vary" in spec:
-            return spec["methods"]
+        if spec.get("report") in ONE_AT_A_TIME:
+            return spec.get("methods", ["uwlla"])
         methods = as_list(self.settings["methods"]) or spec.get("methods", DEFAULT_METHODS)
-        takes_extra = "methods" not in spec or spec.get("takes_extra_methods")
+        takes_extra = spec.get("takes_extra_methods", "methods" not in spec)
         return list(dict.fromkeys([*methods, *(as_list(self.settings["extra_methods"]) if takes_extra else [])]))
 
     def seeds(self, spec: Spec) -> list[int]:
@@ -103,29 +143,39 @@ class Planner:
         method: str,
         condition: Condition | Mapping[str, Any],
         values: Config,
-        varied: tuple[str, Any] | None = None,
+        changes: Mapping[str, Any] | None = None,
         told: bool = True,
     ) -> Cell:
-        """Unless it is ``told`` the corruption, the method has the ``default`` of each ``by_corruption``."""
+        """``changes`` are by full key. A method that is not ``told`` the corruption has the ``default`` of each
+        ``by_corruption``.
+        """
         condition = condition if isinstance(condition, Condition) else Condition.read(condition)
-        dataset, settings = self._dataset(condition)
-        of_method = [o for o in self.overrides if o.lstrip("+~").startswith("method.")]
-        others = [o for o in self.overrides if o not in of_method]
-        data = self._compose({"dataset": dataset, "corruption": condition.corruption}, settings, others)
+        changes = {**condition.settings, **(changes or {})}
+        values = values | {key: changes.pop(key) for key in CELL_KEYS if key in changes}
+        datasets = as_list(changes.pop("dataset", None) or self.settings.get("dataset")) or condition.datasets
+        corruption = changes.pop("corruption", condition.corruption)
+        of_method = {key: changes.pop(key) for key in list(changes) if key.lstrip("+").startswith("method.")}
+        dataset, settings = self._dataset(replace(condition, datasets=tuple(datasets), settings=changes))
+        typed = [o for o in self.overrides if o.lstrip("+~").startswith("method.")]
+        others = [o for o in self.overrides if o not in typed]
+        data = self._compose({"dataset": dataset, "corruption": corruption}, settings, others)
         parts = {**data, **values, "output": self.settings["output"]}
-        parts["method"] = self._compose({"method": method}, {}, of_method)["method"] | dict([varied] if varied else [])
+        # Data sets refer to the disguise, and a user's own corruption need not name it.
+        parts["corruption"] = {"disguise": None, **parts["corruption"]}
+        parts["method"] = _changed(self._compose({"method": method}, {}, typed)["method"], of_method)
         with plain_errors(self.overrides):
             config = interpolated(parts)
             if not told:
                 config["method"] = interpolated({**parts, "corruption": UNTOLD, "level": 0.0})["method"]
-            return Cell.checked(str(method), dataset, condition.corruption, config, self.builds)
+            return Cell.checked(str(method), dataset, corruption, config, self.builds)
 
     def _dataset(self, condition: Condition) -> tuple[str, Mapping[str, Any]]:
         names = condition.datasets
         if self.settings["quick"] and names == ("photographs",):
             return names[0], {**condition.settings, "dataset.source": "synthetic"}
         if self.settings["quick"] and names != ("synthetic",):
-            others = {key: value for key, value in condition.settings.items() if "dataset." not in key}
+            kept = ("dataset.train_per_class",)
+            others = {key: value for key, value in condition.settings.items() if "dataset." not in key or key in kept}
             return "synthetic", QUICK_FACES | QUICK_LIKENESS.get(names[0], {}) | others
         name = names[0] if len(names) == 1 else next((name for name in names if _is_present(name)), names[0])
         return name, condition.settings
@@ -135,7 +185,8 @@ class Planner:
         if not typed and self.config_dir is None:
             nodes = {group: dict(shipped_node(group, str(name)) or {}) for group, name in choices.items()}
             paths = [(*key.partition(".")[::2], value) for key, value in settings.items()]
-            if all(nodes.values()) and all(key in nodes.get(group, ()) for group, key, _ in paths):
+            is_known = (key in nodes.get(group, ()) or f"{group}.{key}" in UNLISTED_KEYS for group, key, _ in paths)
+            if all(nodes.values()) and all(is_known):
                 for group, key, value in paths:
                     nodes[group][key] = value
                 return self._by_hydra() | nodes
@@ -150,6 +201,39 @@ class Planner:
         if not self.settings["quick"] or len(values) <= QUICK_POINTS:
             return values
         return [values[0], values[(len(values) - 1) // 2], values[-2]]
+
+
+def _frozen(value: Any) -> Any:
+    if isinstance(value, dict):
+        raise InputError(f"vary cannot take the value {value}: vary one of its keys, as in method.inner.key")
+    return tuple(map(_frozen, value)) if isinstance(value, list) else value
+
+
+def _thawed(value: Any) -> Any:
+    return list(map(_thawed, value)) if isinstance(value, tuple) else value
+
+
+def _changed(method: Config, changes: Mapping[str, Any]) -> Config:
+    method = copy.deepcopy(method) if changes else method
+    for key, value in changes.items():
+        node, (_, *path, last) = method, key.split(".")
+        for name in path:
+            check_keys(f"in {key}, ", [name], [own for own in node if isinstance(node[own], dict)])
+            node = node[name]
+        node[last] = value
+    return method
+
+
+def _check_level(cell: Cell, condition: Condition, is_given: bool, varies: bool) -> None:
+    """Either mistake would report clean accuracy under another name."""
+    has_level, start = (
+        corruption_of(cell.config["corruption"]).has_level,
+        f"under {condition.label!r}, {cell.corruption}",
+    )
+    if has_level and not is_given:
+        raise InputError(f"{start} needs a level: add `levels: [0.3]` to the condition, for example")
+    if varies and not has_level:
+        raise InputError(f"{start} has no level to vary: leave the levels out, or choose another corruption")
 
 
 def _is_present(dataset: str) -> bool:

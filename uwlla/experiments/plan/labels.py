@@ -24,6 +24,8 @@ def dataset_label(cell: Cell, with_session: bool = True) -> str:
     node = cell.config["dataset"]
     label = "warped " * (cell.variant == "warped") + str(meta_of(node).get("label", cell.dataset))
     details = [_sessions(cell.session)] if cell.session else []
+    if cell.variant == "wright":
+        details.append("Wright's split")
     if cell.variant.startswith("subset"):
         details.append(f"subset {node['subset']}")
     if cell.variant.startswith("gallery"):

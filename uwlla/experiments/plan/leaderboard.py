@@ -62,8 +62,9 @@ def collect_trials(
     for dataset, conditions in conditions_by_dataset(spec).items():
         searches = [search for search in experiment.searches if search.dataset == dataset]
         for condition in conditions:
+            own_limit = min(filter(None, [limit, condition.limit]), default=None)
             for level, seed, search in product(condition.levels, planner.seeds(spec), searches):
-                values = {"level": level, "seed": seed, "limit": limit, "subjects": "test"}
+                values = {"level": level, "seed": seed, "limit": own_limit, "subjects": "test"}
                 cell = planner.cell(search.method, condition, values, told=False)
                 experiment.entries.append(Entry(condition.label, cell.with_settings(search.chosen, planner.builds)))
 

@@ -5,7 +5,8 @@ import difflib
 import inspect
 import json
 import re
-from collections.abc import Iterator, Mapping, Sequence
+import traceback
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from functools import cache, lru_cache
 from importlib import resources
@@ -18,6 +19,7 @@ from hydra.errors import HydraException, InstantiationException, MissingConfigEx
 from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
+from uwlla.checks import check_keys, mend_for
 from uwlla.errors import InputError
 from uwlla.experiments.plan.choices import CONFIG_MODULE as CONFIG_MODULE
 from uwlla.experiments.plan.choices import options as options
@@ -31,6 +33,13 @@ TEXT_KEYS = {
     "corruption.occluder",
     *(f"dataset.{k}" for k in ("path", "train", "test", "pattern", "label_file", "split_file")),
 }
+# No YAML file need list these, so that a cell that leaves them alone keeps its place in the store.
+UNLISTED_KEYS = ("dataset.train_per_class", "dataset.protocol", "corruption.gallery")
+META_KEYS = {
+    "method": ("label", "note", "ranges", "thorough", "unsourced"),
+    "dataset": ("label",),
+    "corruption": ("noise",),
+}
 # SLURM's own lists have commas, which are no sweep.
 SLURM_LISTS = {f"hydra.launcher.{key}" for key in ("partition", "constraint", "exclude", "gres", "qos", "comment")}
 
@@ -38,7 +47,8 @@ SLURM_LISTS = {f"hydra.launcher.{key}" for key in ("partition", "constraint", "e
 def _by_corruption(choices: DictConfig, *, _root_: DictConfig) -> Any:
     """``${by_corruption:{default: a, noise: b, scarf: c}}``: by the corruption's kind, else by its noise."""
     corruption = _root_.corruption
-    keys = [corruption.kind, *(["noise"] if corruption.noise else []), "default"]
+    has_noise = corruption.get("noise") or OmegaConf.select(corruption, "meta.noise")
+    keys = [*([corruption.kind] if "kind" in corruption else []), *(["noise"] if has_noise else []), "default"]
     return next(choices[key] for key in keys if key in choices)
 
 
@@ -66,6 +76,21 @@ def quote_paths(argument: str, commas_sweep: bool = False) -> str:
     return f"{key}={quote(value)}"
 
 
+def adding_unlisted(argument: str) -> str:
+    return f"++{argument}" if argument.partition("=")[0] in UNLISTED_KEYS else argument
+
+
+def refuse_unread(config: Config, known: Iterable[str], where: str = "") -> None:
+    """A key of the user's own is welcome only if a value refers to it, as in ``${width}``."""
+    check_keys(where, [key for key in config if f"${{{key}" not in _references(config)], list(known))
+
+
+def own_keys(config_name: str) -> list[str]:
+    """Of config.yaml or paper.yaml."""
+    node = OmegaConf.create((resources.files(CONFIG_MODULE) / f"{config_name}.yaml").read_text("utf-8"))
+    return [str(key) for key in node if key not in ("defaults", "hydra")]
+
+
 def as_overrides(settings: Mapping[str, Any]) -> list[str]:
     def text(value: Any) -> str:
         if isinstance(value, list | tuple):
@@ -89,7 +114,7 @@ def misnamed_yaml(config_dir: Path | None, group: str, name: str) -> str | None:
 
 def _known_keys(arguments: Sequence[str], config_name: str) -> list[str]:
     root = resources.files(CONFIG_MODULE)
-    keys = [str(key) for key in OmegaConf.create((root / f"{config_name}.yaml").read_text("utf-8"))]
+    keys = [*own_keys(config_name), *UNLISTED_KEYS]
     for group in GROUPS:
         chosen = [a.split("=", 1)[1] for a in arguments if a.startswith(f"{group}=")]
         keys.append(group)
@@ -107,7 +132,7 @@ def plain_errors(
         yield
     except MissingConfigException as error:
         group, _, name = str(error.missing_cfg_file).rpartition("/")
-        choices = f"choose from {', '.join(error.options)}" if error.options else "check the name"
+        choices = mend_for(name, error.options) if error.options else "check the name"
         raise InputError(misnamed_yaml(config_dir, group, name) or f"{group}={name} is not known: {choices}") from None
     except (HydraException, OmegaConfBaseException) as error:
         text = str(error) or str(error.__cause__)
@@ -140,7 +165,7 @@ def compose(
         plain_errors(overrides, config_name, config_dir),
         hydra.initialize_config_module(CONFIG_MODULE, version_base="1.3"),
     ):
-        return hydra.compose(config_name, [*overrides, *search], return_hydra_config=whole)
+        return hydra.compose(config_name, [*map(adding_unlisted, overrides), *search], return_hydra_config=whole)
 
 
 @cache
@@ -200,11 +225,35 @@ def meta_of(node: Config) -> Config:
     return {key: value for key, value in meta.items() if value not in (None, "")}
 
 
+@contextmanager
+def no_exit(what: str) -> Iterator[None]:
+    """A user's sys.exit(0) would end a sweep as if all were well. submitit's own, after a requeue, must pass."""
+    try:
+        yield
+    except SystemExit as stop:
+        *_, (frame, _) = traceback.walk_tb(stop.__traceback__)
+        if frame.f_globals.get("__name__", "").startswith("submitit"):
+            raise
+        raise InputError(f"{what} called sys.exit({stop.code!r}): return an answer, or raise an error") from None
+
+
+def parameters_of(node: Config) -> list[str] | None:
+    """The names that its target takes. None if it takes any."""
+    try:
+        parameters = inspect.signature(target_of(node)).parameters.values()
+    except (TypeError, ValueError) as error:
+        if isinstance(error, InputError):
+            raise
+        return None
+    return None if any(p.kind is p.VAR_KEYWORD for p in parameters) else [p.name for p in parameters]
+
+
 def target_of(node: Config) -> Any:
     if "_target_" not in node:
         raise InputError("the YAML names no _target_: add a line such as `_target_: my_module.MyClass`")
     try:
-        return hydra.utils.get_object(node["_target_"])
+        with no_exit(node["_target_"]):
+            return hydra.utils.get_object(node["_target_"])
     except (ImportError, ValueError) as error:
         raise InputError(
             f"_target_ {node['_target_']} cannot be imported ({error.__cause__ or error}): "
@@ -231,8 +280,9 @@ def _with_tuples(node: Any) -> Any:
 def build_method(node: Config) -> Any:
     target_of(node)
     try:
-        return hydra.utils.instantiate(
-            _with_tuples({"_target_": node["_target_"], **arguments_of(node)}), _convert_="all"
-        )
+        with no_exit(node["_target_"]):
+            return hydra.utils.instantiate(
+                _with_tuples({"_target_": node["_target_"], **arguments_of(node)}), _convert_="all"
+            )
     except InstantiationException as error:
         raise InputError(f"{node['_target_']} cannot be built ({error.__cause__ or error}): mend its YAML") from None

@@ -35,6 +35,8 @@ def plan_search(
         for level in condition.levels:
             cell = planner.cell(method, condition, {**values, "level": level}, told=False)
             gallery = {key: value for key, value in cell.config["dataset"].items() if key not in PROBE_KEYS}
+            if cell.config["corruption"].get("gallery"):
+                gallery |= {"corruption": cell.config["corruption"], "level": level}
             by_gallery[json.dumps(gallery)].append((condition, cell))
     ordered = [pair for group in by_gallery.values() for pair in group]
     pools = [Cell.pooled([cell for _, cell in group]) for group in by_gallery.values()]

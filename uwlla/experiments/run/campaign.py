@@ -4,16 +4,19 @@ import warnings
 from collections.abc import Callable, Container, Sequence
 from pathlib import Path
 
-from uwlla.checks import check_choice, check_jobs
+from uwlla.checks import check_choice, check_jobs, check_keys
 from uwlla.errors import DataWarning, InputError, MissingDataError, MissingExtraError
 from uwlla.experiments.plan import leaderboard
-from uwlla.experiments.plan.cell import Cell, forget_data
-from uwlla.experiments.plan.conditions import RENAMED, Condition, read_spec
+from uwlla.experiments.plan.cell import Cell
+from uwlla.experiments.plan.choices import options
+from uwlla.experiments.plan.conditions import RENAMED, Condition, own_experiments, read_spec
 from uwlla.experiments.plan.experiment import Experiment, Planner
+from uwlla.experiments.plan.problem import forget_data
 from uwlla.experiments.plan.search import Search, Trial
-from uwlla.experiments.plan.settings import GROUPS, compose, quote_paths, resolved
+from uwlla.experiments.plan.settings import GROUPS, compose, own_keys, quote_paths, resolved
 from uwlla.experiments.plan.tuning import plan_search
-from uwlla.experiments.records import Record, finished_record
+from uwlla.experiments.provenance import is_dirty
+from uwlla.experiments.records import Record, finished_record, record_path
 from uwlla.experiments.run.sweep import LAUNCHERS, Launcher, run_missing
 from uwlla.experiments.store import Store
 from uwlla.files.sources import some_of, user_path
@@ -26,6 +29,7 @@ class Campaign:
     def __init__(self, words: Sequence[str], config_dir: Path | None) -> None:
         own, of_cells, of_launcher = _sort_words(words)
         self.settings = settings = resolved(compose("paper", own))
+        check_keys("", settings, own_keys("paper"))
         check_choice("launcher", settings["launcher"], LAUNCHERS)
         for key in ("quick", "stored"):
             check_choice(key, settings[key], [True, False])
@@ -45,8 +49,10 @@ class Campaign:
     @property
     def is_partial(self) -> bool:
         changed = [override for override in self.planner.overrides if not override.startswith("dataset.path=")]
-        narrowed = any(self.settings[key] not in (None, []) for key in ("methods", "extra_methods", "seeds", "limit"))
-        return bool(changed or narrowed or self._left_out or self.settings["quick"] or self.planner.config_dir)
+        keys = ("methods", "extra_methods", "dataset", "seeds", "limit")
+        narrowed = any(self.settings[key] not in (None, []) for key in keys)
+        replaced = own_experiments(self.planner.config_dir).keys() & options("experiment")
+        return bool(changed or narrowed or replaced or self._left_out or self.settings["quick"])
 
     def plan(self, name: str) -> Experiment:
         """A leaderboard gets its entries from ``run_experiments``, once its trials have run."""
@@ -75,6 +81,9 @@ class Campaign:
             print("Tuning on the development subjects.")
         for experiment in experiments:
             leaderboard.collect_trials(self.planner, experiment, self.find, self._run_trials)
+        for cell in (cell for own in experiments if own.spec["report"] == "ranks" for cell in own.cells):
+            if (record := self.store.find(cell)) and "ranks" not in record:
+                self._is_current[cell.settings_key] = False
         self.run([entry.cell for experiment in experiments for entry in experiment.entries])
 
     def tune(
@@ -113,6 +122,10 @@ class Campaign:
         if self.settings["stored"]:
             print(f"{len({cell.settings_key for cell in cells if self._stored(cell)})} cells come from the store.")
         own = {cell.key: cell for cell in cells if not self._stored(cell)}
+        for cell in own.values() if self.settings["store"] else ():
+            # Such a record could never be stored, so its cell runs again.
+            if (record := finished_record(cell)) and is_dirty(record["commit"]):
+                record_path(cell).unlink(missing_ok=True)
         failures = run_missing(list(own.values()), ensure_folder(self.output), self.launcher)
         self.failures += [f"{own[key].name}: {reason}" for key, reason in failures.items() if key not in may_fail]
 
@@ -143,9 +156,10 @@ def _sort_words(words: Sequence[str]) -> tuple[list[str], list[str], list[str]]:
     for word in map(quote_paths, words):
         word = word.replace("hydra/launcher=", "launcher=")
         key = word.lstrip("+~").split("=")[0]
-        if key in (*GROUPS, "level", "seed", "subjects"):
+        if key in ("method", "corruption", "level", "seed", "subjects"):
             raise InputError(
                 f"{key} is set by the experiment: use methods=[...] or seeds=[...], or `uwlla` for one cell"
             )
-        (of_launcher if key.startswith("hydra.") else of_cells if key.split(".")[0] in GROUPS else own).append(word)
+        is_of_cells = key.startswith(tuple(f"{group}." for group in GROUPS))
+        (of_launcher if key.startswith("hydra.") else of_cells if is_of_cells else own).append(word)
     return own, of_cells, of_launcher

@@ -1,6 +1,7 @@
 """Where the tasks of a sweep run: joblib's processes, submitit's, or a SLURM cluster."""
 
 import math
+import os
 import re
 import subprocess
 import time
@@ -17,7 +18,7 @@ from omegaconf import OmegaConf
 
 from uwlla.errors import InputError
 from uwlla.experiments.plan.settings import Config, compose, plain_errors, quote
-from uwlla.experiments.run.worker import Outcome, Task
+from uwlla.experiments.run.worker import Outcome, Task, reason_of
 from uwlla.threads import ONE_THREAD, thread_count
 
 LAUNCHERS = ("joblib", "submitit_local", "submitit_slurm")
@@ -32,9 +33,10 @@ GENERAL_KEYS = (
     "name",
     "stderr_to_stdout",
 )
-SLURM_POLL_SECONDS = 3.0
-# A shared file system may show a result this long after its job has left the queue.
-GRACE_SECONDS = 15.0
+# While nothing happens, squeue is asked ever more seldom.
+SLURM_POLL_SECONDS, SLOWING, LONGEST_POLL_SECONDS = 3.0, 1.3, 30.0
+# NFS caches a folder for up to a minute, so a result may show that long after its job has left the queue.
+GRACE_SECONDS = 90.0
 
 
 @dataclass(frozen=True)
@@ -69,6 +71,12 @@ class Pool:
 
     def __init__(self) -> None:
         self.waiting: deque[Task] = deque()
+        self.started: dict[str, tuple[float, str]] = {}
+        """By a task's key, when it began to run, and its cell's name."""
+
+    def note_start(self, task: Task) -> Task:
+        self.started.setdefault(task.key, (time.monotonic(), task.cell.name))
+        return task
 
     def follow(self) -> Iterator[tuple[Task, Outcome]]:
         raise NotImplementedError
@@ -87,10 +95,8 @@ class JoblibPool(Pool):
         try:
             while self.waiting or running:
                 while self.waiting and len(running) < self.workers:
-                    task, executor = (
-                        self.waiting.popleft(),
-                        idle.pop() if idle else ProcessPoolExecutor(1, env=ONE_THREAD),
-                    )
+                    task = self.note_start(self.waiting.popleft())
+                    executor = idle.pop() if idle else ProcessPoolExecutor(1, env=ONE_THREAD)
                     running[executor.submit(task)] = task, executor
                 for future in wait(running, return_when=FIRST_COMPLETED).done:
                     task, executor = running.pop(future)
@@ -118,7 +124,7 @@ class LocalPool(Pool):
         running: dict[submitit.Job[Outcome], Task] = {}
         while self.waiting or running:
             while self.waiting and len(running) < self.workers:
-                task = self.waiting.popleft()
+                task = self.note_start(self.waiting.popleft())
                 running[self.executor.submit(task)] = task
             time.sleep(0.1)
             for job in [job for job in running if job.done()]:
@@ -137,18 +143,25 @@ class SlurmPool(Pool):
     def follow(self) -> Iterator[tuple[Task, Outcome]]:
         running: dict[submitit.Job[Outcome], Task] = {}
         last_seen: dict[submitit.Job[Outcome], float] = {}
+        pause = SLURM_POLL_SECONDS
         while self.waiting or running:
             running |= self._submit_waiting()
-            time.sleep(SLURM_POLL_SECONDS)
-            # Without --all, the jobs of a hidden partition would seem lost.
-            queue = _ask("squeue", "--all", "--noheader", "--array", "--format=%i", f"--name={self.settings['name']}")
-            queued = set((queue or "").split())
+            time.sleep(pause)
+            pause, states = min(SLOWING * pause, LONGEST_POLL_SECONDS), self._states()
             for job in list(running):
                 # A controller that does not answer has lost no job.
-                if queue is None or job.job_id in queued or job not in last_seen:
+                if states is None or job.job_id in states or job not in last_seen:
                     last_seen[job] = time.monotonic()
+                if states and states.get(job.job_id) == "R":
+                    self.note_start(running[job])
                 if job.paths.result_pickle.exists() or time.monotonic() - last_seen[job] > GRACE_SECONDS:
+                    pause = SLURM_POLL_SECONDS
                     yield running.pop(job), _outcome(job)
+
+    def _states(self) -> dict[str, str] | None:
+        # Without --all, the jobs of a hidden partition would seem lost.
+        queue = _ask("squeue", "--all", "--noheader", "--array", "--format=%i %t", f"--name={self.settings['name']}")
+        return None if queue is None else dict(line.strip().partition(" ")[::2] for line in queue.splitlines())
 
     def _submit_waiting(self) -> dict[submitit.Job[Outcome], Task]:
         if not self.waiting:
@@ -177,15 +190,19 @@ def _executor(cluster: str, settings: Config) -> submitit.AutoExecutor:
 
 
 def _ask(*command: str) -> str | None:
+    # A user's SQUEUE_STATES or SQUEUE_PARTITION would hide jobs, which would then be submitted again.
+    clean = {name: value for name, value in os.environ.items() if not name.startswith("SQUEUE_")}
     try:
-        return subprocess.run(command, capture_output=True, check=True, timeout=120).stdout.decode(errors="replace")
+        done = subprocess.run(command, capture_output=True, check=True, timeout=120, env=clean)
+        return done.stdout.decode(errors="replace")
     except (OSError, subprocess.SubprocessError):
         return None
 
 
 def _outcome(job: submitit.Job[Outcome]) -> Outcome:
     if not job.paths.result_pickle.exists():
-        return Outcome("lost", f"job {job.job_id} was cancelled or killed", f"Its log is {job.paths.stderr}")
+        reason = f"job {job.job_id} was cancelled or killed; if it ran out of time, raise hydra.launcher.timeout_min"
+        return Outcome("lost", reason, f"Its log is {job.paths.stderr}")
     try:
         return job.result()
     except Exception as error:
@@ -193,8 +210,8 @@ def _outcome(job: submitit.Job[Outcome]) -> Outcome:
 
 
 def _lost(error: BaseException) -> Outcome:
-    return Outcome("lost", f"{type(error).__name__}: {_one_line(error)}", str(error))
+    return Outcome("lost", _one_line(reason_of(error)), str(error))
 
 
-def _one_line(error: BaseException) -> str:
+def _one_line(error: object) -> str:
     return " ".join(str(error).split())[:200]

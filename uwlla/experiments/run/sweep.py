@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import time
 import uuid
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -15,7 +16,7 @@ from uwlla.experiments.run.launchers import Launcher as Launcher
 from uwlla.experiments.run.launchers import Pool
 from uwlla.experiments.run.worker import Outcome, Task
 from uwlla.files.writing import ensure_folder, write_atomically
-from uwlla.progress import progress
+from uwlla.progress import progress, ticking
 
 # A task that is cancelled or killed is started again. One that is lost this often is taken to be the cause.
 MOST_LOSSES = 3
@@ -32,20 +33,27 @@ def run_missing(cells: Sequence[Cell], output: Path, launcher: Launcher) -> dict
     pool = launcher.open(folder)
     parent = None if launcher.name == "submitit_slurm" else os.getpid()
     pool.waiting.extend(Task(cell, cell.key, parent) for cell in missing)
-    failures = {}
+    failures: dict[str, str] = {}
+    count = 0
+
+    def describe() -> str:
+        text = f"{count}/{len(missing)} cells" + f" ({len(failures)} failed)" * bool(failures)
+        since, name = min(list(pool.started.values()), default=(0.0, ""))
+        return f"{text}, {name} has run {time.monotonic() - since:.0f} s" if name else text
+
     layout = "{percentage:3.0f}%|{bar}| {desc}, {elapsed} gone, {remaining} left"
     # The size of the problem predicts a cell's time far better than the count of cells does.
     total = sum(cell.facts.size for cell in missing)
-    with progress(None, "starting", total=total, bar_format=layout, smoothing=0, leave=True, delay=0) as bar:
-        for count, (task, outcome) in enumerate(_final_outcomes(pool), start=1):
+    bar = progress(None, "starting", total=total, bar_format=layout, smoothing=0, leave=True, delay=0)
+    with bar, ticking(bar, describe):
+        for task, outcome in _final_outcomes(pool):
+            count += 1
             if outcome.state != "done":
                 log = folder / f"{task.cell.name}-{task.key}.log"
                 reason = ("its process died: " if outcome.state == "lost" else "") + outcome.reason
                 write_atomically(log, f"{reason}\n\n{outcome.details}".encode(errors="backslashreplace"))
                 failures[task.key] = f"{reason.splitlines()[0]} (see {log})"
-            bar.set_description_str(
-                f"{count}/{len(missing)} cells" + f" ({len(failures)} failed)" * bool(failures), False
-            )
+            bar.set_description_str(describe(), False)
             bar.update(task.cell.facts.size)
     if not failures:
         shutil.rmtree(folder, ignore_errors=True)
@@ -55,6 +63,7 @@ def run_missing(cells: Sequence[Cell], output: Path, launcher: Launcher) -> dict
 def _final_outcomes(pool: Pool) -> Iterator[tuple[Task, Outcome]]:
     losses: Counter[str] = Counter()
     for task, outcome in pool.follow():
+        pool.started.pop(task.key, None)
         losses[task.key] += outcome.state == "lost"
         if outcome.state == "lost" and finished_record(task.cell) is not None:
             yield task, Outcome("done")

@@ -16,7 +16,8 @@ from threadpoolctl import threadpool_limits
 
 from uwlla.errors import DataWarning, InputError
 from uwlla.experiments.plan.cell import Cell
-from uwlla.experiments.records import finished_record, record_path, run_cell
+from uwlla.experiments.records import finished_record, record_path
+from uwlla.experiments.run.execution import run_cell
 from uwlla.files.locks import claim
 from uwlla.messages import announce_on_stderr
 
@@ -52,8 +53,7 @@ class Task:
                 warnings.simplefilter("ignore", DataWarning)
                 return self._run()
         except Exception as error:
-            summary = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
-            return Outcome("failed", summary, traceback.format_exc())
+            return Outcome("failed", reason_of(error), traceback.format_exc())
 
     def checkpoint(self) -> submitit.helpers.DelayedSubmission:
         """submitit requeues a task that ran out of time only if it has this."""
@@ -70,6 +70,12 @@ class Task:
                 with threadpool_limits(1):
                     run_cell(cell, threads=1)
         return Outcome("done" if is_ours else "busy")
+
+
+def reason_of(error: BaseException) -> str:
+    if isinstance(error, submitit.core.utils.UncompletedJobError) and "timed-out" in str(error):
+        return "it ran out of time: raise hydra.launcher.timeout_min"
+    return str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
 
 
 @cache

@@ -1,0 +1,2 @@
+_target_: my_noise.stripes
+width: 2

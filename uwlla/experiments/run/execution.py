@@ -1,0 +1,122 @@
+"""Compute one cell, and write its record."""
+
+import json
+import re
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext
+from datetime import datetime, timezone
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from uwlla.errors import InputError
+from uwlla.experiments import provenance
+from uwlla.experiments.evaluation import Evaluation, evaluate, ranks_of, seeded
+from uwlla.experiments.plan.cell import Cell
+from uwlla.experiments.plan.fingerprints import code_fingerprint
+from uwlla.experiments.plan.published import published_for
+from uwlla.experiments.plan.settings import arguments_of, build_method, no_exit, target_of
+from uwlla.experiments.records import FORMAT_VERSION, Record, record_path
+from uwlla.experiments.statistics import subject_interval
+from uwlla.files.checksums import checksum
+from uwlla.files.writing import ensure_folder, write_atomically
+from uwlla.threads import blas_threads, thread_count
+
+
+def answer(
+    cell: Cell, probes: np.ndarray, threads: int | None, advance: Callable[[int], object] = lambda count: None
+) -> tuple[Any, Evaluation]:
+    """The cell's method, fitted to its gallery, and what it says of these probes."""
+    problem, config = cell.problem(), cell.config
+    # Its libraries are imported before they are seeded.
+    target_of(config["method"])
+    with seeded(config["seed"]):
+        model = build_method(config["method"])
+        if threads is not None and hasattr(model, "get_params"):
+            model.set_params(**{name: threads for name in model.get_params() if name.split("__")[-1] == "n_jobs"})
+        limit = nullcontext() if threads is None else blas_threads(threads)
+        with limit, no_exit(f"method={cell.method}"), _blaming_settings(cell):
+            return model, evaluate(model, problem.train, problem.train_labels, probes, config["seed"], advance)
+
+
+def run_cell(cell: Cell, threads: int | None = None, advance: Callable[[int], object] = lambda count: None) -> Record:
+    """Compute the cell and write its record. ``threads`` overrides the method's own ``n_jobs``."""
+    problem, config, path = cell.problem(), cell.config, record_path(cell)
+    ensure_folder(path.parent)
+    model, result = answer(cell, problem.probes, threads, advance)
+    n_test = len(problem.labels)
+    predictions = [None if n in problem.faceless else label for n, label in enumerate(result.predictions.tolist())]
+    correct = np.array([given == right for given, right in zip(predictions, problem.labels.tolist())])
+    share, model_files = float(correct.mean()), [*cell.model_files(), *map(Path, problem.models)]
+    record: Record = {
+        "format_version": FORMAT_VERSION,
+        "method": cell.method,
+        "dataset": cell.dataset,
+        "session": cell.session,
+        "corruption": cell.corruption,
+        "level": config["level"],
+        "seed": config["seed"],
+        "accuracy": 100 * share,
+        "interval": list(subject_interval(correct, problem.labels)),
+        "published": published_for(cell),
+        "n_train": len(problem.train),
+        "n_test": n_test,
+        "image_shape": list(problem.train.shape[1:]),
+        "seconds_per_probe": result.seconds / n_test,
+        "cpu_seconds_per_probe": result.cpu_seconds / n_test,
+        "fit_seconds": result.fit_seconds,
+        "threads": threads or thread_count(getattr(model, "n_jobs", None)),
+        "processor": provenance.processor(),
+        "config": config,
+        "data_fingerprint": problem.fingerprint,
+        "data_differences": list(problem.differences),
+        "code_fingerprint": code_fingerprint(config["method"]),
+        "commit": provenance.commit(),
+        "versions": provenance.versions() | provenance.versions_for(model_files, config["method"]["_target_"]),
+        "models": {file.name: checksum(file) for file in model_files} | cell.named_files,
+        "created": datetime.now(timezone.utc).isoformat(timespec="seconds"),
+        "probe_indices": problem.indices.tolist(),
+        "labels": problem.labels.tolist(),
+        "predictions": predictions,
+        "iterations": None if result.iterations is None else result.iterations.tolist(),
+        "converged": None if result.converged is None else result.converged.tolist(),
+    }
+    if result.errors is not None:
+        classes = np.unique(problem.train_labels).tolist()
+        record["n_classes"] = len(classes)
+        record["ranks"] = ranks_of(result.errors, classes, predictions, record["labels"])
+    if len(problem.part_sizes) > 1:
+        record["pooled_accuracies"] = [
+            100 * float(c.mean()) for c in np.split(correct, np.cumsum(problem.part_sizes)[:-1])
+        ]
+    if getattr(model, "takes_photographs", False) and hasattr(model, "open_set"):
+        record["open_set"] = model.open_set(problem.labels)
+    lines = (f" {json.dumps(key)}: {json.dumps(value)}" for key, value in record.items())
+    text = "{\n" + ",\n".join(lines) + "\n}\n"
+    write_atomically(path, text)
+    return json.loads(text)
+
+
+@contextmanager
+def _blaming_settings(cell: Cell) -> Iterator[None]:
+    """A classifier from elsewhere meets a wrong setting only when it runs."""
+    try:
+        yield
+    except InputError as error:
+        if str(error).startswith(("predict returned", "class_errors")):
+            raise InputError(f"method={cell.method}: {error}") from None
+        raise
+    except (TypeError, ValueError) as error:
+        for key, value in arguments_of(cell.config["method"]).items():
+            if isinstance(value, str) and re.fullmatch(r"[-+]?[\d.,]+([eE][-+]?\d+)?|[Tt]rue|[Ff]alse|None", value):
+                cause = f"method={cell.method} failed ({error}), and its {key} is the text {value!r}"
+                mend = "write it in the YAML without quotes, as in 3, 0.5, true or null"
+                point = f"write a decimal point, as in {value.replace(',', '.')}"
+                raise InputError(f"{cause}: {point if ',' in value else mend}") from None
+        if "tuple" in str(error) or "unhashable type: 'list'" in str(error):
+            mend = "write a setting that must be a tuple as {_target_: builtins.tuple, _args_: [[1, 2]]}"
+            raise InputError(f"method={cell.method} failed ({error}), and YAML has only lists: {mend}") from None
+        if type(error).__name__ == "InvalidParameterError":
+            raise InputError(f"method={cell.method}: {error} Mend its YAML.") from None
+        raise
