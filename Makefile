@@ -3,6 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 READY := $(VENV)/.ready
 FACES := $(VENV)/.faces
+PYTEST := $(BIN)/python -m pytest --numprocesses=auto --maxprocesses=4 --dist=worksteal
 PUBLISH := publish=results store=uwlla/assets/store.json.xz
 EXPERIMENTS := table1 table2 table3 table3_lfw3d lfw3d_framing figure4 figure7 ablation sensitivity convergence occluders references hard_conditions classic
 ON_WARPED_FACES := table3_warped mixture_ablation
@@ -11,7 +12,7 @@ WITH_NETWORKS := hybrid_ablation photographs
 export ORT_DISABLE_TELEMETRY ?= 1
 
 .DEFAULT_GOAL := help
-.PHONY: help install install-faces demo study recompute docs trust whole_photographs test lint data get-data bench report check leaderboard paper $(EXPERIMENTS) $(ON_WARPED_FACES) $(WITH_NETWORKS)
+.PHONY: help install install-faces demo study recompute docs trust whole_photographs test test-all lint data get-data bench report check leaderboard paper $(EXPERIMENTS) $(ON_WARPED_FACES) $(WITH_NETWORKS)
 
 help:
 	@echo "make install       set up a virtual environment in $(VENV); install-faces adds the face models"
@@ -30,7 +31,8 @@ help:
 	@echo "make trust         fit the hybrid's constants on development subjects"
 	@echo "make bench         measure speed and memory"
 	@echo "make docs          build the manual as a site, in build/site"
-	@echo "make test, lint    run the tests; run ruff, mypy and import-linter"
+	@echo "make test          the quick tests, on synthetic faces; test-all adds the slow ones"
+	@echo "make lint          ruff, mypy and import-linter"
 	@echo
 	@echo "ARGS passes settings, as in: make table1 ARGS='limit=50 methods=[uwlla,lum]'"
 
@@ -54,7 +56,10 @@ study: $(READY)
 	$(BIN)/uwlla-paper study --config-dir examples/own_method/conf output=outputs/study $(ARGS)
 
 test: $(READY)
-	$(BIN)/python -m pytest --numprocesses=auto --maxprocesses=4 --dist=worksteal $(ARGS)
+	$(PYTEST) -m "not slow" $(ARGS)
+
+test-all: $(READY)
+	$(PYTEST) $(ARGS)
 
 lint: $(READY)
 	$(BIN)/ruff check .
@@ -75,6 +80,7 @@ trust: $(FACES)
 
 docs: $(READY)
 	$(BIN)/python -m sphinx -W --keep-going -q -E -c docs -d build/doctrees . build/site $(ARGS)
+	@echo "The site is at build/site/index.html"
 
 whole_photographs: photographs
 

@@ -110,8 +110,20 @@ class _Filtering(RobustClassifier):
 
 
 class FilteredIGO(_Filtering, IGO):
-    """``ImpulseFilter`` on the gallery and the probes, and then ``IGO``, whose parameters it has."""
+    """``ImpulseFilter`` on the gallery and the probes, and then ``IGO``.
+
+    Parameters
+    ----------
+    lam, image_shape, dtype, n_jobs
+        As in ``IGO``.
+    """
 
 
 class FilteredNetwork(_Filtering, Network):
-    """``ImpulseFilter`` on the gallery and the probes, and then ``Network``, whose parameters it has."""
+    """``ImpulseFilter`` on the gallery and the probes, and then ``Network``.
+
+    Parameters
+    ----------
+    model, channels, offset, scale, zoom, padding, mirror, brighten, nearest, image_shape, dtype, n_jobs
+        As in ``Network``.
+    """

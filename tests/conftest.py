@@ -1,5 +1,6 @@
 import os
 import sys
+from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
@@ -11,6 +12,13 @@ from uwlla.faces.model_files import CHECKSUMS, DETECTOR
 
 os.environ.setdefault("ORT_DISABLE_TELEMETRY", "1")
 ROOT = Path(__file__).parents[1]
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if "reference" in item.fixturenames:
+            item.add_marker(pytest.mark.slow)
 
 
 @pytest.fixture(scope="session")
@@ -65,6 +73,26 @@ def networks(isolated, reference, monkeypatch):
     folder = reference(f"models/{DETECTOR}").parent
     monkeypatch.setenv("UWLLA_MODELS", str(folder))
     return folder
+
+
+@pytest.fixture
+def in_process(monkeypatch):
+    """Sweeps and recomputations run here, which spares the seconds that each worker takes to start."""
+
+    class Executor(ThreadPoolExecutor):
+        def __init__(self, workers, env):
+            super().__init__(1)
+
+        def submit(self, function, *arguments):
+            (future := Future()).set_result(function(*arguments))
+            return future
+
+        def shutdown(self, kill_workers=False):
+            super().shutdown()
+
+    monkeypatch.setattr("uwlla.experiments.run.launchers.ProcessPoolExecutor", Executor)
+    monkeypatch.setattr("uwlla.experiments.run.recompute.ProcessPoolExecutor", Executor)
+    monkeypatch.setattr("uwlla.experiments.run.worker._exit_with", lambda parent: None)
 
 
 @pytest.fixture

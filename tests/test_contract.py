@@ -15,7 +15,8 @@ from sklearn.preprocessing import FunctionTransformer
 from sklearn.utils.estimator_checks import estimator_checks_generator
 
 from uwlla import checks
-from uwlla.errors import InputError, TooLargeError
+from uwlla.baselines import HQ
+from uwlla.errors import DataWarning, InputError, TooLargeError
 from uwlla.experiments.plan.settings import build_method, compose, options, resolved
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
@@ -23,13 +24,15 @@ pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
 @cache
 def _configured(name):
+    if name == "hq_by_alternation":
+        return HQ()
     return build_method(resolved(compose("config", [f"method={name}"]).method))
 
 
 LEFT_OUT = ("uwlla_", "spatial_mixture_", "hybrid_", "embedding")
 
 
-@pytest.fixture(params=[name for name in options("method") if not name.startswith(LEFT_OUT)])
+@pytest.fixture(params=[name for name in options("method") if not name.startswith(LEFT_OUT)] + ["hq_by_alternation"])
 def model(request, stand_ins):
     return clone(_configured(request.param))
 
@@ -48,8 +51,9 @@ def assert_finite(solution):
 def test_recognises_clean_faces_and_explains_itself(model, faces, dtype):
     solution = model.set_params(dtype=dtype).fit(faces.train, faces.train_labels).solve(faces.test)
     assert is_classifier(model)
-    # The search of HQ's authors stalls early on so small a gallery. Chance is 0.17.
-    assert (solution.labels == faces.test_labels).mean() >= (0.5 if hasattr(model, "solver") else 0.65)
+    # On so small a gallery the search of HQ's authors stalls with two or three images in its set. Chance is 0.17.
+    floor = 0.55 if getattr(model, "solver", None) == "feature_sign" else 0.65
+    assert (solution.labels == faces.test_labels).mean() >= floor
     assert (solution.labels == model.classes_[solution.class_errors.argmin(axis=1)]).all()
     assert solution.coefficients.shape == (12, 30) and solution.coefficients.dtype == dtype
     assert solution.weights.shape == faces.test.shape and solution.weights.min() >= 0
@@ -108,11 +112,18 @@ def test_duplicate_and_black_training_images(model, faces):
     assert (solution.labels == faces.test_labels).sum() >= (plain == faces.test_labels).sum() - 1
 
 
-def test_flat_probes_give_finite_results_and_spare_their_neighbours(fitted, faces):
+def test_blank_probes_name_nobody_and_spare_their_neighbours(fitted, faces):
     probes = np.stack([np.zeros((24, 20), np.uint8), faces.train[7], np.full((24, 20), 255, np.uint8)])
-    solution = fitted.solve(probes)
+    with pytest.warns(DataWarning, match="2 of 3 probes fit every class alike"):
+        solution, chances = fitted.solve(probes), fitted.predict_proba(probes)
     assert_finite(solution)
-    assert solution.labels[1] == faces.train_labels[7]
+    assert solution.labels[1] == faces.train_labels[7] and chances[[0, 2]] == pytest.approx(1 / 6)
+
+
+def test_pixels_on_a_tiny_scale_give_the_same_names(model, faces):
+    train, probes = faces.train / faces.train.max(), faces.test[:4] / faces.train.max()
+    expected = model.fit(train, faces.train_labels).predict(probes)
+    assert (model.fit(1e-6 * train, faces.train_labels).predict(1e-6 * probes) == expected).all()
 
 
 def test_more_images_than_pixels_and_wider_than_high(model):
@@ -165,6 +176,8 @@ def test_too_large_a_problem_is_refused_with_the_estimate(model, monkeypatch):
 NOT_FOR_IMAGES = ("check_methods_sample_order_invariance", "check_methods_subset_invariance")
 
 
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore::uwlla.errors.DataWarning")
 def test_scikit_learns_own_checks(model):
     # They check the interface, on points that are no images and on which a solver would run to its cap.
     caps = {name: 10 for name in ("max_passes", "max_steps") if name in model.get_params()}
@@ -191,3 +204,9 @@ def test_centred_pixels_are_refused_and_noise_below_zero_is_not(fitted, faces):
                 attempt(images)
     noisy = faces.test[:2] / 255 + np.random.default_rng(0).normal(0, 0.2, faces.test[:2].shape)
     assert noisy.min() < -0.1 and len(fitted.predict(noisy)) == 2
+
+
+@pytest.mark.parametrize("shape", [(1, 80), (3, 3)])
+def test_images_too_small_for_gradients_of_third_order_are_refused(shape):
+    with pytest.raises(InputError, match="at least 5 pixels a side"):
+        _configured("gd_haslr").fit(np.random.default_rng(0).random((4, *shape)), [0, 0, 1, 1])

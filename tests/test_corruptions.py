@@ -3,7 +3,7 @@ import pytest
 from PIL import Image
 from scipy import ndimage
 
-from uwlla.corruptions import Corruption, block_size, load_occluder
+from uwlla.corruptions import Corruption, block_size, gaussian, load_occluder, salt_pepper
 from uwlla.errors import InputError
 
 GREY = np.full((40, 96, 84), 7, np.uint8)
@@ -66,3 +66,15 @@ def test_misalignment_moves_by_the_shift_and_turns_by_the_angle():
     turned = Corruption(turn=5).apply(np.roll(dots, 30, axis=2), 0, seed=0)
     heights = {round(ndimage.center_of_mass(probe)[0] - 48, 1) for probe in turned}
     assert heights == {round(sign * 30 * np.sin(np.radians(5)), 1) for sign in (-1, 1)}
+
+
+def test_gaussian_noise_has_the_levels_deviation_and_is_clipped():
+    grey, noise = np.full((4, 60, 50), 128, np.uint8), Corruption(function=gaussian)
+    assert noise.apply(grey, 0.1, 0).std() == pytest.approx(25.5, rel=0.03)
+    assert np.mean(noise.apply(0 * grey, 0.1, 0) == 0) == pytest.approx(0.5, abs=0.03)
+
+
+def test_salt_and_pepper_hit_exactly_the_levels_share():
+    noisy = Corruption(function=salt_pepper).apply(np.full((4, 60, 50), 128, np.uint8), 0.3, 0)
+    assert ((noisy != 128).sum(axis=(1, 2)) == 900).all() and np.mean(noisy == 255) == pytest.approx(0.15, abs=0.01)
+    assert set(np.unique(noisy)) == {0, 128, 255}

@@ -4,6 +4,21 @@ import logging
 import re
 import sys
 
+# The library names its arguments. A command shows the flags that stand for them.
+FLAGS = {
+    "align=True": "--align",
+    "all_faces=True": "--all-faces",
+    "unknown=RATE": "--unknown",
+    "Network() or Hybrid()": "--method network or hybrid",
+    "rename(OLD, NEW)": "--rename OLD=NEW",
+    "remove(NAME, PICTURE)": "--remove NAME=PICTURE",
+    "the gallery's path": "--save",
+}
+
+
+def with_flags(message: object) -> str:
+    return re.sub("|".join(map(re.escape, FLAGS)), lambda match: FLAGS[match[0]], str(message))
+
 
 def printable(name: str) -> str:
     """A name whose bytes are not UTF-8 is taken as Latin-1."""
@@ -11,7 +26,7 @@ def printable(name: str) -> str:
 
 
 def complain(kind: str, message: object) -> None:
-    print(printable(f"{kind}: {' '.join(str(message).splitlines())}"), file=sys.stderr, flush=True)
+    print(printable(f"{kind}: {' '.join(with_flags(message).splitlines())}"), file=sys.stderr, flush=True)
 
 
 class _Notes(logging.Handler):

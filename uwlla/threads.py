@@ -1,6 +1,7 @@
 """Threads over chunks of probes, without oversubscribing BLAS."""
 
 import ctypes
+import os
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sized
@@ -12,6 +13,8 @@ from typing import TypeVar
 import joblib
 import scipy.linalg  # noqa: F401  (loads SciPy's own BLAS, so that the controller finds it)
 from threadpoolctl import ThreadpoolController
+
+from uwlla.checks import check_jobs
 
 Chunk = TypeVar("Chunk")
 Result = TypeVar("Result")
@@ -29,6 +32,13 @@ def thread_count(n_jobs: int | None) -> int:
     if n_jobs is None:
         return 1
     return n_jobs if n_jobs > 0 else max(1, joblib.cpu_count() + 1 + n_jobs)
+
+
+def chosen_jobs(n_jobs: int | None) -> int:
+    """None is what OMP_NUM_THREADS says, or else all cores."""
+    check_jobs(n_jobs)
+    limit = os.environ.get("OMP_NUM_THREADS", "")
+    return n_jobs or (int(limit) if limit.isdigit() else 0) or -1
 
 
 @cache

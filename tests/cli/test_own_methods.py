@@ -124,3 +124,71 @@ def test_telemetry_is_off_before_the_runtime_is_imported_unless_the_user_chose(g
     environment = {key: value for key, value in os.environ.items() if key != "ORT_DISABLE_TELEMETRY"} | given
     output = subprocess.check_output([sys.executable, "-c", script, "ORT_DISABLE_TELEMETRY"], env=environment)
     assert json.loads(output) == [expected, False]
+
+
+FAULTY = """
+import sys
+import numpy as np
+from uwlla.baselines import CRC
+
+class Says:
+    def __init__(self, answer): self.answer = answer
+    def fit(self, X, y): pass
+    def predict(self, X): return eval(self.answer, {"n": len(X), "np": np, "sys": sys})
+
+class Diverges(CRC):
+    def _solve_chunk(self, probes):
+        result = super()._solve_chunk(probes)
+        result.class_errors[0, 1] = np.nan
+        return result
+
+class Overrides(CRC):
+    def predict(self, X): return np.full(len(X), self.classes_[2])
+"""
+
+
+@pytest.fixture
+def faulty(call, monkeypatch):
+    Path("own_faulty.py").write_text(FAULTY)
+    Path("conf/method").mkdir(parents=True)
+    monkeypatch.delitem(sys.modules, "own_faulty", raising=False)
+
+    def attempt(*words, **nodes):
+        for name, node in nodes.items():
+            node = (
+                {"_target_": f"own_faulty.{node}"}
+                if node.isalpha()
+                else {"_target_": "own_faulty.Says", "answer": node}
+            )
+            Path(f"conf/method/{name}.yaml").write_text(json.dumps(node))
+        return call(run, *words, "-cd", "conf", f"method={','.join(nodes)}", *SMALL)
+
+    return attempt
+
+
+@pytest.mark.parametrize(
+    ("method", "message"),
+    [
+        ("Diverges", "class_errors hold NaN"),
+        ("[0, np.nan] * (n // 2)", "predict returned nan"),
+        ("[0, '3.0'] * (n // 2)", "predict returned '3.0'"),
+        ("[0, 1.5] * (n // 2)", "predict returned 1.5"),
+        ("[0] * (n - 1)", "15 labels for 16 probes"),
+        ("np.zeros((n, 4))", "the shape (16, 4)"),
+        ("sys.exit(0)", "called sys.exit(0)"),
+    ],
+)
+def test_a_wrong_answer_fails_its_cell(faulty, method, message):
+    code, _, error = faulty("-m", mine=method)
+    assert code == 2 and message in error and not list(Path("outputs").rglob("records/*.json"))
+
+
+@pytest.mark.parametrize(("method", "expected"), [("[-1] * n", None), ("Overrides", "face02")])
+def test_no_answer_at_all_and_an_own_predict_count(faulty, method, expected):
+    assert faulty(mine=method)[0] == 0 and predictions("outputs") == [[expected] * 16]
+
+
+def test_each_failure_of_a_sweep_gets_its_line(faulty):
+    code, _, error = faulty("-m", first="1 / 0", second="[][1]", third="[0] * n")
+    assert code == 1 and "ZeroDivisionError" in error and "IndexError" in error and "Traceback" not in error
+    assert len(read_records("outputs")) == 1

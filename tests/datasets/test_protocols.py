@@ -3,6 +3,7 @@ import shutil
 import numpy as np
 import pytest
 import scipy.io
+from scipy.io import savemat
 
 from tests.helpers import save_image
 from uwlla import UWLLA
@@ -128,3 +129,15 @@ def test_lfw3d_has_the_subjects_and_the_split_of_lfw_a():
 def test_the_real_lfw3d_passes_its_check(reference):
     split = load_lfw3d(str(reference("data/lfw3d")))
     assert (len(split.train), len(split.test), split.differences) == (790, 790, ())
+
+
+@pytest.mark.filterwarnings("ignore::uwlla.errors.DataWarning")
+def test_wrights_split_of_ar():
+    """Each image is filled with the number of its shot."""
+    data = np.tile(np.arange(1, 27, dtype=np.uint8), (1260, 100))
+    savemat("AR_42_30.mat", {"DATA": data, "Label": np.repeat(np.arange(1, 101), 26)})
+    for disguise, shots in (("sunglass", {8, 21}), ("scarf", {11, 24})):
+        split = load_ar("AR_42_30.mat", disguise=disguise, protocol="wright")
+        assert (len(split.train), len(split.test)) == (799, 200) and set(split.test[:, 0, 0]) == shots
+    assert set(split.train[:, 0, 0]) == {1, 2, 3, 4, 14, 15, 16, 17}
+    assert 14 not in split.train[split.train_labels == "077"]

@@ -59,6 +59,7 @@ def stale(*wanted):
     return {" ".join(line.split()[1:4:2]).rstrip(",") + " " + line.split(", ")[1].split()[0] for line in lines}
 
 
+@pytest.mark.slow
 def test_a_change_in_each_family_is_caught_and_harmless_ones_are_not():
     copy_package()
     edit("uwlla/estimator.py", "per_probe", "values_of_a_probe")
@@ -74,6 +75,7 @@ def test_a_change_in_each_family_is_caught_and_harmless_ones_are_not():
     assert stale(cells["spatial_mixture"], cells["network"]) == {cells["spatial_mixture"], cells["network"]}
 
 
+@pytest.mark.slow
 def test_a_corruption_a_loader_and_a_setting_make_just_their_cells_stale():
     copy_package()
     edit("uwlla/corruptions.py", '"black": 0', '"black": 1')
@@ -83,12 +85,14 @@ def test_a_corruption_a_loader_and_a_setting_make_just_their_cells_stale():
     assert stale(*changed, "crc exyaleb mix", "crc ar scarf") == changed
 
 
+@pytest.mark.slow
 def test_a_change_to_the_base_class_is_caught():
     copy_package()
     edit("uwlla/estimator.py", "Gallery(images, class_index", "Gallery(images + 1.0, class_index")
     assert stale("crc ar sunglass") == {"crc ar sunglass"}
 
 
+@pytest.mark.slow
 def test_the_check_vouches_for_nothing_that_it_could_not_run():
     copy_package()
     edit("uwlla/faces/model_files.py", '("onnx", "onnxruntime")', '("onnx", "a_runtime_that_is_missing")')
@@ -96,6 +100,7 @@ def test_the_check_vouches_for_nothing_that_it_could_not_run():
     assert run.returncode == 1 and "2 cells were not checked" in run.stdout and "are current" not in run.stdout
 
 
+@pytest.mark.slow
 def test_a_stale_record_is_not_published():
     copy_package()
     edit("uwlla/conf/method/crc.yaml", "dtype: float32", "dtype: float64")
@@ -104,7 +109,8 @@ def test_a_stale_record_is_not_published():
     assert run.returncode == 2 and "cells are stale" in run.stderr and not Path("results").exists()
 
 
-def test_a_stale_record_is_not_preferred_and_keeps_no_golden_output_of_new_code(call, monkeypatch):
+@pytest.mark.slow
+def test_a_stale_record_is_not_preferred_and_keeps_no_golden_output_of_new_code(call, in_process, monkeypatch):
     common = ["quick=true", "workers=1", "methods=[crc]"]
     campaign, own = Campaign([*common, "output=authors"], None), Store()
     campaign.run_experiments([table := campaign.plan("table1")])
@@ -119,6 +125,7 @@ def test_a_stale_record_is_not_preferred_and_keeps_no_golden_output_of_new_code(
     assert len(list(Path("outputs/records").iterdir())) == 2
 
 
+@pytest.mark.slow
 def test_an_edit_to_a_compiled_function_that_another_calls_takes_effect():
     Path("inner.py").write_text("from uwlla.numerics.kernels import kernel\n@kernel\ndef one(): return 1\n")
     Path("outer.py").write_text("from inner import kernel, one\n@kernel\ndef two(): return 2 * one()\n")
@@ -128,6 +135,7 @@ def test_an_edit_to_a_compiled_function_that_another_calls_takes_effect():
     assert run_in_copy(script).stdout == "6 0\n"
 
 
+@pytest.mark.slow
 def test_writing_results_leaves_the_commit_clean():
     copy_package()
     identity = "-c", "user.name=test", "-c", "user.email=test@example.org"

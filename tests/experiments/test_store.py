@@ -11,7 +11,10 @@ from uwlla.experiments.run.campaign import Campaign
 from uwlla.experiments.store import Store
 
 
-def test_results_are_what_the_store_gives(call):
+@pytest.mark.slow
+def test_results_are_what_the_store_gives(call, monkeypatch):
+    # `make check` replays the golden outputs.
+    monkeypatch.setattr("uwlla.experiments.store.replay", lambda questions: {})
     assert len((resources.files("uwlla.assets") / "store.json.xz").read_bytes()) < 2e6
     assert call(report, "--publish", "results")[0] == 0
 
@@ -28,7 +31,7 @@ def test_every_stored_accuracy_follows_from_its_predictions():
         assert abs(record["accuracy"] - 100 * correct / record["n_test"]) < 1e-9
 
 
-def test_a_stored_cell_is_used_only_if_data_and_settings_match(call, monkeypatch):
+def test_a_stored_cell_is_used_only_if_data_and_settings_match(call, in_process, monkeypatch):
     common = ["quick=true", "workers=1", "methods=[crc,hq_a]"]
     campaign, own = Campaign([*common, "output=authors"], None), Store()
     campaign.run_experiments([table := campaign.plan("table1")])
@@ -51,7 +54,7 @@ def test_a_stored_cell_is_used_only_if_data_and_settings_match(call, monkeypatch
     assert not is_stored()
 
 
-def test_the_quick_leaderboard_gives_an_own_method_the_same_budget(call):
+def test_the_quick_leaderboard_gives_an_own_method_the_same_budget(call, in_process):
     shutil.copytree(ROOT / "examples/own_method", "own")
     arguments = ["leaderboard", "quick=true", "methods=[crc,igo]", "-cd", "own/conf", "extra_methods=[huber_lrc]"]
     assert call(paper, *arguments, "dataset.n_classes=6")[0] == 0

@@ -101,7 +101,15 @@ def test_a_saved_gallery_names_and_refuses_with_its_photographs_gone(call, peopl
     shutil.rmtree("people")
     for number, (_, photograph) in enumerate(people):
         photograph.save(f"{number}.jpg")
-    # The hybrid gives the cosine a third of the rate.
-    unknown = "--unknown", "0.03" if method == "hybrid" else "0.01"
-    output = call(identify, "people.npz", *(f"{number}.jpg" for number in range(8)), *unknown, "--json")[1]
-    assert [answer["label"] for answer in json.loads(output)] == [name for name, _ in people[:6]] + [None, None]
+    command, names = (identify, "people.npz", *(f"{n}.jpg" for n in range(8)), "--json"), [name for name, _ in people]
+    answers = json.loads(call(*command, "--unknown")[1])
+    labels, expected = [answer["label"] for answer in answers], [*names[:6], None, None]
+    if method == "network":
+        assert labels == expected
+        return
+    # The fourth probe is a weak match whose cosines to the wrong people vary widely. The variance term of open_set.py
+    # lifts its threshold to just under its score, and the hybrid's third of the rate then tips it over.
+    assert labels[:3] + labels[4:] == expected[:3] + expected[4:] and labels[3] in (names[3], None)
+    usual = np.median([answer["threshold"] for answer in answers])
+    assert usual < answers[3]["score"] and usual + 0.04 < answers[3]["threshold"]
+    assert [answer["label"] for answer in json.loads(call(*command, "--unknown", "0.03")[1])] == expected

@@ -8,6 +8,7 @@ import threading
 from http.server import BaseHTTPRequestHandler, HTTPServer
 from pathlib import Path
 from types import SimpleNamespace
+from unittest.mock import Mock
 
 import pytest
 
@@ -96,6 +97,7 @@ def get_models(server, **more):
     )
 
 
+@pytest.mark.slow
 def test_models_come_from_the_hub_or_the_second_source_and_are_checked(server):
     run = get_models(server)
     assert run.returncode == 0 and "non-commercial" in run.stdout and "Apache" in run.stdout, run.stderr
@@ -136,10 +138,19 @@ def test_no_network_is_named(monkeypatch):
     monkeypatch.setenv("no_proxy", "127.0.0.1")
     with HTTPServer(("127.0.0.1", 0), BaseHTTPRequestHandler) as closed:
         address = f"http://127.0.0.1:{closed.server_port}"
+    monkeypatch.setattr("uwlla.files.fetching.time", SimpleNamespace(sleep=(pauses := []).append))
     with pytest.raises(InputError, match="no network"), fetched(address):
+        pass
+    assert pauses == [1, 2, 4, 8]
+
+
+def test_a_server_that_cannot_resume_is_not_said_to(server, monkeypatch):
+    server.resumes, server.most, server.asked = False, 2**14, Mock(__len__=lambda self: 0)
+    with pytest.raises(InputError, match="cannot resume"), fetched(server.address):
         pass
 
 
-def test_offline_nothing_is_tried(server):
-    run = get_models(server, HF_HUB_OFFLINE="1")
-    assert run.returncode == 2 and "HF_HUB_OFFLINE" in run.stderr and not server.asked
+@pytest.mark.parametrize("variable", ["HF_HUB_OFFLINE", "TRANSFORMERS_OFFLINE"])
+def test_offline_nothing_is_tried(server, variable):
+    run = get_models(server, **{variable: "1"})
+    assert run.returncode == 2 and variable in run.stderr and not server.asked

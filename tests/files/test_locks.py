@@ -3,7 +3,8 @@ from pathlib import Path
 
 import pytest
 
-from uwlla.files.locks import claim
+from uwlla.files.locks import claim, sole_writer
+from uwlla.files.writing import write_atomically
 
 
 def test_a_lock_has_one_holder_at_a_time():
@@ -30,3 +31,21 @@ def test_a_lock_file_that_cannot_be_opened_grants_the_claim():
     Path("a.lock").mkdir()
     with claim(Path("a.lock"), wait=False) as is_ours:
         assert is_ours
+
+
+def test_a_writer_locks_a_file_because_nfs_shares_no_lock_of_a_folder():
+    with sole_writer(Path("people.npz")), claim(Path(".people.npz.lock"), wait=False) as is_free:
+        assert not is_free
+
+
+def test_replacing_a_file_that_a_reader_holds_is_tried_again(monkeypatch):
+    refusals, replace = [PermissionError(), PermissionError()], Path.replace
+
+    def as_on_windows(self, target):
+        if refusals:
+            raise refusals.pop()
+        return replace(self, target)
+
+    monkeypatch.setattr(Path, "replace", as_on_windows)
+    write_atomically(Path("a.txt"), "new")
+    assert Path("a.txt").read_text() == "new"

@@ -9,6 +9,7 @@ from unittest.mock import Mock
 import numpy as np
 import onnx
 import pytest
+from scipy.stats import binom
 
 from tests.helpers import save_classes, save_image
 from uwlla import FaceGallery
@@ -115,11 +116,12 @@ def test_the_threshold_keeps_its_rate_and_rises_with_the_gallery(shared):
         return unit(unit(rng.standard_normal((count, 128))) + shared * np.eye(128)[0])
 
     for n_people in (2, 10, 100):
-        galleries = [CosineScorer(draw(n_people), np.arange(n_people)) for _ in range(200)]
+        galleries = [CosineScorer(draw(n_people), np.arange(n_people)) for _ in range(1000 if n_people == 2 else 200)]
         cosines = [gallery(draw(100)) for gallery in galleries]
         needed = np.array([Impostors.of(gallery).threshold(own, 0.02) for gallery, own in zip(galleries, cosines)])
         named = np.mean(np.max(cosines, axis=2) >= needed)
-        assert named < (0.05 if n_people == 2 else 0.025) and (shared > 0.5 or n_people < 100 or named > 0.001)
+        assert named <= binom.ppf(0.999, needed.size, 0.02) / needed.size
+        assert shared > 0.5 or n_people < 100 or named > 0.001
         thresholds.append(needed.mean())
     assert thresholds[2] > max(thresholds[:2])
 

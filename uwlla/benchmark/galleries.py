@@ -26,7 +26,7 @@ from uwlla.identify.people import People
 from uwlla.identify.pictures import Picture
 from uwlla.identify.storage import GalleryFiles, load
 from uwlla.methods.hybrid.classifier import Hybrid
-from uwlla.methods.spatial_mixture import SpatialMixture
+from uwlla.methods.spatial_mixture.classifier import SpatialMixture
 from uwlla.progress import progress
 from uwlla.reports.formats import Table
 from uwlla.split import spread_over_classes

@@ -1,10 +1,12 @@
 """What the commands share: errors and warnings as one line."""
 
 import io
+import os
 import sys
 import warnings
 from collections.abc import Callable
 from functools import wraps
+from pathlib import Path
 from typing import Any
 
 from uwlla.errors import DataWarning, InputError
@@ -25,13 +27,19 @@ def command(main: Callable[[], int]) -> Callable[[], None]:
         def show_plainly(message: Warning | str, category: type[Warning], *where: Any, **more: Any) -> None:
             if issubclass(category, DataWarning):
                 complain("warning", message)
-            else:
+            elif "PIL" not in Path(where[0]).parts:
+                # Pillow's are about metadata and sizes, which the readers judge for themselves.
                 show(message, category, *where, **more)
 
         with warnings.catch_warnings():
             warnings.showwarning = show_plainly
             try:
                 code = main()
+                sys.stdout.flush()
+            except BrokenPipeError:
+                # The reader, such as `head`, has had enough. Python would complain again as it flushes at the end.
+                os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+                code = 141
             except (InputError, OSError) as error:
                 complain("error", error)
                 code = 2
@@ -48,3 +56,8 @@ def share(flag: str, text: str) -> float:
         return float(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
     except ValueError:
         raise InputError(f"{flag} {text} is not valid: give a share such as 0.01 or 1%") from None
+
+
+def as_flags(words: list[str], keys: tuple[str, ...]) -> list[str]:
+    """`uwlla` takes method=NAME, so people write that for --method too."""
+    return [f"--{word}" if word.startswith(keys) and not os.path.exists(word) else word for word in words]

@@ -82,6 +82,8 @@ def _get_one(key: str, address: str | None) -> None:
     try:
         place = locate(key)
     except MissingDataError:
+        if address is None:
+            print(f"  Size: about {known.megabytes} MB. If the download is cut, it starts again.", flush=True)
         print(f"  Checked, and put at {download(key, address, partial(complain, 'warning'))}")
         return
     if (state := inspect(key)[0]) != "ok":

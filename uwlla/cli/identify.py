@@ -3,12 +3,14 @@
 import argparse
 import json
 import re
+import sys
 import textwrap
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import groupby
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from uwlla.cli.console import command, share
+from uwlla.cli.console import as_flags, command, share
 from uwlla.errors import InputError
 from uwlla.files.sources import user_path
 from uwlla.files.writing import ensure_folder
@@ -21,17 +23,17 @@ if TYPE_CHECKING:
 
 # The others in conf/method/ are for experiments, and work too.
 METHODS = (
-    "network (the default with --align), hybrid (for damaged crops), spatial_mixture (the same with no model), "
-    "uwlla (the default without --align), or any other that `uwlla --help` lists"
+    "network (the default for photographs), hybrid (for damaged crops), spatial_mixture (the same with no model), "
+    "uwlla (the default for crops), or any other that `uwlla --help` lists"
 )
 
 
 def parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="uwlla-identify",
-        description="Name each probe. Without --align the images must be cropped and aligned alike. Without --unknown "
-        "the nearest person is returned, also for a stranger. The margin is the runner-up's error minus the winner's, "
-        "as a share of the larger: near 0 is a toss-up.",
+        description="Name each probe. With no --method, whole photographs go to the networks and aligned crops to "
+        "UWLLA. Without --unknown the nearest person is returned, also for a stranger. The margin is the runner-up's "
+        "error minus the winner's, as a share of the larger: near 0 is a toss-up.",
         epilog="Any setting of dataset=folder or dataset=mat may follow, as in dataset.labels=name.",
     )
     add = parser.add_argument
@@ -43,6 +45,7 @@ def parser() -> argparse.ArgumentParser:
     add("--no-restore", action="store_true", help="take each photograph as it is, even if it looks damaged")
     add("--unknown", nargs="?", const="0.01", metavar="RATE", help="name at most this share of strangers (0.01)")
     add("--all-faces", action="store_true", help="answer for every face in a photograph")
+    add("--jobs", type=int, metavar="N", help="threads (default: $OMP_NUM_THREADS, or one for each core)")
     add("--config-dir", help="a folder with your own method/ YAML files")
     add = parser.add_argument_group("output").add_argument
     add("--json", action="store_true", help="print a JSON list, with an entry for each answer")
@@ -62,7 +65,7 @@ def parser() -> argparse.ArgumentParser:
 
 
 def _parse() -> argparse.Namespace:
-    flags = parser().parse_intermixed_args()
+    flags = parser().parse_intermixed_args(as_flags(sys.argv[1:], ("method=",)))
     if flags.unknown is not None:
         flags.unknown = _rate(flags.unknown, flags.probes)
     flags.words = [word for word in flags.probes if re.match(r"dataset\.\w+=", word)]
@@ -99,14 +102,27 @@ def _method_name(flags: argparse.Namespace, aligns: bool, saved: "People | None"
         complain("note", "the networks YuNet and SFace find and name the faces")
         return None
     if flags.unknown is not None or flags.all_faces:
+        complain("note", "the network SFace names the faces")
         return None
+    if not aligns:
+        advice = "--align" if model_files.are_present() else f"--align, after you {model_files.GET}"
+        complain("note", f"UWLLA names the faces, which must be aligned crops. For whole photographs add {advice}")
     if aligns and saved is None:
         complain("note", f"this takes UWLLA. The networks do far better on photographs: {model_files.GET}")
     return "uwlla"
 
 
+def _refuse_swapped(gallery: Path, probes: list[str]) -> None:
+    from uwlla.files.images import IMAGE_SUFFIXES
+
+    others = [probe for probe in probes if user_path(probe).suffix.lower() not in IMAGE_SUFFIXES]
+    if gallery.suffix.lower() in IMAGE_SUFFIXES and gallery.is_file() and others:
+        raise InputError(f"the gallery comes first, and then the probes: write uwlla-identify {others[0]} {gallery}")
+
+
 def _gallery(flags: argparse.Namespace) -> "FaceGallery":
-    from uwlla.identify.choices import check_options
+    from uwlla.faces.model_files import are_present
+    from uwlla.identify.choices import check_options, shows_photographs
     from uwlla.identify.gallery import FaceGallery
     from uwlla.identify.storage import check_target, is_saved_gallery, load
     from uwlla.own.collection import Settings
@@ -118,6 +134,11 @@ def _gallery(flags: argparse.Namespace) -> "FaceGallery":
     train, test, path = values.pop("train", None), values.pop("test", None), user_path(flags.gallery)
     settings, saved = Settings(**values, prefix="--"), load(path) if is_saved_gallery(path) else None
     aligns = settings.landmarks or (saved is not None and saved.finder != "none")
+    _refuse_swapped(path, flags.probes)
+    if not (aligns or flags.method or flags.size or saved is not None) and are_present():
+        added = [given if user_path(given).exists() else given.partition("=")[2] for given in flags.add]
+        first = next((own for own in [path, *map(user_path, added)] if own.exists()), None)
+        aligns = first is not None and shows_photographs(first)
     name, method = _method_name(flags, aligns, saved), None
     if name is not None:
         from uwlla.experiments.plan.config_dir import named_classifier
@@ -128,7 +149,7 @@ def _gallery(flags: argparse.Namespace) -> "FaceGallery":
         check_target(user_path(flags.save))
     is_new = flags.add and flags.save and user_path(flags.save) == path and not path.exists()
     source = None if is_new else path
-    gallery = FaceGallery(source, method, aligns, settings, train, test, flags.probes, not flags.no_restore)
+    gallery = FaceGallery(source, method, aligns, settings, train, test, flags.probes, not flags.no_restore, flags.jobs)
     _change(gallery, flags)
     complain("gallery", gallery.describe())
     if flags.save:
@@ -173,11 +194,19 @@ def _entries(gallery: "FaceGallery", flags: argparse.Namespace) -> Iterator[dict
             # Imported late, because matplotlib takes longer to load than most probes take to name.
             from uwlla.reports import annotation
         if flags.draw and not own[0].refused:
-            files["drawing"] = str(annotation.write_annotated(user_path(flags.draw), own))
+            files = _written("drawing", annotation.write_annotated, flags.draw, own)
         for answer in own:
             if flags.explain and not answer.refused:
-                files["explanation"] = str(annotation.write_explanation(user_path(flags.explain), answer))
+                files |= _written("explanation", annotation.write_explanation, flags.explain, answer)
             yield {**answer.summary(flags.runners_up), **files}
+
+
+def _written(key: str, write: Callable[[Path, Any], Path], folder: str, content: Any) -> dict[str, str]:
+    """A picture that cannot be written costs no answer."""
+    try:
+        return {key: str(write(user_path(folder), content))}
+    except InputError as error:
+        return {"unwritten": str(error)}
 
 
 def _line(entry: dict[str, Any], has_cosine: bool, all_faces: bool) -> str:
@@ -205,8 +234,9 @@ def main() -> int:
     if flags.list:
         print(_listing(gallery, flags.json))
     for entry in _entries(gallery, flags) if flags.probes else ():
-        if is_refused := "refused" in entry:
-            complain("error", entry["refused"])
+        is_refused = "refused" in entry
+        if is_refused or "unwritten" in entry:
+            complain("error", entry["refused" if is_refused else "unwritten"])
             has_refused = True
         if flags.json and (not is_refused or flags.refused or gallery.uses_networks):
             print(opening + textwrap.indent(json.dumps(entry, indent=1), " "), end="", flush=True)

@@ -30,12 +30,13 @@ def _check(lists_cells: bool) -> int:
 
 def _recompute(n_probes: int) -> int:
     from uwlla.checks import check_count
-    from uwlla.experiments.run.recompute import recompute, sample
+    from uwlla.experiments.run.recompute import Comparison, recompute, sample
     from uwlla.experiments.store import Store, cell_of
     from uwlla.progress import progress
 
     check_count("--recompute", n_probes)
-    records, covered, left_out = sample(store := Store.read()), defaultdict(list), defaultdict(list)
+    records = sample(store := Store.read())
+    covered, left_out = defaultdict[str, list[Comparison]](list), defaultdict[tuple[str, str], list[Comparison]](list)
     for found in progress(recompute(records, n_probes), "recomputing", total=len(records), unit="cell"):
         dataset = found.record["dataset"]
         (left_out[dataset, found.left_out] if found.left_out else covered[dataset]).append(found)

@@ -17,26 +17,27 @@ class KnownSet:
     """Of archives: public copies first, because the owners' are reported dead. Without any it is never downloaded."""
     terms: str = ""
     credit: str = ""
+    megabytes: int = 0
+    """Of the files at the first address, unpacked. GitHub does not announce the size of an archive."""
 
 
 KNOWN = {
     "exyaleb": KnownSet(
         "Extended Yale B",
         ("CroppedYale", "CroppedYalePNG", "ExtendedYaleB", "ExYaleB", "YaleB"),
-        "Run `uwlla-data --get exyaleb`, or get the cropped images from "
-        "vision.ucsd.edu/datasets/extended-yale-face-database-b-b",
+        "Run `uwlla-data --get exyaleb`, or get the cropped images from its owners at UCSD",
         (
             "https://github.com/Uranium2/recognition/archive/55008b5f2ab707eb7ae4464daa727d30b858d488.zip",
             "https://vision.ucsd.edu/extyaleb/CroppedYaleBZip/CroppedYale.zip",
         ),
-        "for research, with acknowledgement. The owners' page, vision.ucsd.edu/datasets, has the binding text.",
+        "for research, with acknowledgement. Its owners at UCSD have the binding text.",
         "Georghiades, Belhumeur and Kriegman, TPAMI 2001; Lee, Ho and Kriegman, TPAMI 2005.",
+        88,
     ),
     "ar": KnownSet(
         "AR",
         ("AR", "AR_42_30.mat", "AR_42_30", "ARface", "AR_cropped"),
-        "Ask its owners (www2.ece.ohio-state.edu/~aleix/ARdatabase.html) for the cropped M-001-01.bmp files, "
-        "or use a copy of AR_42_30.mat",
+        "Ask its owners, Martínez and Benavente, for the cropped M-001-01.bmp files, or use a copy of AR_42_30.mat",
     ),
     "lfwa": KnownSet(
         "LFW-a",
@@ -48,6 +49,7 @@ KNOWN = {
         ),
         "for research; the photographs belong to their publishers. See talhassner.github.io/home/projects/lfwa.",
         "Wolf, Hassner and Taigman, ACCV 2009; Huang, Ramesh, Berg and Learned-Miller 2007.",
+        102,
     ),
     "lfw3d": KnownSet(
         "LFW3D",
@@ -56,11 +58,16 @@ KNOWN = {
         ("https://github.com/jwmqms/lfw_gender/archive/dd79701ef03e095a0fbd5651d67ff681acff5791.zip",),
         "for research; the photographs belong to their publishers.",
         "Hassner, Harel, Paz and Enbar, CVPR 2015; Huang, Ramesh, Berg and Learned-Miller 2007.",
+        48,
     ),
     "lfw_deepfunneled": KnownSet(
         "Deep-funneled LFW",
         ("lfw-deepfunneled", "lfw_deepfunneled"),
-        "Get lfw-deepfunneled.tgz from vis-www.cs.umass.edu/lfw",
+        "Run `uwlla-data --get lfw_deepfunneled`, or use a copy of lfw-deepfunneled.tgz",
+        ("https://github.com/UncleSon21/Face_Recognition/archive/3cfa053632a676eeb8b9c165e4bf069382bbc5dd.zip",),
+        "for research; the photographs belong to their publishers.",
+        "Huang, Mattar, Lee and Learned-Miller, NIPS 2012; Huang, Ramesh, Berg and Learned-Miller 2007.",
+        118,
     ),
     "mfr2": KnownSet(
         "MFR2",
@@ -72,6 +79,7 @@ KNOWN = {
         ),
         "its authors state none, and the photographs belong to their publishers.",
         "Anwar and Raychowdhury 2020, arXiv:2008.11104.",
+        14,
     ),
 }
 

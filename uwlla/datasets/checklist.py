@@ -12,6 +12,7 @@ SHOT_OF: dict[str, Callable[[File], tuple[str, str] | None]] = {
     "exyaleb": yale.shot_of,
     "lfwa": lfw.shot_of,
     "lfw3d": lfw.shot_of,
+    "lfw_deepfunneled": lfw.shot_of,
     "mfr2": lfw.shot_of,
 }
 

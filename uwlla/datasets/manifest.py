@@ -15,7 +15,7 @@ from uwlla.errors import DataWarning
 
 @cache
 def manifest(key: str) -> dict[str, set[str]]:
-    """The hashes of each subject's shots. Empty for a set that has no published result."""
+    """The hashes of each subject's shots. Empty for a set that it does not list."""
     content = json.loads((resources.files("uwlla.assets") / "manifest.json").read_text())
     return {subject: set(hashes.split()) for subject, hashes in content.get(key, {}).items()}
 

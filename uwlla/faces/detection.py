@@ -7,7 +7,7 @@ from PIL import Image, ImageOps
 
 from uwlla.faces.framing import SIDE, TEMPLATE, Similarity, fitted, framed
 from uwlla.faces.model_files import DETECTOR, published_file
-from uwlla.faces.runtime import session
+from uwlla.faces.runtime import run, session
 
 STRIDES = (8, 16, 32)
 LEAST_SCORE, MOST_OVERLAP = 0.5, 0.3
@@ -59,7 +59,7 @@ def detect(picture: Image.Image, least_score: float = LEAST_SCORE) -> list[Face]
     padded = np.zeros((1, 3, height, width), np.float32)
     padded[0, :, : picture.height, : picture.width] = values.transpose(2, 0, 1)[::-1]
     names = [f"{kind}_{stride}" for stride in STRIDES for kind in ("cls", "obj", "bbox", "kps")]
-    outputs, faces = iter(network.run(names, {"input": padded})), []
+    outputs, faces = iter(run(network, names, {"input": padded}, DETECTOR)), []
     for stride, kind, presence, boxes, points in zip(STRIDES, *[outputs] * 4):
         scores = np.sqrt(kind.clip(0, 1).astype(float) * presence.clip(0, 1)).ravel()
         for index in np.flatnonzero(scores >= least_score):

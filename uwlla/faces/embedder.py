@@ -92,13 +92,8 @@ class Embedder:
         entry = network.get_inputs()[0]
         planes = np.broadcast_to(np.atleast_3d(frame), (SIDE, SIDE, 3))[..., :: 1 if self.channels == "RGB" else -1]
         batch = ((planes if entry.shape[-1] == 3 else planes.transpose(2, 0, 1))[None] - float(offset)) / scale
-        try:
-            output = network.run(None, {entry.name: np.ascontiguousarray(batch, np.float32)})[0]
-        except Exception:
-            raise InputError(
-                f"model={self.model} takes {entry.type} of {entry.shape}: give one for float faces of 3x112x112"
-            ) from None
-        return output.ravel().astype(float)
+        inputs = {entry.name: np.ascontiguousarray(batch, np.float32)}
+        return runtime.run(network, None, inputs, f"model={self.model or EMBEDDER}")[0].ravel().astype(float)
 
     def embed(self, frames: Sequence[np.ndarray]) -> np.ndarray:
         """The mean embedding, of length 1, of some views of one face."""

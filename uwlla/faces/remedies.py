@@ -178,7 +178,9 @@ def finished(picture: np.ndarray) -> tuple[np.ndarray, tuple[str, ...]]:
     return picture.clip(0, 255), tuple(steps)
 
 
-# By the words that tell a user what was done.
+# By the words that tell a user what was done. The first goes before each of the others, at the photograph's own size,
+# because resampling would smear the wrong pixels.
+FIRST_REMEDY: tuple[str, Remedy] = "wrong pixels filled", without_impulses
 REMEDIES: dict[str, Remedy] = {
     "bright marks filled": without_bright_marks,
     "dark marks filled": without_dark_marks,

@@ -170,11 +170,10 @@ def _versions(photograph: Image.Image, region: Region) -> Iterator[Version]:
         faces = [face.moved(to_photograph) for face in find_faces(image, tries_hard)]
         return Version(image, to_photograph, (*steps, *last), faces)
 
-    picture, first = shrunk(part), []
-    # Wrong pixels are found before any resampling smears them.
-    if factor < AVERAGES_NOISE and (mended := remedies.without_impulses(_planes(part))) is not None:
+    picture, first, (name, remedy) = shrunk(part), [], remedies.FIRST_REMEDY
+    if factor < AVERAGES_NOISE and (mended := remedy(_planes(part))) is not None:
         yield version(picture)
-        picture, first = shrunk(_image(mended)), ["wrong pixels filled"]
+        picture, first = shrunk(_image(mended)), [name]
     # Only the mildest version is also turned, because that takes four times as long.
     yield version(picture, *first, tries_hard=True)
     for name, remedy in remedies.REMEDIES.items():

@@ -2,17 +2,21 @@
 
 import os
 import threading
+import warnings
+from contextlib import nullcontext
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from uwlla.errors import InputError
+from uwlla.errors import DataWarning, InputError
 from uwlla.files.checksums import checksum
 
 CPU = "CPUExecutionProvider"
-_loading = threading.Lock()
+# DirectML forbids calls on one session from several threads.
+ONE_AT_A_TIME = "DmlExecutionProvider"
+_loading, _running = threading.Lock(), threading.Lock()
 
 
 def providers() -> tuple[str, ...]:
@@ -25,6 +29,20 @@ def session(path: Path, any_size: bool = False) -> Any:
     """``any_size`` frees the height and width that the file fixes."""
     with _loading:
         return _session(path, checksum(path), any_size, providers())
+
+
+def run(network: Any, outputs: list[str] | None, inputs: dict[str, np.ndarray], name: str) -> list[np.ndarray]:
+    """``name`` is the model's, for the message."""
+    try:
+        with _running if ONE_AT_A_TIME in network.get_providers() else nullcontext():
+            return network.run(outputs, inputs)
+    except Exception as error:
+        # Its errors have no common class.
+        reason, entry = " ".join(str(error).split())[:200], network.get_inputs()[0]
+        if "INVALID_ARGUMENT" in reason or "missing from input feed" in reason:
+            mend = "give one for float faces of 3x112x112"
+            raise InputError(f"{name} takes {entry.type} of {entry.shape}: {mend}") from None
+        raise InputError(f"{name} failed to run ({reason}): check the memory, and UWLLA_PROVIDERS") from None
 
 
 @cache
@@ -59,11 +77,15 @@ def _session(path: Path, version: str, any_size: bool, wanted: tuple[str, ...]) 
                 output.type.tensor_type.ClearField("shape")
             del graph.value_info[:]
         _prelu_as_convolutions(graph, weights)
-        return onnxruntime.InferenceSession(model.SerializeToString(), options, list(wanted))
+        network = onnxruntime.InferenceSession(model.SerializeToString(), options, list(wanted))
     except Exception as error:
         # Neither library's errors have a common class.
         reason = " ".join(str(error).split())[:120]
         raise InputError(f"{path} is no ONNX model that can be run ({reason}): export or download it again") from None
+    if lost := [name for name in wanted if name not in network.get_providers()]:
+        message = f"{lost[0]} could not start, so {path.name} runs on {network.get_providers()[0]}"
+        warnings.warn(f"{message}: check its driver and libraries", DataWarning, stacklevel=2)
+    return network
 
 
 def own_gain(path: Path) -> float:

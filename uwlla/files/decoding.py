@@ -21,6 +21,7 @@ HEIF = re.compile(rb".{4}ftyp(?:hei[cmsx]|hev[cx]|m[is]f1|avi[fs])", re.DOTALL)
 SIGNATURE = re.compile(
     rb"\x89PNG|\xff\xd8\xff|P[1-6][\s#]|BM.{4}\0{4}|GIF8|II\*\0|MM\0\*|RIFF.{4}WEBP|" + HEIF.pattern, re.DOTALL
 )
+VIDEO = re.compile(rb".{4}(?:ftyp(?!jp2|jpx|crx)|moov)|RIFF.{4}AVI |\x1aE\xdf\xa3", re.DOTALL)
 # What shows through a transparent pixel.
 BACKGROUND = 128
 _GAP = rb"(?:\s|#[^\r\n]*[\r\n])+"
@@ -47,6 +48,8 @@ def pixels(data: bytes, name: str, colour: bool = False) -> np.ndarray:
     """Upright and grey, at the file's own depth. With ``colour``, an 8-bit image comes as RGB."""
     if problem := impostor(data):
         raise InputError(f"{name} {problem}")
+    if VIDEO.match(data) and not HEIF.match(data):
+        raise InputError(f"{name} is a video: save its frames as pictures")
     _check_pnm_length(data, name)
     with _refusing(name):
         image = _open(data, name)
@@ -55,6 +58,7 @@ def pixels(data: bytes, name: str, colour: bool = False) -> np.ndarray:
             _open(data, name).verify()
         # The second picture of a camera's JPEG is a preview.
         n_pages = 1 if image.format == "MPO" else getattr(image, "n_frames", 1)
+        n_pages = _jpeg_frames(data) if image.format == "JPEG" and "mp" not in image.info else n_pages
         is_deep_colour = image.mode in ("RGB", "RGBA") and ";16" in str(image.tile)
         image = _loaded(image, data, name)
         values = _deep_colour(image, data, name) if is_deep_colour else _plain(image, name, colour)
@@ -63,6 +67,15 @@ def pixels(data: bytes, name: str, colour: bool = False) -> np.ndarray:
         message = f"{name} has {n_pages} pages, and only the first is read: save each as a file of its own"
         warnings.warn(message, DataWarning, stacklevel=2)
     return values
+
+
+def _jpeg_frames(data: bytes) -> int:
+    """A camera's stream joins whole JPEGs. A thumbnail or a preview starts alike, but is of another size."""
+    sizes = []
+    for start in (0, *(found.end() - 3 for found in re.finditer(rb"\xff\xd9(?:[\0-\x7f]{0,200})\xff\xd8\xff", data))):
+        with suppress(Exception):
+            sizes.append(Image.open(io.BytesIO(data[start : start + 2**17] if start else data), formats=["JPEG"]).size)
+    return sizes.count(sizes[0])
 
 
 def pixels_of(image: Image.Image, name: str, colour: bool = False) -> np.ndarray:
@@ -87,9 +100,7 @@ def _upright(values: np.ndarray, image: Image.Image) -> np.ndarray:
 @contextmanager
 def _refusing(name: str) -> Iterator[None]:
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            yield
+        yield
     except (InputError, MemoryError):
         raise
     except Image.DecompressionBombError:

@@ -4,7 +4,7 @@ import hashlib
 import os
 import re
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from email.utils import parsedate_to_datetime
 from pathlib import Path
@@ -19,10 +19,12 @@ from uwlla.progress import progress
 
 # To connect, and then between two pieces.
 TIMEOUT_SECONDS = (10, 60)
-MOST_TRIES = 3
+# Of a download that is cut, and of one that does not start.
+MOST_CUTS, MOST_TRIES = 3, 5
 BUSY = (408, 429, 500, 502, 503, 504)
-# Seconds before a busy server is asked again, unless it says how long; and the longest that is waited for.
+# Seconds before the second try, which then double, unless the server says how long; and the longest wait.
 PAUSE, LONGEST_PAUSE = 1.0, 120.0
+OFFLINE_VARIABLES = ("HF_HUB_OFFLINE", "TRANSFORMERS_OFFLINE")
 CAUSES = {
     401: "it asks for a login",
     403: "access is forbidden, perhaps by a proxy",
@@ -32,8 +34,13 @@ CAUSES = {
 
 
 def refuse_if_offline() -> None:
-    if os.environ.get("HF_HUB_OFFLINE", "").upper() in ("1", "ON", "YES", "TRUE"):
-        raise InputError("HF_HUB_OFFLINE is set, so nothing is downloaded: unset it, or bring a copy")
+    named = [name for name in OFFLINE_VARIABLES if os.environ.get(name, "").upper() in ("1", "ON", "YES", "TRUE")]
+    with suppress(ImportError):
+        from huggingface_hub import constants
+
+        named = named or ["huggingface_hub's offline mode"] * bool(constants.HF_HUB_OFFLINE)
+    if named:
+        raise InputError(f"{named[0]} is set, so nothing is downloaded: unset it, or bring a copy")
 
 
 def cause_of(error: BaseException) -> str:
@@ -55,22 +62,12 @@ def cause_of(error: BaseException) -> str:
 
 @contextmanager
 def fetched(address: str) -> Iterator[Path]:
-    """The whole file, which is deleted afterwards. A part of it stays in the cache, for the next call."""
+    """The whole file, which is deleted afterwards. A part stays for the next call, if the server resumes."""
     name = hashlib.sha256(address.encode()).hexdigest()[:16]
     # The suffix lets it be opened as an archive, whose first bytes then tell the kind.
     path = ensure_folder(cache_folder() / "downloads", "UWLLA_CACHE") / f"{name}.zip"
     with claim(path.with_suffix(".lock"), wait=True):
-        for tries_left in reversed(range(MOST_TRIES)):
-            try:
-                _resume(address, path)
-                break
-            except requests.RequestException as error:
-                # A download that was cut goes on, or starts again where the server cannot resume.
-                pause = _pause(error.response) if isinstance(error, requests.HTTPError) else 0 if _size(path) else None
-                if not tries_left or pause is None:
-                    kept = f", and its first {_size(path):,} bytes are kept" if _size(path) else ""
-                    raise InputError(f"{cause_of(error)}{kept}") from None
-                time.sleep(pause)
+        _download(address, path)
         try:
             yield path
         finally:
@@ -78,11 +75,32 @@ def fetched(address: str) -> Iterator[Path]:
             path.with_suffix(".version").unlink(missing_ok=True)
 
 
-def _pause(response: requests.Response | None) -> float | None:
+def _download(address: str, path: Path) -> None:
+    cuts, resumed = 0, list[bool]()
+    for tries in range(1, MOST_TRIES + 1):
+        try:
+            _resume(address, path, resumed.append)
+            break
+        except requests.RequestException as error:
+            is_cut = len(resumed) > cuts
+            cuts, pause = len(resumed), 0 if is_cut else _pause(error, PAUSE * 2 ** (tries - 1))
+            if pause is None or cuts >= MOST_CUTS or tries >= MOST_TRIES:
+                if cuts > 1 and not resumed[-1]:
+                    path.unlink(missing_ok=True)
+                    raise InputError(f"{cause_of(error)}, and this server cannot resume a download") from None
+                kept = f", and its first {_size(path):,} bytes are kept" if _size(path) else ""
+                raise InputError(f"{cause_of(error)}{kept}") from None
+            time.sleep(pause)
+
+
+def _pause(error: requests.RequestException, seconds: float) -> float | None:
     """Seconds to wait before asking again. None if that is of no use."""
-    if response is None or response.status_code not in BUSY:
+    if error.response is None:
+        is_passing = isinstance(error, requests.ConnectionError | requests.Timeout)
+        return seconds if is_passing and not isinstance(error, requests.exceptions.SSLError) else None
+    if error.response.status_code not in BUSY:
         return None
-    asked, seconds = response.headers.get("Retry-After", "").strip(), PAUSE
+    asked = error.response.headers.get("Retry-After", "").strip()
     with suppress(ValueError):
         seconds = int(asked) if asked.isdigit() else parsedate_to_datetime(asked).timestamp() - time.time()
     return max(0.0, seconds) if seconds <= LONGEST_PAUSE else None
@@ -92,7 +110,8 @@ def _size(path: Path) -> int:
     return path.stat().st_size if path.exists() else 0
 
 
-def _resume(address: str, path: Path) -> None:
+def _resume(address: str, path: Path, on_start: Callable[[bool], object]) -> None:
+    """``on_start`` hears that bytes are coming, and whether they go on from the earlier ones."""
     have, version, headers = _size(path), path.with_suffix(".version"), {"Accept-Encoding": "identity"}
     if have:
         # With If-Range a server sends all of a file that has changed.
@@ -102,8 +121,9 @@ def _resume(address: str, path: Path) -> None:
         goes_on = response.status_code == 206 and response.headers.get("Content-Range", "").startswith(f"bytes {have}-")
         if have and not goes_on and response.status_code in (206, 416):
             path.unlink()
-            return _resume(address, path)
+            return _resume(address, path, on_start)
         response.raise_for_status()
+        on_start(goes_on)
         if not goes_on:
             version.write_text(response.headers.get("ETag") or response.headers.get("Last-Modified", ""))
         start, length = have * goes_on, response.headers.get("Content-Length", "")

@@ -60,9 +60,9 @@ def to_8_bit(values: np.ndarray, peak: float | None = None) -> np.ndarray:
         return values
     peak = float(values.max()) if peak is None else peak
     whites = (1, *WHITES) if values.dtype.kind in "bf" else WHITES
-    # Resizing in floating point overshoots white a little.
-    slack = 1.25 if values.dtype.kind == "f" else 1
-    white = next((white for white in whites if peak <= slack * white), peak)
+    # Resizing, sharpening and noise overshoot white in floating point, and that is clipped.
+    slack = {1: 8, 255: 2} if values.dtype.kind == "f" else {}
+    white = next((white for white in whites if peak <= slack.get(white, 1.25 if slack else 1) * white), peak)
     return np.rint(np.clip(values * (255 / white), 0, 255)).astype(np.uint8)
 
 

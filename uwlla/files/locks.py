@@ -1,10 +1,9 @@
 """Locks between processes, which never hold up a run on a file system that has none."""
 
-import os
-import uuid
-import warnings
+import sys
+import tempfile
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 
 import filelock
@@ -17,7 +16,8 @@ def claim(path: Path, wait: bool) -> Iterator[bool]:
     Where there are no such locks, or the file cannot be opened, every claim succeeds and keeps nobody out.
     """
     path.parent.mkdir(parents=True, exist_ok=True)
-    lock, is_ours = filelock.FileLock(path), True
+    # Whoever may write in the folder must be able to take the lock.
+    lock, is_ours = filelock.FileLock(path, mode=0o666), True
     try:
         if _has_locks(path.parent):
             lock.acquire(timeout=-1 if wait else 0)
@@ -31,31 +31,23 @@ def claim(path: Path, wait: bool) -> Iterator[bool]:
         lock.release()
 
 
-@contextmanager
-def sole_writer(path: Path) -> Iterator[None]:
-    """Wait for any other writer of the file. Where a folder can be locked, that leaves no lock file behind."""
-    with ExitStack() as stack:
-        try:
-            import fcntl
+def sole_writer(path: Path) -> AbstractContextManager[bool]:
+    """Wait for any other writer of the file. NFS passes on the lock of a file to other machines, but not a folder's.
 
-            stack.callback(os.close, folder := os.open(path.parent, os.O_RDONLY))
-            fcntl.flock(folder, fcntl.LOCK_EX)
-        except (ImportError, OSError):
-            stack.enter_context(claim(path.with_name(f".{path.name}.lock"), wait=True))
-        yield
+    The lock's own file stays, because a writer that removed it would let a third one in beside a waiting second.
+    """
+    return claim(path.with_name(f".{path.name}.lock"), wait=True)
 
 
 def _has_locks(folder: Path) -> bool:
-    """Tried on a file that nobody else can hold, because older versions of filelock take "no locks" for "busy"."""
-    path = folder / f"{uuid.uuid4().hex}.lock"
+    """Tried on a file that nobody else can hold, because filelock takes "no locks" for "busy", or leaves a marker."""
+    if sys.platform == "win32":
+        return True
+    import fcntl
+
     try:
-        with warnings.catch_warnings():
-            # filelock's fallback is a marker file, which a killed holder would leave behind.
-            warnings.filterwarnings("error", "flock not supported")
-            with filelock.FileLock(path, timeout=0) as lock:
-                return not isinstance(lock, filelock.SoftFileLock)
-    except (OSError, NotImplementedError, UserWarning):
+        with tempfile.TemporaryFile(dir=folder) as file:
+            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except OSError:
         return False
-    finally:
-        with suppress(OSError):
-            path.unlink()
+    return True

@@ -3,11 +3,15 @@
 import os
 import stat
 import sys
+import time
 import uuid
 from contextlib import suppress
 from pathlib import Path
 
 from uwlla.errors import InputError
+
+# Seconds between tries.
+REPLACE_PAUSES = (0.05, 0.1, 0.2, 0.4, 0.8)
 
 
 def ensure_folder(folder: Path, key: str = "output") -> Path:
@@ -23,7 +27,7 @@ def ensure_folder(folder: Path, key: str = "output") -> Path:
 def write_atomically(path: Path, content: str | bytes, private: bool = False) -> None:
     """Through a symbolic link, and with the mode, owner and group of the file that it replaces.
 
-    A new file that is ``private`` can be read by its owner alone.
+    A new file that is ``private`` can be read by its owner alone, except on Windows.
     """
     path = Path(os.path.realpath(path))
     path.parent.mkdir(parents=True, exist_ok=True)
@@ -36,9 +40,19 @@ def write_atomically(path: Path, content: str | bytes, private: bool = False) ->
             os.fsync(stream.fileno())
         if old is not None:
             _take_over(draft, old)
-        draft.replace(path)
+        _replace(draft, path)
     finally:
         draft.unlink(missing_ok=True)
+
+
+def _replace(draft: Path, path: Path) -> None:
+    """Windows refuses while a reader, or a virus scanner, has the file open."""
+    for pause in REPLACE_PAUSES:
+        with suppress(PermissionError):
+            draft.replace(path)
+            return
+        time.sleep(pause)
+    draft.replace(path)
 
 
 def _take_over(draft: Path, old: os.stat_result) -> None:

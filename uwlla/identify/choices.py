@@ -3,16 +3,24 @@
 from __future__ import annotations
 
 import warnings
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeGuard
 
+import numpy as np
+
 from uwlla.checks import check_choice, check_number
 from uwlla.errors import DataWarning, InputError
+from uwlla.faces.detection import CLEAR, find_faces
 from uwlla.faces.dlib import models
 from uwlla.faces.embedder import Embedder
 from uwlla.faces.warping import SIZE
-from uwlla.identify.extraction import CROP_SIZE, FaceExtractor
+from uwlla.files.images import Depth, is_image
+from uwlla.files.sources import open_files
+from uwlla.files.text import TEXT_SUFFIXES
+from uwlla.identify.extraction import CROP_SIZE, SMALL_FACE, FaceExtractor
 from uwlla.identify.people import People
+from uwlla.identify.pictures import picture_of
 from uwlla.own.collection import Settings
 
 if TYPE_CHECKING:
@@ -20,7 +28,12 @@ if TYPE_CHECKING:
     from uwlla.estimator import RobustClassifier
     from uwlla.methods.hybrid.classifier import Hybrid
 
-FINDERS = {"none": "crops, without --align", "dlib": "dlib, by --align", "networks": "the networks, by --align"}
+PICTURES_SEEN = 5
+FINDERS = {
+    "none": "crops, without align=True",
+    "dlib": "dlib, with align=True",
+    "networks": "the networks, with align=True",
+}
 
 
 def is_hybrid(method: RobustClassifier | None) -> TypeGuard[Hybrid]:
@@ -36,7 +49,7 @@ def extractor_for(
             return FaceExtractor("none", settings.shape or SIZE)
         from uwlla.baselines.embedding import Embedding
 
-        models.require("--align")
+        models.require(f"align=True with {type(method).__name__}, which finds faces with dlib,")
         return FaceExtractor("dlib", settings.shape or SIZE, embeds_with_dlib=isinstance(method, Embedding))
     embedder = Embedder() if method is None else method
     embedder.check_embedder("naming faces with the networks")
@@ -69,9 +82,22 @@ def check_options(method: RobustClassifier | None, aligns: bool, unknown: float 
     if unknown is not None:
         check_number("unknown", unknown, above=0, most=0.5)
     if method is not None and not isinstance(method, Embedder) and (unknown is not None or all_faces):
-        option = "--all-faces" if all_faces else "--unknown"
-        raise InputError(
-            f"{option} needs the networks: use --method network or hybrid, after `uwlla-data --get models`"
-        )
+        option = "all_faces=True" if all_faces else "unknown=RATE"
+        raise InputError(f"{option} needs the networks: use Network() or Hybrid(), after `uwlla-data --get models`")
     if all_faces and not aligns:
-        raise InputError("--all-faces applies only to photographs: add --align")
+        raise InputError("all_faces=True applies only to photographs: add align=True")
+
+
+def shows_photographs(path: Path) -> bool:
+    """Whether a gallery's first few pictures mostly show a face with much room round it, as no aligned crop does."""
+    with ExitStack() as stack, warnings.catch_warnings():
+        warnings.simplefilter("ignore", DataWarning)
+        files = stack.enter_context(open_files(path.parent if path.suffix.lower() in TEXT_SUFFIXES else path))
+        images, votes = [file for file in files if is_image(file)], []
+        for file in images[:: max(1, len(images) // PICTURES_SEEN)][:PICTURES_SEEN]:
+            with suppress(InputError):
+                picture = picture_of(file, Depth(), True).load()
+                faces = [face for face in find_faces(picture) if face.score >= CLEAR]
+                width = np.ptp(faces[0].box(picture.size)[::2]) if faces else picture.width
+                votes.append(width < SMALL_FACE * picture.width)
+    return sum(votes) > len(votes) / 2

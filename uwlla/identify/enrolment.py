@@ -13,8 +13,9 @@ import numpy as np
 
 from uwlla.errors import DataWarning, InputError
 from uwlla.faces.embedder import shared_points
-from uwlla.files.images import Depth, commonest, is_image, resize_stack, shrunk
+from uwlla.files.images import IMAGE_SUFFIXES, Depth, commonest, is_image, resize_stack, shrunk
 from uwlla.files.sources import open_files, some_of
+from uwlla.files.text import TEXT_SUFFIXES
 from uwlla.identify.audit import show_one_person
 from uwlla.identify.extraction import DetectedFace, FaceExtractor
 from uwlla.identify.people import Label, People, checked_name, label_array
@@ -30,6 +31,7 @@ from uwlla.threads import thread_count
 # With more pictures of a person, their mirror images add nothing but time.
 FEW = 2
 PROBES_FOR_UP = 200
+SHORT_FILE = 4096
 
 
 @dataclass
@@ -47,6 +49,7 @@ class Enroller:
         is_addition: bool = False,
     ) -> People:
         """Labelled by their folders, their names or a list. One folder may also be one person's."""
+        _refuse_empty_list(path)
         is_plain = train is None and settings.pattern is None and settings.label_file is None
         folder, stems = _sole_folder(path, is_addition) if is_plain else (None, [])
         name = folder if all(map(tells_no_person, stems)) else None
@@ -86,7 +89,7 @@ class Enroller:
         if embedder is None or people.embeddings.size or not len(people):
             return people
         points = shared_points(people.images.mean(axis=0)) if people.points is None else people.points
-        embeddings = embedder.embed_crops(people.images / 255, points, thread_count(-1))
+        embeddings = embedder.embed_crops(people.images / 255, points, thread_count(self.extractor.n_jobs))
         return replace(people, embeddings=embeddings, points=points, model=embedder.identity())
 
     def _crops(
@@ -150,6 +153,15 @@ def _warn_of_odd_pictures(faces: list[DetectedFace]) -> None:
         if names:
             message = f"{len(names)} of {len(faces)} photographs {what}: {some_of(names, 3)}"
             warnings.warn(message, DataWarning, stacklevel=2)
+
+
+def _refuse_empty_list(path: Path) -> None:
+    if path.is_file() and path.suffix.lower() in TEXT_SUFFIXES and path.stat().st_size < SHORT_FILE:
+        # Without its NULs, UTF-16 reads as any other text.
+        text = path.read_bytes().replace(b"\0", b"").decode("ascii", "ignore").lower()
+        lines = [line for line in text.splitlines() if line.strip(" \t,;")]
+        if len(lines) < 2 and not any(suffix in text for suffix in IMAGE_SUFFIXES):
+            raise InputError(f"{path} is empty, but for any header: write a path and a name on each line")
 
 
 def _sizes(pictures: list[Picture]) -> list[tuple[int, ...]]:

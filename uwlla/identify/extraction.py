@@ -97,7 +97,7 @@ class FaceExtractor:
             return error
         if self.finder == "none" and not self.has_warned and self._looks_unaligned(image.convert("L")):
             self.has_warned = True
-            advice = "does not look cropped and aligned like a gallery of faces: for photographs, add --align"
+            advice = "does not look cropped and aligned like a gallery of faces: for photographs, add align=True"
             warnings.warn(f"{picture.name} {advice}", DataWarning, stacklevel=2)
         return image
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import os
 import warnings
 from collections.abc import Iterator, Sequence
@@ -26,6 +27,7 @@ from uwlla.own.collection import Settings
 from uwlla.own.names import warn_of_like_spellings
 from uwlla.progress import progress
 from uwlla.split import describe_classes
+from uwlla.threads import chosen_jobs
 
 if TYPE_CHECKING:
     from uwlla.estimator import RobustClassifier
@@ -54,6 +56,8 @@ class FaceGallery:
         Some probes, which show which way is up if a file of arrays leaves that open.
     restore : bool, default=True
         Whether a damaged photograph is restored before the networks look for the face.
+    n_jobs : int, default=None
+        Threads; -1 is one for each core. None is ``$OMP_NUM_THREADS`` if that is set, and otherwise -1.
 
     Examples
     --------
@@ -77,14 +81,21 @@ class FaceGallery:
         test: str | None = None,
         probes: Sequence[Source] = (),
         restore: bool = True,
+        n_jobs: int | None = None,
     ) -> None:
         if not isinstance(source, str | os.PathLike | None):
             raise InputError("a gallery starts from a path, or empty: give other pictures to add(), with their name")
         path, settings = None if source is None else user_path(source), settings or Settings()
+        # Fitting changes a method, and another gallery may have been given the same one.
+        method, n_jobs = copy.copy(method), chosen_jobs(n_jobs)
+        if method is not None and n_jobs != -1:
+            method.n_jobs = n_jobs
         self.method, self._files, self._has_size = method, GalleryFiles(), settings.size is not None
         saved = self._files.load(path) if path and is_saved_gallery(path) else None
         aligns = (saved is None or saved.finder != "none") if align is None else align
-        self._extractor = extractor_for(method, aligns, settings, restore, saved)
+        if path and saved is not None and aligns and saved.finder == "none":
+            raise InputError(f"{path} was saved without align=True: leave that out, or enrol the people again")
+        self._extractor = replace(extractor_for(method, aligns, settings, restore, saved), n_jobs=n_jobs)
         self._enroller = Enroller(self._extractor)
         self._matcher: Matcher | None = None
         self._set(People.nobody(self._extractor.finder, self._extractor.size))
@@ -166,7 +177,7 @@ class FaceGallery:
                 answers = matcher.match([face for face in batch if face.refusal is None], unknown)
                 for face in batch:
                     if face.n_faces > 1 and not all_faces:
-                        advice = ": --all-faces names them all" if self.uses_networks else ""
+                        advice = ": all_faces=True names them all" if self.uses_networks else ""
                         message = f"{face.picture.name} shows {face.n_faces} faces, and the main one is taken{advice}"
                         warnings.warn(message, DataWarning, stacklevel=2)
                     yield Answer(face) if face.refusal else next(answers)
@@ -228,8 +239,8 @@ class FaceGallery:
     def save(self, path: Place, method_name: str = "") -> None:
         """Write the gallery as one ``.npz`` of biometric data, which stands in for the pictures.
 
-        A new file can be read by its owner alone. If another program has changed the file meanwhile, both the file
-        and this gallery get both sets of changes.
+        A new file can be read by its owner alone, except on Windows. If another program has changed the file
+        meanwhile, both the file and this gallery get both sets of changes.
 
         Parameters
         ----------

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import BinaryIO, Protocol, TypeAlias, runtime_checkable
@@ -67,9 +67,17 @@ def flattened(sources: Iterable[Source]) -> Iterator[Source]:
         elif isinstance(source, str | bytes | bytearray | memoryview | Stream | ArrayLike) or _is_nested_list(source):
             yield source
         elif isinstance(source, Iterable):
-            yield from flattened(source)
+            yield from flattened(source if isinstance(source, list | tuple) else map(_snapshot, source))
         else:
             yield source
+
+
+def _snapshot(source: Source) -> Source:
+    """An iterator may hand out one object again and again, as a camera's buffer or the frames of a clip."""
+    with suppress(OSError, ValueError):
+        if isinstance(source, Image.Image | np.ndarray | bytearray):
+            return source.copy()
+    return bytes(source) if isinstance(source, memoryview) else source
 
 
 def _is_stack(array: np.ndarray) -> bool:
@@ -116,6 +124,11 @@ def _from_array(source: object, name: str, colour: bool) -> Image.Image:
     except (TypeError, ValueError):
         values = np.empty(0)
     is_picture = values.size and values.ndim >= 2 and values.shape[2:] in [(), (1,), (2,), (3,), (4,)]
+    if values.ndim == 3 and len(values) == 3 and not is_picture:
+        raise InputError(
+            f"{name} has the shape {values.shape}, which has two readings: for three grey pictures give list(array), "
+            "and for one in colour give array.transpose(1, 2, 0)"
+        )
     if values.dtype.kind not in "buif" or not is_picture:
         raise InputError(
             f"{name} ({type(source).__name__} of shape {values.shape}) is no picture: "

@@ -99,4 +99,4 @@ def is_saved_gallery(path: Path) -> bool:
 def check_target(path: Path) -> None:
     if path.exists() and not is_saved_gallery(path):
         raise InputError(f"{path} is there already and is no saved gallery, so it is not replaced: choose another name")
-    ensure_folder(path.resolve().parent, "--save")
+    ensure_folder(path.resolve().parent, "the gallery's path")

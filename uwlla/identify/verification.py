@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import warnings
+from collections.abc import Sequence
 from contextlib import ExitStack
-from dataclasses import dataclass
-from itertools import islice
+from dataclasses import dataclass, replace
+from itertools import chain, islice
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -15,9 +17,12 @@ from uwlla.errors import DataWarning, InputError
 from uwlla.faces.embedder import Embedder
 from uwlla.files.images import Depth
 from uwlla.identify.choices import extractor_for
+from uwlla.identify.extraction import DetectedFace, FaceExtractor
 from uwlla.identify.open_set import pair_threshold
 from uwlla.identify.pictures import Source, pictures_in
 from uwlla.own.collection import Settings
+from uwlla.progress import progress
+from uwlla.threads import chosen_jobs
 
 if TYPE_CHECKING:
     from uwlla.estimator import RobustClassifier
@@ -54,7 +59,12 @@ class Verification:
 
 
 def verify(
-    a: Source, b: Source, rate: float = RATE, method: RobustClassifier | None = None, restore: bool = True
+    a: Source,
+    b: Source,
+    rate: float = RATE,
+    method: RobustClassifier | None = None,
+    restore: bool = True,
+    n_jobs: int | None = None,
 ) -> Verification:
     """Say whether the main faces of two photographs are one person's.
 
@@ -69,6 +79,8 @@ def verify(
         None is SFace.
     restore : bool, default=True
         Whether a damaged photograph is restored before the face is found.
+    n_jobs : int, default=None
+        As in ``FaceGallery``.
 
     Returns
     -------
@@ -79,20 +91,44 @@ def verify(
     InputError
         If a picture cannot be read, or shows no face.
     """
-    check_number("rate", rate, above=0, most=0.5)
-    if method is not None and not isinstance(method, Embedder):
-        raise InputError("verifying needs a network: leave the method out, or give one such as `network`")
-    extractor = extractor_for(method, True, Settings(), restore)
+    extractor = _extractor(rate, method, restore, n_jobs)
     with ExitStack() as stack:
         pictures = list(islice(pictures_in([a, b], Depth(), True, stack), 3))
         if len(pictures) != 2:
             raise InputError("verifying takes two pictures: give one file or image on each side")
-        first, second = (own[0] for own in extractor.extract(pictures))
-    for face in (first, second):
-        if face.refusal:
-            raise face.refusal
-        if face.n_faces > 1:
-            message = f"{face.picture.name} shows {face.n_faces} faces, and the main one is taken"
-            warnings.warn(message, DataWarning, stacklevel=2)
+        first, second = (_main_face(own) for own in extractor.extract(pictures))
+    if isinstance(found := _compared(first, second, rate), InputError):
+        raise found
+    return found
+
+
+def verify_pairs(
+    pairs: Sequence[tuple[Path, Path]], rate: float, method: RobustClassifier | None, restore: bool, n_jobs: int | None
+) -> list[Verification | InputError]:
+    """Each file is embedded once. A pair with a picture that gives no face has the reason in its place."""
+    extractor, paths = _extractor(rate, method, restore, n_jobs), list(dict.fromkeys(chain(*pairs)))
+    with ExitStack() as stack:
+        seen = extractor.extract(next(pictures_in([path], Depth(), True, stack)) for path in paths)
+        faces = dict(zip(paths, map(_main_face, progress(seen, "embedding", total=len(paths), unit="picture"))))
+    return [_compared(faces[first], faces[second], rate) for first, second in pairs]
+
+
+def _extractor(rate: float, method: RobustClassifier | None, restore: bool, n_jobs: int | None) -> FaceExtractor:
+    check_number("rate", rate, above=0, most=0.5)
+    if method is not None and not isinstance(method, Embedder):
+        raise InputError("verifying needs a network: leave the method out, or give one such as `network`")
+    return replace(extractor_for(method, True, Settings(), restore), n_jobs=chosen_jobs(n_jobs))
+
+
+def _main_face(faces: list[DetectedFace]) -> DetectedFace:
+    if (face := faces[0]).n_faces > 1:
+        message = f"{face.picture.name} shows {face.n_faces} faces, and the main one is taken"
+        warnings.warn(message, DataWarning, stacklevel=4)
+    return face
+
+
+def _compared(first: DetectedFace, second: DetectedFace, rate: float) -> Verification | InputError:
+    if refusal := first.refusal or second.refusal:
+        return refusal
     score, threshold = float(np.asarray(first.embedding) @ np.asarray(second.embedding)), pair_threshold(rate)
     return Verification(score >= threshold, score, threshold, rate, (first.restoration, second.restoration))

@@ -1,16 +1,18 @@
 """A text file that lists image files with their labels, one to a line."""
 
+import os
 import posixpath
 import unicodedata
 from collections import defaultdict
 from collections.abc import Sequence
 from itertools import zip_longest
+from pathlib import Path
 
 import numpy as np
 
 from uwlla.errors import InputError
 from uwlla.files.images import IMAGE_SUFFIXES
-from uwlla.files.sources import File
+from uwlla.files.sources import File, open_files, user_path
 from uwlla.files.text import TEXT_SUFFIXES, Row, as_number, read_rows
 from uwlla.own.collection import checked_labels, side_named
 from uwlla.own.columns import Columns, label_column
@@ -58,6 +60,37 @@ def read_list(
     at = next(index for index, cell in enumerate(rows[0].cells) if _names_image(cell))
     labels, sides = _labels_and_sides(listing, _columns(listing, rows, others, header, at), column)
     return list(zip(paths, labels, sides))
+
+
+def read_pairs(path: Path) -> list[tuple[Path, Path]]:
+    """Two pictures on each row, from the list's folder or else the current one. Other columns are ignored."""
+    with open_files(path) as files:
+        if not path.is_file() or len(files) != 1:
+            raise InputError(f"{path} is no text file: give one with two paths on each line")
+        rows = read_rows(files[0])
+
+    def found(text: str) -> Path | None:
+        spellings = (
+            unicodedata.normalize(form, own) for own in (text, text.replace("\\", "/")) for form in ("NFC", "NFD")
+        )
+        places = (home / user_path(own) for own in spellings for home in (path.parent, Path()))
+        return next(filter(os.path.isfile, places), None)
+
+    pairs = []
+    for row in rows:
+        start, pictures = 0, []
+        for end in [n + 1 for n, cell in enumerate(row.cells) if _names_image(cell) or found(cell)]:
+            # Where spaces part the cells, a path with spaces spans several.
+            joined = filter(None, (found(" ".join(row.cells[first:end])) for first in range(start, end)))
+            pictures.append(next(joined, path.parent / row.cells[end - 1]))
+            start = end
+        if len(pictures) == 2:
+            pairs.append((pictures[0], pictures[1]))
+        elif pictures or (pairs and row.cells != rows[0].cells):
+            raise InputError(f"{path}, line {row.line}, names {len(pictures)} pictures: write two paths on each line")
+    if not pairs:
+        raise InputError(f"{path} names no pair of pictures: write two paths on each line")
+    return pairs
 
 
 def _plain(path: str) -> str:

@@ -12,6 +12,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from PIL import Image, ImageDraw, ImageFont
 
+from uwlla.errors import InputError
 from uwlla.files.writing import write_atomically
 from uwlla.identify.answers import Answer
 from uwlla.reports.pictures import image_grid, png_of
@@ -80,5 +81,8 @@ def _write_new(folder: Path, probe: str, ending: str, content: bytes) -> Path:
     stem = re.sub(r"[^\w.-]", "_", Path(probe).name)[:60]
     candidates = (folder / f"{stem}{f'-{n}' if n > 1 else ''}.{ending}" for n in count(1))
     path = next(candidate for candidate in candidates if not candidate.exists())
-    write_atomically(path, content)
+    try:
+        write_atomically(path, content)
+    except OSError as error:
+        raise InputError(f"cannot write {path} ({error.strerror or error}): choose another folder") from None
     return path

@@ -36,7 +36,8 @@ def _draw(axes: Axes, results: Results, x: list[float], points: list[Point], has
     x, points = sorted(x), [points[index] for index in np.argsort(x, kind="stable")]
     axes.plot(x, [point.accuracy if point.records else np.nan for point in points], **style)
     if has_band:
-        axes.fill_between(x, *zip(*map(results.band, points)), color=style["color"], alpha=0.13, linewidth=0)
+        low, high = zip(*map(results.band, points))
+        axes.fill_between(x, low, high, color=style["color"], alpha=0.13, linewidth=0)
 
 
 def _bands(results: Results) -> str:

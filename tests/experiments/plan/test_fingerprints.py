@@ -15,6 +15,7 @@ for name in ("uwlla.UWLLA", "uwlla.baselines.RRC", "mine.Mine"):
 """
 
 
+@pytest.mark.slow
 def test_an_edit_invalidates_just_the_methods_that_ran_it():
     """Edits a copy of the package, laid out as it installs."""
     copy_package()

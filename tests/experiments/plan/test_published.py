@@ -2,7 +2,7 @@ import re
 from functools import cache
 
 from uwlla.experiments.plan.experiment import PAPER_METHODS, Planner
-from uwlla.experiments.plan.published import published_accuracy, published_rows, published_seconds
+from uwlla.experiments.plan.published import published_accuracy, published_for, published_rows, published_seconds
 from uwlla.experiments.plan.settings import compose, resolved
 
 
@@ -41,3 +41,11 @@ def test_figures_are_those_of_the_papers_source(reference):
     assert third == [
         published(cell) for method in PAPER_METHODS for cell in paper_cells("table3") if cell.method == method
     ]
+
+
+def test_the_classic_tables_ask_for_exactly_their_published_cells():
+    cells = Planner(resolved(compose("paper", [])), [], None).experiment("classic").cells
+    found = {cell.name: published_for(cell, differences=[], source="published_rrc") for cell in cells}
+    assert sum(value is not None for value in found.values()) == len(published_rows("published_rrc")) == 36
+    assert found["src-ar_wright-both-scarf-seed0"] == 59.5 and found["rrc_l1-exyaleb-pixel-0.9-seed0"] == 67.1
+    assert not any(published_for(cell, differences=[]) for cell in cells)

@@ -1,4 +1,5 @@
 import re
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -8,8 +9,12 @@ from tests.helpers import save_classes
 from uwlla.cli import run, tune
 from uwlla.errors import InputError
 from uwlla.experiments.plan.choices import options
+from uwlla.experiments.plan.conditions import Condition
+from uwlla.experiments.plan.experiment import Planner
+from uwlla.experiments.plan.leaderboard import finish_searches
 from uwlla.experiments.plan.ranges import read_ranges, trial_settings
 from uwlla.experiments.plan.settings import compose, resolved
+from uwlla.experiments.plan.tuning import plan_search
 
 METHOD = """
 _target_: sklearn.neighbors.KNeighborsClassifier
@@ -18,7 +23,7 @@ meta: {ranges: {n_neighbors: {low: 1, high: 15}}}
 """
 
 
-def test_only_development_probes_decide(call, faces):
+def test_only_development_probes_decide(call, in_process, faces):
     """In sorted order, every third subject is for development."""
     Path("conf/method").mkdir(parents=True)
     Path("conf/method/knn.yaml").write_text(METHOD)
@@ -66,3 +71,50 @@ def test_trials_start_at_the_default_and_fill_the_ranges(name):
 def test_a_wrong_range_is_named(ranges, message):
     with pytest.raises(InputError, match=message):
         read_ranges("mine", {"_target_": "mine.Mine", "a": 1, "meta": {"ranges": ranges}})
+
+
+def searched(score, ranges, thorough=None):
+    """The search of a method whose accuracy is a known function of its settings."""
+    planner = Planner(resolved(compose("paper", [])), [], None, builds=False)
+    meta = {"ranges": ranges} | ({"thorough": thorough} if thorough else {})
+    plain = planner.cell
+
+    def cell(*arguments, **more):
+        found = plain(*arguments, **more)
+        return replace(found, config=found.config | {"method": {"_target_": "x.X", "a": 0.5, "tol": 1, "meta": meta}})
+
+    planner.cell = cell
+    search = plan_search(planner, "crc", [Condition(("synthetic",), "none")], {})
+    finish_searches(planner, [search], lambda cell: {"accuracy": score(cell.config["method"])}, lambda trials: None)
+    return search
+
+
+def test_a_range_is_widened_for_as_long_as_the_best_lies_at_its_edge():
+    search = searched(lambda own: 50 - abs(np.log(own["a"] / 40)), {"a": {"low": 0.1, "high": 10.0, "log": True}})
+    assert len(search.trials) == 16 and search.widened == ["a", "a"] and not search.at_edge(search.chosen)
+    assert search.chosen["a"] == pytest.approx(10 * 100**0.2, rel=0.01)
+
+
+def test_a_best_inside_its_range_leaves_the_sample_as_it_is():
+    ranges = {"a": {"low": 0.1, "high": 0.9}}
+    search = searched(lambda own: 50 - abs(own["a"] - 0.4), ranges)
+    assert [trial.settings for trial in search.trials] == trial_settings(search.ranges, 16) and not search.widened
+
+
+@pytest.mark.parametrize(
+    ("sign", "node", "end"),
+    [
+        (1, {"low": 0.2, "high": 0.95}, 1.0),
+        (1, {"low": 0.2, "high": 2.0, "most": 2.1}, 2.1),
+        (-1, {"low": 0.0, "high": 0.9}, 0),
+    ],
+)
+def test_widening_stops_at_a_limit(sign, node, end):
+    search = searched(lambda own: 50 + sign * own["a"], {"a": node})
+    assert len(search.trials) == 16 and not search.at_edge(search.chosen)
+    assert (search.ranges[0].high if sign > 0 else search.ranges[0].low) == end
+
+
+def test_the_last_trial_runs_the_best_with_the_tighter_stopping_rule():
+    search = searched(lambda own: 50 - abs(own["a"] - 0.5) - own["tol"], {"a": {"low": 0.1, "high": 0.9}}, {"tol": 0.1})
+    assert len(search.trials) == 16 and search.chosen == search.trials[-1].settings == {"a": 0.5, "tol": 0.1}

@@ -65,7 +65,7 @@ def test_jobs_on_a_hidden_partition_are_submitted_once():
     try:
         Path("hold").touch()
         settings = [*SMALL, "launcher=submitit_slurm", "hydra.launcher.partition=cpu"]
-        process = start(*settings, PATH=f"{wrapper.parent}{os.pathsep}{os.environ['PATH']}")
+        process = start(*settings, SQUEUE_STATES="FAILED", PATH=f"{wrapper.parent}{os.pathsep}{os.environ['PATH']}")
         wait_for(lambda: len(calls()) >= 4)
         time.sleep(GRACE_SECONDS + 10)
         queued = _ask("squeue", "--all", "--noheader", "--array", "--name=uwlla").splitlines()

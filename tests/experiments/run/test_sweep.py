@@ -21,6 +21,7 @@ def project(isolated):
     write_project()
 
 
+@pytest.mark.slow
 def test_a_killed_sweep_resumes_and_two_may_share_a_folder():
     Path("hold").touch()
     process, deadline = start(*SMALL), time.monotonic() + 200
@@ -40,6 +41,7 @@ def test_a_killed_sweep_resumes_and_two_may_share_a_folder():
     assert calls() == ["1"] * 8, "each missing cell runs once, on one thread"
 
 
+@pytest.mark.slow
 def test_failed_cells_are_reported_and_stop_nothing():
     ascii_locale = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
     code, output = finish(start("one", *SMALL[1:], "methods=[raises,dies,logged]", **ascii_locale))
@@ -50,6 +52,7 @@ def test_failed_cells_are_reported_and_stop_nothing():
     assert Path("outputs/partial/one.md").read_text(encoding="utf-8").count("failed") == 2
 
 
+@pytest.mark.slow
 def test_submitit_and_then_changed_data(faces, call):
     save_classes("faces", faces.train, faces.train_labels)
     Path("conf/experiment/one.yaml").write_text(
@@ -64,6 +67,7 @@ def test_submitit_and_then_changed_data(faces, call):
     assert "0 reused, 1 to run" in finish(start(*arguments, "dataset.path=moved"))[1]
 
 
+@pytest.mark.slow
 def test_an_own_method_adds_a_column_and_a_curve_and_reruns_no_rival():
     shutil.copytree(ROOT / "examples/own_method", "own")
     Path("results").mkdir()
@@ -84,7 +88,8 @@ def test_an_own_method_adds_a_column_and_a_curve_and_reruns_no_rival():
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        (["table9"], "choose from"),
+        (["tabel1"], "did you mean table1"),
+        (["table1", "+repeats=3"], "repeats is not a setting"),
         (["table1", "limt=3"], "did you mean limit"),
         (["table1", "methods=[nope]"], "method=nope is not known"),
         (["table1", "level=0.3"], "set by the experiment"),
@@ -97,6 +102,7 @@ def test_wrong_settings_get_one_line(call, arguments, message):
     assert code == 2 and message in error and error.count("\n") == 1
 
 
+@pytest.mark.slow
 def test_hydras_own_sweep_finds_a_users_module():
     Path("methods.py").rename("conf/methods.py")
     arguments = ["-m", "--config-dir", "conf", "method=logged", "dataset.n_classes=3", "hydra/launcher=submitit_local"]

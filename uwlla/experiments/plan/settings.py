@@ -245,7 +245,11 @@ def parameters_of(node: Config) -> list[str] | None:
         if isinstance(error, InputError):
             raise
         return None
-    return None if any(p.kind is p.VAR_KEYWORD for p in parameters) else [p.name for p in parameters]
+    return (
+        None
+        if any(p.kind is p.VAR_KEYWORD for p in parameters)
+        else [p.name for p in parameters if p.kind is not p.VAR_POSITIONAL]
+    )
 
 
 def target_of(node: Config) -> Any:

@@ -22,6 +22,9 @@ from uwlla.experiments.store import Store
 from uwlla.files.sources import some_of, user_path
 from uwlla.files.writing import ensure_folder
 
+# A leaderboard does without these where the models are missing.
+NEED_MODELS = ("network", "filtered_network", "hybrid")
+
 
 class Campaign:
     """``words`` are a user's key=value settings: of paper.yaml, of the cells, and of the launcher."""
@@ -59,7 +62,7 @@ class Campaign:
         return leaderboard.plan(self.planner, RENAMED.get(name, name), self._can_run, self._is_here)
 
     def _can_run(self, method: str) -> bool:
-        may_skip = not self.settings["methods"] and (self.settings["quick"] or method in ("network", "hybrid"))
+        may_skip = not self.settings["methods"] and (self.settings["quick"] or method in NEED_MODELS)
         return not may_skip or self._works(
             method, lambda: self.planner.cell(method, Condition(("synthetic",), "none"), {})
         )
