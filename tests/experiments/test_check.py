@@ -5,6 +5,8 @@ import shutil
 import subprocess
 from pathlib import Path
 
+import pytest
+
 from tests.helpers import copy_package, edit, run_in_copy
 from uwlla.cli import paper
 from uwlla.experiments.run.campaign import Campaign

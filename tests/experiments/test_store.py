@@ -5,6 +5,8 @@ import shutil
 from importlib import resources
 from pathlib import Path
 
+import pytest
+
 from tests.conftest import ROOT
 from uwlla.cli import paper, report
 from uwlla.experiments.run.campaign import Campaign

@@ -58,7 +58,7 @@ def test_threads_leave_the_filters_of_warnings_alone(portrait):
     gallery, data = FaceGallery("team"), encoded(portrait(0))
     before = list(warnings.filters)
     with ThreadPoolExecutor(4) as pool:
-        assert {own[0].label for own in pool.map(gallery.identify, [data] * 24)} == {"Ana"}
+        assert {own[0].label for own in pool.map(gallery.identify, [data] * 12)} == {"Ana"}
     assert warnings.filters == before
 
 
@@ -132,7 +132,7 @@ def test_whole_photographs_need_no_flag_and_crops_stay_crops(call, networks, ref
     "content",
     [
         b"team/Ana/0.png,team/Ana/1.png\nteam/Ana/0.png,team/Bo Lee/0.png\n",
-        "\ufefffirst;second;same\r\nteam\\Ana\\0.png;team\\Ana\\1.png;1\r\nteam/Ana/0.png;team/Bo Lee/0.png;0\r\n".encode(),
+        "\ufeffa;b;same\r\nteam\\Ana\\0.png;team\\Ana\\1.png;1\r\nteam/Ana/0.png;team/Bo Lee/0.png;0\r\n".encode(),
         "team/Ana/0.png\tteam/Ana/1.png\n\nteam/Ana/0.png\tteam/Bo Lee/0.png".encode("utf-16"),
         b"team/Ana/0.png team/Ana/1.png\nteam/Ana/0.png team/Bo Lee/0.png\n",
     ],

@@ -4,9 +4,10 @@ import copy
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cache, partial
 from itertools import product
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from omegaconf import OmegaConf
 
@@ -26,7 +27,7 @@ from uwlla.experiments.plan.settings import (
     interpolated,
     parameters_of,
     plain_errors,
-    shipped_node,
+    quick_node,
 )
 
 PAPER_METHODS = ["rrc_l1", "rrc_l2", "hq_a", "hq_m", "flr_irnnls", "irgsc", "nmr", "lum", "uwlla"]
@@ -78,6 +79,7 @@ class Planner:
         self, settings: Config, overrides: Sequence[str], config_dir: Path | None, builds: bool = True
     ) -> None:
         self.settings, self.overrides, self.config_dir, self.builds = settings, list(overrides), config_dir, builds
+        self._node = cache(partial(quick_node, config_dir=config_dir))
         self._composed: dict[tuple[str, ...], Any] = {}
 
     def experiment(self, name: str) -> Experiment:
@@ -181,15 +183,15 @@ class Planner:
         return name, condition.settings
 
     def _compose(self, choices: Mapping[str, str], settings: Mapping[str, Any], typed: list[str]) -> Config:
-        """The experiment's own choices among shipped files need no Hydra, which takes a tenth of a second."""
-        if not typed and self.config_dir is None:
-            nodes = {group: dict(shipped_node(group, str(name)) or {}) for group, name in choices.items()}
+        """The experiment's own choices among plain files need no Hydra, which takes a tenth of a second."""
+        if not typed:
+            nodes = {group: dict(self._node(group, str(name)) or {}) for group, name in choices.items()}
             paths = [(*key.partition(".")[::2], value) for key, value in settings.items()]
             is_known = (key in nodes.get(group, ()) or f"{group}.{key}" in UNLISTED_KEYS for group, key, _ in paths)
             if all(nodes.values()) and all(is_known):
                 for group, key, value in paths:
                     nodes[group][key] = value
-                return self._by_hydra() | nodes
+                return _defaults() | nodes
         return self._by_hydra(*(f"{group}={name}" for group, name in choices.items()), *as_overrides(settings), *typed)
 
     def _by_hydra(self, *overrides: str) -> Config:
@@ -201,6 +203,11 @@ class Planner:
         if not self.settings["quick"] or len(values) <= QUICK_POINTS:
             return values
         return [values[0], values[(len(values) - 1) // 2], values[-2]]
+
+
+@cache
+def _defaults() -> Config:
+    return cast(Config, OmegaConf.to_container(compose("config", [])))
 
 
 def _frozen(value: Any) -> Any:

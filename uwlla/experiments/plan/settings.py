@@ -160,12 +160,27 @@ def compose(
     config_name: str, overrides: Sequence[str], config_dir: Path | None = None, whole: bool = False
 ) -> DictConfig:
     """``whole`` keeps Hydra's own node."""
+    # A user's files may be edited between two calls, and the shipped ones are not.
+    composer = _composed.__wrapped__ if config_dir else _composed
+    return copy.deepcopy(composer(config_name, tuple(overrides), config_dir, whole))
+
+
+@lru_cache(maxsize=100)
+def _composed(config_name: str, overrides: tuple[str, ...], config_dir: Path | None, whole: bool) -> DictConfig:
     search = [f"hydra.searchpath=[{quote(f'file://{config_dir}')}]"] if config_dir else []
     with (
         plain_errors(overrides, config_name, config_dir),
         hydra.initialize_config_module(CONFIG_MODULE, version_base="1.3"),
     ):
         return hydra.compose(config_name, [*map(adding_unlisted, overrides), *search], return_hydra_config=whole)
+
+
+def quick_node(group: str, name: str, config_dir: Path | None) -> Config | None:
+    """As ``shipped_node``, and for a plain file of the user's too."""
+    if name in options(group) or config_dir is None or not (path := config_dir / group / f"{name}.yaml").is_file():
+        return shipped_node(group, name)
+    node = cast(Config, OmegaConf.to_container(OmegaConf.create(text := path.read_text("utf-8-sig"))))
+    return None if "defaults" in node or "@package" in text else node
 
 
 @cache
