@@ -2,7 +2,8 @@ _target_: uwlla.baselines.FLRIRNNLS
 meta:
   label: F-LR-IRNNLS
   ranges:
-    lambda_star: {low: 0.003, high: 0.06, log: true}
+    # Beyond this ADMM is very slow to settle: on Yale B 0.11 takes over five times as long as the default.
+    lambda_star: {low: 0.003, high: 0.06, log: true, most: 0.06}
     quantile: {low: 0.35, high: 0.9}
 # Every constant is the default in the code of Iliadis et al. 2017 (github.com/miliadis/FIRC).
 lambda_star: 0.01   # that code names 0.05 as the alternative
