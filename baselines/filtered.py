@@ -1,5 +1,6 @@
 """The simplest answer to pixel noise: remove the impulses, and then run any method. It is not from the paper."""
 
+import inspect
 from dataclasses import dataclass
 from typing import Any
 
@@ -109,21 +110,14 @@ class _Filtering(RobustClassifier):
         return super()._solve_chunk(_filtered(probes.reshape(-1, *self.image_shape_)).reshape(probes.shape))
 
 
-class FilteredIGO(_Filtering, IGO):
-    """``ImpulseFilter`` on the gallery and the probes, and then ``IGO``.
+def _described(method: type) -> str:
+    summary = f"``ImpulseFilter`` on the gallery and the probes, and then ``{method.__name__}``."
+    return summary + "".join(inspect.cleandoc(method.__doc__ or "").partition("\n\nParameters\n")[1:])
 
-    Parameters
-    ----------
-    lam, image_shape, dtype, n_jobs
-        As in ``IGO``.
-    """
+
+class FilteredIGO(_Filtering, IGO):
+    __doc__ = _described(IGO)
 
 
 class FilteredNetwork(_Filtering, Network):
-    """``ImpulseFilter`` on the gallery and the probes, and then ``Network``.
-
-    Parameters
-    ----------
-    model, channels, offset, scale, zoom, padding, mirror, brighten, nearest, image_shape, dtype, n_jobs
-        As in ``Network``.
-    """
+    __doc__ = _described(Network)

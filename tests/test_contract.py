@@ -17,7 +17,8 @@ from sklearn.utils.estimator_checks import estimator_checks_generator
 from uwlla import checks
 from uwlla.baselines import HQ
 from uwlla.errors import DataWarning, InputError, TooLargeError
-from uwlla.experiments.plan.settings import build_method, compose, options, resolved
+from uwlla.experiments.plan.settings import compose, options, resolved
+from uwlla.experiments.plan.targets import build_method
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 

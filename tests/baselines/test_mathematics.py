@@ -8,7 +8,8 @@ from sklearn.linear_model import Lasso, Ridge
 from tests import oracles
 from uwlla.baselines import CRC, FLRIRNNLS, HQ, IGO, IRGSC, LUM, NMR, RRC, SRC
 from uwlla.corruptions import Corruption
-from uwlla.experiments.plan.settings import build_method, compose, resolved
+from uwlla.experiments.plan.settings import compose, resolved
+from uwlla.experiments.plan.targets import build_method
 
 
 @pytest.fixture

@@ -9,9 +9,9 @@ from tests.conftest import ROOT
 from uwlla import UWLLA, read_records
 from uwlla.benchmark import galleries, measure, parts, strangers, trust
 from uwlla.benchmark.hybrid_scores import Scores
-from uwlla.benchmark.plain import PlainUwlla
 from uwlla.cli import bench, paper
 from uwlla.methods.hybrid.trust import fused
+from uwlla.methods.unified.equations import PlainUwlla
 
 
 def test_the_plain_solver_does_the_same_work(faces, occluded):

@@ -58,7 +58,7 @@ def test_paths_as_people_type_them(call, faces, monkeypatch, tmp_path, name):
         ("method=uwla", "did you mean uwlla?"),
         ("dataset=exyalb", "did you mean exyaleb?"),
         ("--method hybrid", "write method=hybrid"),
-        ("+corruption.train=true", "corruption.train is not a setting here: choose from blocks"),
+        ("+corruption.train=true", "choose from blocks, noise"),
         ("+dataset.colour=true", "dataset.colour is not a setting"),
         ("+method.meta.lable=x", "did you mean label"),
         ("+repeats=3", "repeats is not a setting"),

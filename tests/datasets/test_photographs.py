@@ -28,6 +28,7 @@ def test_bare_faces_are_the_gallery_and_a_probe_without_a_face_counts_as_wrong(c
     assert record["models"] == CHECKSUMS and "onnxruntime" in record["versions"]
 
 
+@pytest.mark.slow
 def test_the_block_is_laid_on_the_probes_alone():
     clean, covered = load_lfw_photographs(), load_lfw_photographs(block=0.4)
     assert np.array_equal(clean.train, covered.train) and (clean.test != covered.test).any(axis=(1, 2)).all()

@@ -16,7 +16,7 @@ from uwlla.datasets import load_photographs, load_synthetic
 from uwlla.errors import DataWarning
 from uwlla.experiments.check import stored_experiments
 from uwlla.experiments.plan.cell import Cell
-from uwlla.experiments.plan.settings import build_method
+from uwlla.experiments.plan.targets import build_method
 from uwlla.experiments.store import Store
 from uwlla.faces.embedder import Embedder, unit
 from uwlla.identify.extraction import CROP_SIZE, DetectedFace

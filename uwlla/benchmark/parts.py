@@ -13,7 +13,7 @@ from uwlla.benchmark.plain import plain_feature_sign, product_seconds
 from uwlla.experiments.plan.cell import Cell
 from uwlla.experiments.plan.experiment import DEFAULT_METHODS
 from uwlla.experiments.plan.labels import dataset_label, footnotes, method_label
-from uwlla.experiments.plan.settings import build_method
+from uwlla.experiments.plan.targets import build_method
 from uwlla.methods.unified.equations import PlainUwlla
 from uwlla.progress import progress
 from uwlla.reports.formats import Table

@@ -92,24 +92,20 @@ def _rate(text: str, probes: list[str]) -> float:
     return 0.01
 
 
-def _method_name(flags: argparse.Namespace, aligns: bool, saved: "People | None") -> str | None:
-    """None is the networks at their defaults, which start soonest."""
-    from uwlla.faces import model_files
+def _method_name(flags: argparse.Namespace, aligns: bool, saved: "People | None") -> tuple[str | None, str]:
+    """Also what to tell the user of it. None is the networks at their defaults, which start soonest."""
+    from uwlla.faces.model_files import GET, are_present
 
     if name := flags.method or (saved is not None and saved.method):
-        return name
-    if saved.finder == "networks" if saved is not None else aligns and model_files.are_present():
-        complain("note", "the networks YuNet and SFace find and name the faces")
-        return None
+        return name, "" if flags.method else f"{name} names the faces, as when the gallery was saved"
+    if saved.finder == "networks" if saved is not None else aligns and are_present():
+        return None, "the networks YuNet and SFace find and name the faces"
     if flags.unknown is not None or flags.all_faces:
-        complain("note", "the network SFace names the faces")
-        return None
-    if not aligns:
-        advice = "--align" if model_files.are_present() else f"--align, after you {model_files.GET}"
-        complain("note", f"UWLLA names the faces, which must be aligned crops. For whole photographs add {advice}")
-    if aligns and saved is None:
-        complain("note", f"this takes UWLLA. The networks do far better on photographs: {model_files.GET}")
-    return "uwlla"
+        return None, "the network SFace names the faces"
+    if aligns:
+        return "uwlla", f"this takes UWLLA. The networks do far better on photographs: {GET}"
+    advice = "" if are_present() else f", after you {GET}"
+    return "uwlla", f"UWLLA names the faces, which must be aligned crops. For photographs give --align{advice}"
 
 
 def _refuse_swapped(gallery: Path, probes: list[str]) -> None:
@@ -139,7 +135,7 @@ def _gallery(flags: argparse.Namespace) -> "FaceGallery":
         added = [given if user_path(given).exists() else given.partition("=")[2] for given in flags.add]
         first = next((own for own in [path, *map(user_path, added)] if own.exists()), None)
         aligns = first is not None and shows_photographs(first)
-    name, method = _method_name(flags, aligns, saved), None
+    (name, note), method = _method_name(flags, aligns, saved), None
     if name is not None:
         from uwlla.experiments.plan.config_dir import named_classifier
 
@@ -151,6 +147,8 @@ def _gallery(flags: argparse.Namespace) -> "FaceGallery":
     source = None if is_new else path
     gallery = FaceGallery(source, method, aligns, settings, train, test, flags.probes, not flags.no_restore, flags.jobs)
     _change(gallery, flags)
+    if note:
+        complain("note", note)
     complain("gallery", gallery.describe())
     if flags.save:
         gallery.save(flags.save, name or "")

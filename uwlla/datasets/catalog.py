@@ -25,7 +25,7 @@ KNOWN = {
     "exyaleb": KnownSet(
         "Extended Yale B",
         ("CroppedYale", "CroppedYalePNG", "ExtendedYaleB", "ExYaleB", "YaleB"),
-        "Run `uwlla-data --get exyaleb`, or get the cropped images from its owners at UCSD",
+        "Run `uwlla-data --get exyaleb`, or get the cropped images from its owners at vision.ucsd.edu",
         (
             "https://github.com/Uranium2/recognition/archive/55008b5f2ab707eb7ae4464daa727d30b858d488.zip",
             "https://vision.ucsd.edu/extyaleb/CroppedYaleBZip/CroppedYale.zip",
@@ -37,7 +37,8 @@ KNOWN = {
     "ar": KnownSet(
         "AR",
         ("AR", "AR_42_30.mat", "AR_42_30", "ARface", "AR_cropped"),
-        "Ask its owners, Martínez and Benavente, for the cropped M-001-01.bmp files, or use a copy of AR_42_30.mat",
+        "Ask its owners, Martínez and Benavente (their page at ece.ohio-state.edu may be down), for the cropped "
+        "M-001-01.bmp files, or use a copy of AR_42_30.mat",
     ),
     "lfwa": KnownSet(
         "LFW-a",

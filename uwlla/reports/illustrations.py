@@ -13,7 +13,7 @@ from uwlla.errors import MissingDataError
 from uwlla.experiments.plan.cell import Cell
 from uwlla.experiments.plan.experiment import Planner
 from uwlla.experiments.plan.labels import dataset_label, footnotes, method_label
-from uwlla.experiments.plan.settings import build_method
+from uwlla.experiments.plan.targets import build_method
 from uwlla.identify.explanation import Tile, explanation_tiles, weight_picture
 from uwlla.reports.pictures import image_grid
 from uwlla.reports.results import Point

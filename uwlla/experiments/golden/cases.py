@@ -8,7 +8,8 @@ from uwlla.experiments.evaluation import evaluate
 from uwlla.experiments.golden.inputs import photographs, small_problem
 from uwlla.experiments.plan.cell import PLACE_KEYS, Cell
 from uwlla.experiments.plan.fingerprints import settings_fingerprint
-from uwlla.experiments.plan.settings import Config, build_method
+from uwlla.experiments.plan.settings import Config
+from uwlla.experiments.plan.targets import build_method
 
 # Classes, images of each, and their size. Each distinct setting of a method runs to its end on the first.
 TINY = (5, 3, (18, 15))

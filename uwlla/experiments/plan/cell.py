@@ -13,15 +13,8 @@ from uwlla.errors import InputError, MissingExtraError
 from uwlla.experiments.plan.corrupting import corruption_of
 from uwlla.experiments.plan.fingerprints import code_fingerprint, named_files, settings_fingerprint
 from uwlla.experiments.plan.problem import Facts, Problem, check_loader, facts_of, problem_of
-from uwlla.experiments.plan.settings import (
-    META_KEYS,
-    Config,
-    arguments_of,
-    build_method,
-    meta_of,
-    parameters_of,
-    target_of,
-)
+from uwlla.experiments.plan.settings import META_KEYS, Config, arguments_of, meta_of
+from uwlla.experiments.plan.targets import build_method, parameters_of, target_of
 from uwlla.files.checksums import checksum
 from uwlla.files.sources import user_path
 

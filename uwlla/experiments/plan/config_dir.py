@@ -57,7 +57,8 @@ def use_config_dir(given: str | None) -> Path | None:
 def named_classifier(name: str, config_dir: str | None = None) -> Any:
     """The method of that YAML file, with its settings checked."""
     # Imported late, because every command's --help imports this module, and Hydra is slow to load.
-    from uwlla.experiments.plan.settings import build_method, compose, resolved
+    from uwlla.experiments.plan.settings import compose, resolved
+    from uwlla.experiments.plan.targets import build_method
 
     model = build_method(resolved(compose("config", [f"method={name}"], use_config_dir(config_dir)).method))
     if not hasattr(model, "solve_in_chunks"):

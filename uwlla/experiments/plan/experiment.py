@@ -25,10 +25,10 @@ from uwlla.experiments.plan.settings import (
     as_overrides,
     compose,
     interpolated,
-    parameters_of,
     plain_errors,
     quick_node,
 )
+from uwlla.experiments.plan.targets import parameters_of
 
 PAPER_METHODS = ["rrc_l1", "rrc_l2", "hq_a", "hq_m", "flr_irnnls", "irgsc", "nmr", "lum", "uwlla"]
 DEFAULT_METHODS = [*PAPER_METHODS, "spatial_mixture"]

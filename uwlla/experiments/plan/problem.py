@@ -10,7 +10,8 @@ from uwlla.checks import check_keys
 from uwlla.errors import InputError
 from uwlla.experiments.plan.corrupting import corrupted, corrupted_gallery
 from uwlla.experiments.plan.fingerprints import data_fingerprint
-from uwlla.experiments.plan.settings import Config, arguments_of, no_exit, parameters_of, target_of
+from uwlla.experiments.plan.settings import Config, arguments_of
+from uwlla.experiments.plan.targets import no_exit, parameters_of, target_of
 from uwlla.files.images import to_8_bit
 from uwlla.split import Split, spread_over_classes
 

@@ -53,7 +53,7 @@ def published_for(
     follows_paper = (
         not (cell.facts.differences if differences is None else differences)
         and not any(corruption.get(key) for key in ("shift", "turn", "gallery", "_target_"))
-        and not cell.config["dataset"].get("train_per_class")
+        and not (cell.dataset in LOADERS and cell.config["dataset"].get("train_per_class"))
         and cell.subjects == "all"
         and (cell.dataset not in LOADERS or (loader[0], loader[-1]) == ("uwlla", LOADERS[cell.dataset]))
         and cell.config["dataset"].get("alignment", cell.dataset) == cell.dataset

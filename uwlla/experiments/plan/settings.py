@@ -1,13 +1,11 @@
-"""Hydra's configuration: quoting what users type, composing it, and building what it names."""
+"""Hydra's configuration: quoting what users type, and composing it."""
 
 import copy
 import difflib
-import inspect
 import json
 import re
-import traceback
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from functools import cache, lru_cache
 from importlib import resources
 from pathlib import Path
@@ -15,7 +13,7 @@ from typing import Any, cast
 
 import hydra
 from hydra.core.override_parser.overrides_parser import OverridesParser
-from hydra.errors import HydraException, InstantiationException, MissingConfigException
+from hydra.errors import HydraException, MissingConfigException
 from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
@@ -238,70 +236,3 @@ def meta_of(node: Config) -> Config:
     if not isinstance(meta, dict):
         raise InputError(f"meta: {meta} is not valid in a YAML: write meta: {{label: {meta}}}")
     return {key: value for key, value in meta.items() if value not in (None, "")}
-
-
-@contextmanager
-def no_exit(what: str) -> Iterator[None]:
-    """A user's sys.exit(0) would end a sweep as if all were well. submitit's own, after a requeue, must pass."""
-    try:
-        yield
-    except SystemExit as stop:
-        *_, (frame, _) = traceback.walk_tb(stop.__traceback__)
-        if frame.f_globals.get("__name__", "").startswith("submitit"):
-            raise
-        raise InputError(f"{what} called sys.exit({stop.code!r}): return an answer, or raise an error") from None
-
-
-def parameters_of(node: Config) -> list[str] | None:
-    """The names that its target takes. None if it takes any."""
-    try:
-        parameters = inspect.signature(target_of(node)).parameters.values()
-    except (TypeError, ValueError) as error:
-        if isinstance(error, InputError):
-            raise
-        return None
-    return (
-        None
-        if any(p.kind is p.VAR_KEYWORD for p in parameters)
-        else [p.name for p in parameters if p.kind is not p.VAR_POSITIONAL]
-    )
-
-
-def target_of(node: Config) -> Any:
-    if "_target_" not in node:
-        raise InputError("the YAML names no _target_: add a line such as `_target_: my_module.MyClass`")
-    try:
-        with no_exit(node["_target_"]):
-            return hydra.utils.get_object(node["_target_"])
-    except (ImportError, ValueError) as error:
-        raise InputError(
-            f"_target_ {node['_target_']} cannot be imported ({error.__cause__ or error}): "
-            "put its module beside the YAML's folder, in the current folder or on PYTHONPATH"
-        ) from None
-
-
-def _with_tuples(node: Any) -> Any:
-    """YAML has only lists. One becomes a tuple where the parameter's default or annotation is a tuple."""
-    if isinstance(node, list):
-        return list(map(_with_tuples, node))
-    if not isinstance(node, dict):
-        return node
-    node = {key: _with_tuples(value) for key, value in node.items()}
-    if "_target_" in node and any(isinstance(value, list) for value in node.values()):
-        with suppress(TypeError, ValueError):
-            for name, parameter in inspect.signature(target_of(node)).parameters.items():
-                is_tuple = isinstance(parameter.default, tuple) or "tuple" in str(parameter.annotation).lower()
-                if is_tuple and isinstance(node.get(name), list):
-                    node[name] = {"_target_": "builtins.tuple", "_args_": [node[name]]}
-    return node
-
-
-def build_method(node: Config) -> Any:
-    target_of(node)
-    try:
-        with no_exit(node["_target_"]):
-            return hydra.utils.instantiate(
-                _with_tuples({"_target_": node["_target_"], **arguments_of(node)}), _convert_="all"
-            )
-    except InstantiationException as error:
-        raise InputError(f"{node['_target_']} cannot be built ({error.__cause__ or error}): mend its YAML") from None

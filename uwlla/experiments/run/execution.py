@@ -16,7 +16,8 @@ from uwlla.experiments.evaluation import Evaluation, evaluate, ranks_of, seeded
 from uwlla.experiments.plan.cell import Cell
 from uwlla.experiments.plan.fingerprints import code_fingerprint
 from uwlla.experiments.plan.published import published_for
-from uwlla.experiments.plan.settings import arguments_of, build_method, no_exit, target_of
+from uwlla.experiments.plan.settings import arguments_of
+from uwlla.experiments.plan.targets import build_method, no_exit, target_of
 from uwlla.experiments.records import FORMAT_VERSION, Record, record_path
 from uwlla.experiments.statistics import subject_interval
 from uwlla.files.checksums import checksum
