@@ -225,7 +225,7 @@ def test_a_method_without_steps_gets_a_figure(call, report):
         ({"seed": [1, 2]}, "did you mean seeds"),
         ({"condition": {"level": 0.3}}, "did you mean levels"),
         ({"condition": {"levels": None}}, "needs a level"),
-        ({"condition": {"corruption": "none", "levels": [0.1, 0.2]}}, "no level to vary"),
+        ({"condition": {"corruption": "none", "levels": [0.1]}}, "has no level"),
         ({"condition": {"settings": {"level": 0.3}}}, "cannot hold level"),
         ({"condition": {"settings": {"dataset.sise": [8, 8]}}}, "did you mean dataset.size"),
         ({"reference": "uwlla"}, "reference='uwlla'"),

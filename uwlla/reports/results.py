@@ -145,7 +145,11 @@ class Results:
     def panels(self) -> dict[str, list[Point]]:
         """Points by the name of their condition, and of their level where a condition lists several."""
         panels = defaultdict(list)
-        levels = Counter(condition for condition, _ in {(point.condition, point.level) for point in self.points})
+        # Among varied corruptions, one may have no level.
+        pairs = {
+            (point.condition, point.level) for point in self.points if point.level or "corruption" not in self.keys
+        }
+        levels = Counter(condition for condition, _ in pairs)
         is_varied = "level" in self.keys
         for point in self.points:
             level = f", {100 * point.level:g}%" if levels[point.condition] > 1 and not is_varied else ""

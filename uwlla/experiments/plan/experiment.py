@@ -92,12 +92,13 @@ class Planner:
         for node in spec["conditions"]:
             condition = Condition.read(node)
             levels = [0.0] if "level" in keys else self._thin(list(condition.levels))
+            asks_level = "level" in keys or (any(levels) and "corruption" not in keys)
             limit = min(filter(None, [self.limit(spec), condition.limit]), default=None)
             for level, seed, method, varied in product(levels, seeds, nodes, self._variations(spec)):
                 values = {"level": level, "seed": seed, "limit": limit, "subjects": spec.get("subjects", "all")}
                 changes = {full_key(key): _thawed(value) for key, value in varied if method in takers[full_key(key)]}
                 cell = self.cell(method, condition, values, changes)
-                _check_level(cell, condition, "level" in keys or "levels" in node, "level" in keys or len(levels) > 1)
+                _check_level(cell, condition, "level" in keys or "levels" in node, asks_level)
                 experiment.entries.append(Entry(condition.label, cell, varied))
         places = [
             (e.condition, e.varied, e.cell.method, e.cell.config["level"], e.cell.config["seed"])
@@ -231,7 +232,7 @@ def _changed(method: Config, changes: Mapping[str, Any]) -> Config:
     return method
 
 
-def _check_level(cell: Cell, condition: Condition, is_given: bool, varies: bool) -> None:
+def _check_level(cell: Cell, condition: Condition, is_given: bool, is_asked: bool) -> None:
     """Either mistake would report clean accuracy under another name."""
     has_level, start = (
         corruption_of(cell.config["corruption"]).has_level,
@@ -239,8 +240,8 @@ def _check_level(cell: Cell, condition: Condition, is_given: bool, varies: bool)
     )
     if has_level and not is_given:
         raise InputError(f"{start} needs a level: add `levels: [0.3]` to the condition, for example")
-    if varies and not has_level:
-        raise InputError(f"{start} has no level to vary: leave the levels out, or choose another corruption")
+    if is_asked and not has_level:
+        raise InputError(f"{start} has no level: leave the levels out, or choose another corruption")
 
 
 def _is_present(dataset: str) -> bool:
