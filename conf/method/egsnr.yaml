@@ -9,6 +9,7 @@ meta:
     beta: {low: 0.1, high: 1.5, log: true, default: 0.3}
     delta: {low: 0.1, high: 3.0, log: true}
     unit_length: {choices: [false], default: false}
+  thorough: {max_steps: 500}
 # The code of Zhang et al. 2022.
 alpha: 1.0
 beta: 0.1

@@ -6,6 +6,7 @@ meta:
     scale: {low: 0.08, high: 1.5, log: true}
     label: {choices: [plain, robust]}
     solver: {choices: [feature_sign, alternation]}
+  thorough: {max_passes: 300}
 form: additive
 solver: feature_sign   # the code of He et al. 2014
 loss: welsch   # their code

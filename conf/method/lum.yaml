@@ -7,6 +7,7 @@ meta:
     b: {low: 3.0, high: 30.0, log: true, default: 5.0}
     lambda1: {low: 0.05, high: 1.5, log: true, default: 1.0}
     c: {low: 0.5, high: 20.0, log: true, default: 1.0}
+  thorough: {tol: 0.01, max_passes: 100}   # the stopping rule of UWLLA and F-LR-IRNNLS
   unsourced: [scale, b, lambda1, c]
 # No source: from `uwlla-tune method=lum --unsourced`.
 scale: "${by_corruption:{default: fixed, noise: relative}}"

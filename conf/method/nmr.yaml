@@ -5,6 +5,7 @@ meta:
     unit_length: {choices: [false, true], default: false}
     mu: {low: 0.3, high: 100.0, log: true, default: 1.0}
     lam: {low: 0.03, high: 30.0, log: true}
+  thorough: {max_steps: 500}
   unsourced: [unit_length]
 lam: 1.0   # the preprint of Yang et al. 2017
 # No source: from `uwlla-tune method=nmr --unsourced`, which chooses the same with pixel noise and without.
