@@ -49,7 +49,7 @@ def test_the_fit_of_the_trust_finds_planted_weights():
     rng, planted, groups = np.random.default_rng(0), np.array([4.0, 30.0, 10.0]), []
     for mixture, plain, repaired in rng.random((3000, 3, 1, 4)) * [[[1]], [[0.6]], [[0.6]]]:
         chances = softmax(fused(planted, mixture[0], plain[0], repaired[0]))
-        groups.append(Scores("", "", 4, mixture, plain, repaired, [0.5], [rng.choice(4, p=chances)], 0, False))
+        groups.append(Scores("", "", 4, mixture, plain, repaired, [0.5], [rng.choice(4, p=chances)], 0, False, [1]))
     probes = trust.Probes(groups)
     probes.by_better_half[:] = False
     assert np.exp(trust.fit(probes, np.eye(1, 9, dtype=bool).repeat(3, axis=0))[:, 0]) == pytest.approx(

@@ -11,10 +11,10 @@ from tests.helpers import save_classes, save_image
 from uwlla import Hybrid, SpatialMixture
 from uwlla.baselines import Network
 from uwlla.cli import identify
-from uwlla.corruptions import Corruption
-from uwlla.datasets import load_exyaleb, load_mfr2, load_synthetic
+from uwlla.corruptions import Corruption, gaussian
+from uwlla.datasets import load_exyaleb, load_folder, load_mfr2, load_synthetic
 from uwlla.methods.hybrid import repair
-from uwlla.methods.hybrid.trust import fused, judged_weights, signs_of
+from uwlla.methods.hybrid.trust import fused, judged_weights, sight, signs_of
 from uwlla.split import spread_over_classes
 
 
@@ -57,6 +57,35 @@ def test_halves_that_only_guess_seldom_overrule_one_that_knows(knowing, singles)
         weights = judged_weights(signs_of(mixture, plain, repaired, 0.4, singles))
         hits.append(fused(weights, mixture, plain, repaired).argmax() == 7)
     assert np.mean(hits) > 0.95
+
+
+@pytest.mark.parametrize("brightness", [1, 0.1])
+def test_only_heavy_noise_takes_the_network_s_sight(brightness):
+    images = load_synthetic(4, 1, 2).test
+    seen = [(Corruption(blocks=1), 0.0), (Corruption(blocks=1), 0.8), (Corruption(noise=True), 0.05)]
+    unseen = [(Corruption(1, True), 0.4), (Corruption(noise=True), 0.6), (Corruption(function=gaussian), 0.4)]
+    for expected, cases in ((1, seen), (0, unseen)):
+        for corruption, level in cases:
+            assert {sight(brightness * probe) for probe in corruption.apply(images, level, 0)} == {expected}
+
+
+def test_under_heavy_noise_the_plain_cosines_have_no_vote(stand_ins, faces):
+    model = Hybrid(repair=False).fit(faces.train, faces.train_labels)
+    solution = model.solve(Corruption(noise=True).apply(faces.test, 0.5, 0))
+    assert np.array_equal(
+        solution.class_errors.argsort(kind="stable"), (-solution.mixture_scores).argsort(kind="stable")
+    )
+
+
+def test_in_a_loose_gallery_under_heavy_noise_it_keeps_up_with_the_mixture(networks, reference):
+    split = load_folder(reference("data/orl_faces"), size=(56, 46), train_per_class=4, seed=3)
+    chosen = split.probes_of("development")
+    probes, truth = Corruption(1, True).apply(split.test[chosen], 0.5, 1), split.test_labels[chosen]
+    model = Hybrid().fit(split.train, split.train_labels)
+    solution = model.solve(probes)
+    assert (
+        np.mean(solution.labels == truth) >= np.mean(model.classes_[solution.mixture_scores.argmax(1)] == truth) - 0.03
+    )
 
 
 def test_the_shortlist_keeps_the_answers(stand_ins):

@@ -23,6 +23,7 @@ from uwlla.identify.matching import HybridMatcher
 from uwlla.identify.people import People
 from uwlla.identify.pictures import Picture, pictures_in
 from uwlla.methods.hybrid.classifier import Hybrid
+from uwlla.methods.hybrid.trust import sight
 from uwlla.progress import progress
 from uwlla.split import Split
 
@@ -47,6 +48,7 @@ class Scores(NamedTuple):
     truth: np.ndarray
     singles: float
     is_colour: bool
+    seen: list[float]
 
 
 class Source(NamedTuple):
@@ -81,7 +83,8 @@ def _score(source: Source, size: int | None, n_probes: int, rng: np.random.Gener
             mixture, plain, repaired, trusted = remembered("trust", content, __file__, partial(_halves, matcher, own))
             truth, is_colour = np.searchsorted(matcher.model.classes_, labels[chosen]), own[0].embedding is not None
             halves = mixture, plain, repaired, trusted[:, 0]
-            yield Scores(source.name, condition, size, *halves, truth, matcher.model.singles_, is_colour)
+            seen = [1.0 if is_colour else sight(face.crop) for face in own]
+            yield Scores(source.name, condition, size, *halves, truth, matcher.model.singles_, is_colour, seen)
 
 
 def _halves(matcher: HybridMatcher, faces: list[DetectedFace]) -> np.ndarray:

@@ -31,7 +31,7 @@ class Probes:
             is_right.append([half.argmax() == own.truth[row] for half in scores[:2]])
         self.signs, self.truth = np.array(signs), np.array([own.truth[row] for own, row in rows])
         self.sources, self.sizes = np.array([(own.source, own.size or "all") for own, _ in rows]).T
-        conditions = defaultdict(list)
+        self.seen, conditions = np.array([own.seen[row] for own, row in rows]), defaultdict(list)
         for number, (own, _) in enumerate(rows):
             conditions[own.source, own.condition].append(number)
         halves, self.by_better_half = np.array(is_right), np.zeros(len(rows), bool)
@@ -75,6 +75,7 @@ def fitted_constants(quick: bool) -> Table:
 
 def sizes(quick: bool) -> Table:
     probes = Probes(hybrid_scores("test", quick))
+    probes.terms[:, 1] *= probes.seen[:, None]
     is_right = probes.fused(trust.LOG_WEIGHTS)[1].argmax(axis=1) == probes.truth
     columns = list(dict.fromkeys(probes.sizes))
 

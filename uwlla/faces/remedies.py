@@ -63,7 +63,7 @@ def _grown(mask: np.ndarray) -> np.ndarray:
 
 def noise_level(picture: np.ndarray) -> float:
     """The deviation of white noise in the grey levels, from the median of Immerkaer's second differences."""
-    differences = np.diff(np.diff(grey(picture), 2, axis=0), 2, axis=1)
+    differences = np.diff(np.diff(grey(picture) if picture.ndim == 3 else picture, 2, axis=0), 2, axis=1)
     return float(np.median(np.abs(differences[::2, ::2]))) / (6 * 0.6745)
 
 

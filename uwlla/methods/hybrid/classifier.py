@@ -8,7 +8,7 @@ import numpy as np
 from uwlla.checks import check_choice, check_count, check_number
 from uwlla.faces.embedder import CosineScorer, Embedder, shared_points
 from uwlla.methods.hybrid.repair import Repairer
-from uwlla.methods.hybrid.trust import FIXED_WEIGHTS, fused, judged_weights, signs_of
+from uwlla.methods.hybrid.trust import FIXED_WEIGHTS, fused, judged_weights, sight, signs_of
 from uwlla.methods.spatial_mixture.classifier import SpatialMixture
 from uwlla.methods.spatial_mixture.em import advance
 from uwlla.methods.spatial_mixture.pose import Probe, read
@@ -96,7 +96,13 @@ class Hybrid(Embedder, SpatialMixture):
         self.singles_ = float(np.mean(np.bincount(gallery.class_index) == 1))
 
     def fuse(
-        self, mixture: np.ndarray, plain: np.ndarray, repaired: np.ndarray, weights: np.ndarray, is_colour: bool = False
+        self,
+        mixture: np.ndarray,
+        plain: np.ndarray,
+        repaired: np.ndarray,
+        weights: np.ndarray,
+        is_colour: bool = False,
+        seen: float = 1.0,
     ) -> np.ndarray:
         """Add up one probe's three scores, each as far as it can be trusted.
 
@@ -108,6 +114,8 @@ class Hybrid(Embedder, SpatialMixture):
             Those of the probe's pixels.
         is_colour : bool, default=False
             Whether ``plain`` comes from the colour photograph, and not from its grey crop.
+        seen : float, default=1.0
+            How far the network could see the probe through its noise, from 0 to 1.
 
         Returns
         -------
@@ -115,7 +123,7 @@ class Hybrid(Embedder, SpatialMixture):
             Higher is better.
         """
         signs = signs_of(mixture, plain, repaired, float(weights.mean()), self.singles_, is_colour)
-        trust = judged_weights(signs) if self.judge else FIXED_WEIGHTS
+        trust = judged_weights(signs) * [1, seen, 1] if self.judge else FIXED_WEIGHTS
         return fused(trust * [self.balance, 1, self.repair], mixture, plain, repaired)
 
     def take_photograph(self, solution: HybridSolution, index: int, embedding: np.ndarray) -> None:
@@ -149,7 +157,8 @@ class Hybrid(Embedder, SpatialMixture):
         mixture = -np.minimum(errors, errors[classes].max())
         mended = self.repairer_(image, weights.reshape(image.shape)) if self.repair else image
         repaired = self._cosines(mended) if self.repair else plain
-        return x, weights, face, -self.fuse(mixture, plain, repaired, weights), mended, mixture, plain, repaired
+        scores = self.fuse(mixture, plain, repaired, weights, seen=sight(image))
+        return x, weights, face, -scores, mended, mixture, plain, repaired
 
     def _cosines(self, image: np.ndarray) -> np.ndarray:
         return self.scorer_(self.embed_crop(image, self.points_)[None].astype(float))[0]

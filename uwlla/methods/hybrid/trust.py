@@ -6,11 +6,16 @@ With m the mixture's scores, and c and r the cosines of the probe as it is and a
 
 The squares keep a cosine that is barely above the usual one from counting. The logarithm of each weight is linear in
 eight signs. `make trust` fits its constants, by the likelihood of the right names on development subjects.
+
+Heavy noise blinds the network, whose cosines then look no different from those of a face under a block. So w_c is
+also multiplied by ``sight``, which comes from the probe's pixels and takes no part in that fit.
 """
 
 from typing import NamedTuple
 
 import numpy as np
+
+from uwlla.faces.remedies import noise_level
 
 
 class Signs(NamedTuple):
@@ -46,6 +51,16 @@ LOG_WEIGHTS = np.array(
 FIXED_WEIGHTS = np.array([34.0, 97.0, 32.0])
 # Between different people in assorted photographs.
 USUAL_COSINE = 0.1
+# Of a probe's deviation, the shares of noise between which the network loses sight of it. On development subjects a
+# clean or blocked face has under 0.15, and one with 20% of its pixels replaced about 0.5.
+BLINDING_NOISE = (0.45, 0.65)
+
+
+def sight(probe: np.ndarray) -> float:
+    """1 if the network can see a face through the probe's noise, and 0 if it cannot."""
+    if min(probe.shape) < 3 or not probe.std():
+        return 1.0
+    return float(np.interp(noise_level(probe.astype(float)) / probe.std(), BLINDING_NOISE, [1, 0]))
 
 
 def usual(cosines: np.ndarray) -> float:
