@@ -15,7 +15,9 @@ from uwlla.solution import ChunkResult
 
 @dataclass(kw_only=True, eq=False, repr=False)
 class CRC(RobustClassifier):
-    """x = (D'D + lam I)^-1 D'y;  label = argmin_c ||y - D_c x_c|| / ||x_c||. Every pixel weighs 1.
+    """Collaborative representation classifier: ridge regression, in which every pixel weighs 1.
+
+        x = (D'D + lam I)^-1 D'y;   label = argmin_c ||y - D_c x_c|| / ||x_c||
 
     Parameters
     ----------

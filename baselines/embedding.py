@@ -15,7 +15,7 @@ from uwlla.solution import ChunkResult
 
 @dataclass(kw_only=True, eq=False, repr=False)
 class Embedding(RobustClassifier):
-    """label = the class of the training image whose embedding is nearest.
+    """dlib's face network, which names the class of the training image whose embedding is nearest.
 
     The network was trained on about three million faces from outside any gallery, and needs ``uwlla[faces]``.
     The images are aligned alike, so five landmarks on the gallery's mean place every one, occluded or not.

@@ -26,7 +26,9 @@ class _State(LassoState):
 
 @dataclass(kw_only=True, eq=False, repr=False)
 class HQ(RobustClassifier):
-    """Sparse representation under a robust loss: min sum(loss(y - Dx)) + gamma ||x||_1.
+    """Half-quadratic sparse representation, under a robust loss.
+
+        min sum(loss(y - Dx)) + gamma ||x||_1
 
     The loss becomes a weight w for each pixel. With r = y - Dx, and the scale renewed with the weights::
 

@@ -1,4 +1,4 @@
-"""A reconstruction of IRGSC (Zheng, Yang, Chen, Shen and Wang, IEEE TIP 2017).
+"""An unverified version of IRGSC (Zheng, Yang, Chen, Shen and Wang, IEEE TIP 2017).
 
 Neither that paper nor its code was at hand. Only the pixel weights are sourced (eq. 4 and 5 of the
 UWLLA paper). The rest is a model's recollection of the method, with constants of our choice.
@@ -37,7 +37,7 @@ class _State(Weighted):
 
 @dataclass(kw_only=True, eq=False, repr=False)
 class IRGSC(RobustClassifier):
-    """Iteratively re-constrained group sparse classifier (a reconstruction).
+    """Iteratively re-constrained group sparse classifier (unverified).
 
     min sum(w (y - Dx)^2) + lam sum_c ||eta_c x_c||^p,   by reweighted ridge solves
     w = max(1 - r^2 / d, 0), with d such that the share ``keep`` of the pixels has weight

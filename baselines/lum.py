@@ -1,4 +1,4 @@
-"""A reconstruction of LUM (Dong, Zheng and Lian, CVPR 2019).
+"""An unverified version of LUM (Dong, Zheng and Lian, CVPR 2019).
 
 Only the abstract and the group's code for a sister method were at hand. The form of the weight is from
 that code. The splitting and every constant are our choice.
@@ -38,7 +38,7 @@ class _State(Weighted):
 
 @dataclass(kw_only=True, eq=False, repr=False)
 class LUM(RobustClassifier):
-    """Low-rank Laplacian-uniform mixed model (a reconstruction).
+    """Low-rank Laplacian-uniform mixed model (unverified).
 
         min ||w r||_1 + lambda1 sqrt(longer side) sum(s_i sigma_i(r)) + lambda2 ||x||_1,   r = y - Dx
         label = argmin_c ||w (y - D_c x_c)||

@@ -15,7 +15,7 @@ from uwlla.threads import thread_count
 
 @dataclass(kw_only=True, eq=False, repr=False)
 class Network(Embedder, RobustClassifier):
-    """label = the class whose embeddings have the largest cosine with the probe's.
+    """A face network, which names the class whose embeddings have the largest cosine with the probe's.
 
     The network was trained on faces from outside any gallery, and needs ``uwlla-data --get models``. The images are
     aligned alike, so five points on the gallery's mean place every one, occluded or not. ``class_errors`` are one

@@ -29,8 +29,9 @@ class _State(State):
 
 @dataclass(kw_only=True, eq=False, repr=False)
 class NMR(RobustClassifier):
-    """min ||Dx - y||_* + (lam/2) ||x||^2 by ADMM.
+    """Nuclear-norm matrix regression, solved by ADMM.
 
+        min ||Dx - y||_* + (lam/2) ||x||^2
         x = (D'D + (lam/mu) I)^-1 D'(y + E - u);   E = SVT(Dx - y + u, 1/mu);   u += Dx - y - E
         label = argmin_c ||Dx - D_c x_c||_*
 

@@ -28,7 +28,9 @@ class _State(LassoState):
 
 @dataclass(kw_only=True, eq=False, repr=False)
 class RRC(RobustClassifier):
-    """Alternates a weighted fit with w = logistic(y - Dx), until w moves by less than ``tol``.
+    """Regularised robust coding.
+
+    It alternates a weighted fit with w = logistic(y - Dx), until w moves by less than ``tol``::
 
         l2:  min ||w (y - Dx)||^2 + lam ||w y|| ||x||^2
         l1:  min ||w (y - Dx)||^2 / 2 + lam ||w y|| ||x||_1

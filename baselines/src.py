@@ -30,8 +30,9 @@ class _State(State):
 
 @dataclass(kw_only=True, eq=False, repr=False)
 class SRC(RobustClassifier):
-    """The form for occlusion: min ||x||_1 + ||e||_1 subject to y = Dx + e, by over-relaxed ADMM.
+    """Sparse representation classifier in its form for occlusion, solved by over-relaxed ADMM.
 
+        min ||x||_1 + ||e||_1   subject to   y = Dx + e
         label = argmin_c ||y - e - D_c x_c||
 
     SRC learns no weights; those returned are ``1 - |e| / max|e|``, for display.

@@ -11,6 +11,7 @@ from typing import Any
 
 project, release, copyright = "uwlla", metadata.version("uwlla"), "the uwlla developers"
 extensions = ["myst_parser", "numpydoc", "sphinx.ext.autodoc", "sphinx.ext.autosummary", "sphinx_gallery.gen_gallery"]
+extensions += ["sphinx.ext.mathjax", "sphinx-mathjax-offline"]
 root_doc = "README"
 include_patterns = [
     "README.md",
@@ -23,6 +24,8 @@ include_patterns = [
 exclude_patterns = [".*", "build", "data", "outputs", "tests", "docs/templates"]
 templates_path = [str(Path(__file__).with_name("templates"))]
 myst_heading_anchors = 3
+# The two ways in which GitHub writes formulas.
+myst_enable_extensions, myst_fence_as_directive = ["dollarmath"], ["math"]
 numpydoc_show_class_members = False
 autodoc_typehints = "none"
 autodoc_member_order = "bysource"
@@ -64,9 +67,16 @@ def _help(command: str) -> str:
     return subprocess.check_output([sys.executable, "-c", script, "--help"], text=True)
 
 
+def _shown_table(link: re.Match[str]) -> str:
+    """A paragraph that is only a link to a table of results becomes that table, without its title."""
+    _, table, *notes = Path(__file__).parent.joinpath(link[1]).read_text("utf-8").split("\n\n")
+    return "\n\n".join([table, "```{container} table-notes", *notes, "```"])
+
+
 def _complete_page(app: Any, name: str, source: list[str]) -> None:
     """Add what only the site needs, so that the Markdown stays plain."""
     text, entries = source[0], CONTENTS.get(name, [])
+    text = re.sub(r"(?<=\n\n)\[[^]]+\]\((\.\./results/\w+\.md)\)(?=\n\n|\n$)", _shown_table, text)
     if name in ("docs/guide", "docs/results"):
         entries = re.findall(r"^- \[.*?\]\((\w+)\.md\)", text, re.MULTILINE)
     if name == "docs/commands":

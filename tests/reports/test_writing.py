@@ -58,7 +58,7 @@ def test_a_table_pools_seeds_and_sets_the_published_figure_beside(monkeypatch):
     # Subjects 7 to 10 are ahead, and all four signs agree in 2 of 16 cases.
     assert [row[2] for row in rows("report/paired/table1.csv")[1:4]] == ["4", "0", "0.12"]
     page = Path("report/report.html").read_text(encoding="utf-8")
-    assert "on synthetic faces" in page and "† A reconstruction" in page and 'src="http' not in page
+    assert "on synthetic faces" in page and "† Unverified" in page and 'src="http' not in page
     assert "2 of 2 conditions" in losses_table([Results(experiment)], "lum").title
     assert "0 of 2 conditions" in losses_table([Results(experiment)], "uwlla").title
 

@@ -5,9 +5,9 @@ from uwlla.experiments.plan.settings import meta_of
 
 MARKS = {"reconstruction": "†", "not from the paper": "‡", "not from the paper, trained on outside faces": "‡§"}
 FOOTNOTES = {
-    "†": "† A reconstruction: we had neither its paper nor its code, so it may differ from the original.",
+    "†": "† Unverified: we had neither its paper nor its code, so it may differ from the original.",
     "‡": "‡ Not from the paper.",
-    "§": "§ Trained on outside faces, which may include the public figures of LFW and MFR2.",
+    "§": "§ Trained on other collections of faces, which may include the public figures of LFW and MFR2.",
 }
 
 

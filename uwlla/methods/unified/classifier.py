@@ -20,7 +20,10 @@ from uwlla.solution import ChunkResult
 class UWLLA(RobustClassifier):
     """Regression with generalised correntropy on the error's pixels and on its singular values.
 
-        min f(e; alpha1, beta1) + lambda1 f(singular values of e; alpha2, beta2),   e = y - Dx,  x >= 0
+    With the probe y, a training image in each column of D, the error e and the pixels' weights w::
+
+        min f(e; alpha1, beta1) + lambda1 f(singular values of e; alpha2, beta2)
+        subject to e = y - Dx and x >= 0
         f(z; alpha, beta) = sum(1 - exp(-|z/beta|^alpha))
         label = argmin_c sum(w (y - D_c x_c)^2)
 
