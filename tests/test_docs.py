@@ -12,6 +12,7 @@ import pytest
 import uwlla
 from tests.conftest import ROOT
 from uwlla import baselines, datasets
+from uwlla.cli import identify
 from uwlla.corruptions import Corruption
 from uwlla.damage import KEPT_ASIDE, SHAPED_ON, damaged
 from uwlla.experiments.check import stored_experiments
@@ -54,6 +55,13 @@ def test_the_tutorial_prints_what_it_says(capsys, figures):
 def test_the_example_that_needs_the_networks_runs(networks, figures):
     names = runpy.run_path(str(ROOT / "examples/with_networks_restoring.py"))
     assert names["answer"].restoration and len(figures()) == 1
+
+
+def test_the_guide_to_photographs_shows_what_its_command_prints(networks, call):
+    page = (ROOT / "docs/photographs.md").read_text("utf-8")
+    runpy.run_path(str(ROOT / "examples/write_photographs.py"))
+    code, output, _ = call(identify, *re.search(r"^uwlla-identify (.*)", page, re.MULTILINE)[1].split())
+    assert code == 0 and f"```text\n{output}```" in page
 
 
 @pytest.mark.parametrize("thing", PUBLIC, ids=lambda thing: thing.__name__)
