@@ -97,8 +97,12 @@ def test_the_readme_s_figures_are_the_stored_ones():
     assert f"{(first <= 3).sum()} of the {len(first)} published cells are within 3 points" in text and first.max() < 5
     assert f"mean gap is {gaps('table3').mean():.0f} points on LFW-a" in text
     assert f"and {frontal.mean():.1f} on frontalised LFW" in text
-    for method in ("hybrid", "spatial_mixture", "uwlla", "network", "igo", "egsnr", "gd_haslr"):
-        assert f"`{method}` {mean('leaderboard', method):.0f}%" in text
+    means = dict(re.findall(r"`(\w+)` (\d+)%", text))
+    assert len(means) == 9 and means == {method: f"{mean('leaderboard', method):.0f}" for method in means}
     for kinds in (SHAPED_ON, KEPT_ASIDE):
         row = [mean("photographs", f"photographs/{name}", kinds) for name in ("plain", "median", "restored")]
-        assert "| {:.0f}% | {:.0f}% | **{:.0f}%** |".format(*row) in text
+        restored = [p for p in points["photographs"] if p.method == "photographs/restored"]
+        known = [
+            store.find(p.cell)["open_set"]["known"] for p in restored if p.cell.config["dataset"]["damage"] in kinds
+        ]
+        assert "| {:.0f}% | {:.0f}% | **{:.0f}%** | {:.0f}% |".format(*row, np.mean(known)) in text
