@@ -13,6 +13,7 @@ from tests.conftest import ROOT
 from uwlla import read_records
 from uwlla.baselines import CRC
 from uwlla.cli import paper, run
+from uwlla.datasets import load_synthetic
 from uwlla.experiments.plan.experiment import Planner
 from uwlla.experiments.plan.settings import compose, resolved
 from uwlla.reports import curves
@@ -255,3 +256,15 @@ def test_the_example_is_a_whole_study(call):
     assert call(paper, "study", "-cd", "own/conf", "dataset.n_classes=4", "dataset.size=[24,20]", "seeds=[0,1]")[0] == 0
     made = {path.name for path in Path("outputs/partial").rglob("*")}
     assert made > {"comparison.tex", "noisea.png", "traininga.png", "kneea.png", "ranksa.png", "ranks.tex", "paired"}
+
+
+def test_a_study_runs_on_another_data_set_that_the_command_names(call, in_process):
+    faces = load_synthetic(3, 2, 1)
+    np.savez(
+        "faces.npz", images=np.concatenate([faces.train, faces.test]), labels=[*faces.train_labels, *faces.test_labels]
+    )
+    words = "comparison", "-cd", str(ROOT / "examples/own_method/conf"), "methods=[crc]", "seeds=[0]"
+    assert call(paper, *words, "dataset=mat", "dataset.path=faces.npz")[0] == 0
+    assert set(read_records("outputs")["dataset"]) == {"mat"}
+    code, _, error = call(paper, *words, "dataset=exyaleB")
+    assert code == 2 and "did you mean exyaleb" in error

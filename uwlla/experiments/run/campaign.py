@@ -31,7 +31,11 @@ class Campaign:
 
     def __init__(self, words: Sequence[str], config_dir: Path | None) -> None:
         own, of_cells, of_launcher = _sort_words(words)
-        self.settings = settings = resolved(compose("paper", own))
+        # Hydra would take dataset= for a choice in its group of that name, which paper.yaml does not have.
+        chosen = [word for word in own if word.startswith("dataset=")]
+        self.settings = settings = resolved(compose("paper", [word for word in own if word not in chosen]))
+        for word in chosen:
+            settings["dataset"] = word.removeprefix("dataset=")
         check_keys("", settings, own_keys("paper"))
         check_choice("launcher", settings["launcher"], LAUNCHERS)
         for key in ("quick", "stored"):
