@@ -268,3 +268,10 @@ def test_a_study_runs_on_another_data_set_that_the_command_names(call, in_proces
     assert set(read_records("outputs")["dataset"]) == {"mat"}
     code, _, error = call(paper, *words, "dataset=exyaleB")
     assert code == 2 and "did you mean exyaleb" in error
+
+
+def test_a_rival_from_outside_the_paper_is_bold_in_a_study_that_it_wins(call):
+    assert experiment(call, methods=["crc", "igo"], condition={"corruption": "block", "levels": [0.6]})[0] == 0
+    text = Path("outputs/report/mine.md").read_text(encoding="utf-8")
+    crc, igo = next(line for line in text.splitlines() if "| measured |" in line).split("|")[3:5]
+    assert "**" in igo and "**" not in crc and "aside" not in text

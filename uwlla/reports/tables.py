@@ -7,6 +7,7 @@ import numpy as np
 
 from uwlla.experiments.plan.labels import dataset_label, footnotes, is_from_paper, method_label
 from uwlla.experiments.plan.published import PAPER, published_seconds
+from uwlla.experiments.plan.settings import options
 from uwlla.experiments.statistics import LEVEL, paired_p_values
 from uwlla.reports.formats import Best, Table
 from uwlla.reports.results import DEVIATIONS, WARPED, Point, Results
@@ -26,7 +27,9 @@ PAIRED = (
 
 def accuracy_table(results: Results) -> Table:
     rows = results.rows()
-    best = {id(point) for points in rows.values() for point in _best_of(list(points.values()))}
+    # The paper's tables compare the paper's methods. In a user's study, every rival counts.
+    sets_aside = results.name in options("experiment") and "‡" in "".join(results.methods.values())
+    best = {id(point) for points in rows.values() for point in _best_of(list(points.values()), sets_aside)}
     if results.spec.get("methods_as_rows"):
         header = ["Method", "", *rows]
         lines = [(label, [rows[row][method] for row in rows]) for method, label in results.methods.items()]
@@ -36,9 +39,7 @@ def accuracy_table(results: Results) -> Table:
     groups = [_accuracy_rows(name, points, best, results.has_deviations) for name, points in lines]
     notes = results.notes()
     if best:
-        notes[0] += " Bold marks the best measured value" + (
-            ", ‡ aside." if "‡" in "".join(results.methods.values()) else "."
-        )
+        notes[0] += " Bold marks the best measured value" + (", ‡ aside." if sets_aside else ".")
     if results.spec.get("time_row"):
         times = _times(results)
         notes.insert(1, TIME_NOTE + PUBLISHED_TIME_NOTE * ("published" in times))
@@ -68,8 +69,8 @@ def candidates_table(results: Results) -> Table:
     return Table(results.title, ["Candidate", "Mean", *results.methods.values()], groups, 1, notes)
 
 
-def _best_of(points: list[Point]) -> list[Point]:
-    rivals = [point for point in points if point.records and is_from_paper(point.cell)]
+def _best_of(points: list[Point], sets_aside: bool) -> list[Point]:
+    rivals = [point for point in points if point.records and (is_from_paper(point.cell) or not sets_aside)]
     return [p for p in rivals if len(rivals) > 1 and p.accuracy >= max(r.accuracy for r in rivals) - 1e-9]
 
 
