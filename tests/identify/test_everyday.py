@@ -20,7 +20,7 @@ from uwlla.baselines import CRC
 from uwlla.cli import identify
 from uwlla.cli import verify as verify_command
 from uwlla.errors import DataWarning, InputError
-from uwlla.faces import detection
+from uwlla.faces import detection, restoration
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*(faces, and the main|changed meanwhile)")
 
@@ -206,9 +206,10 @@ def test_verify(call, portrait):
 @pytest.mark.parametrize("share, brightest", [(0.4, 255), (0.6, 0)], ids=["random pixels", "black pixels"])
 def test_damage_is_restored_unless_that_is_turned_off(call, portrait, monkeypatch, share, brightest):
     # The stand-in detector reads brightness alone, so restoring the levels changes the turn and the points that it
-    # finds, and the stand-in embedder forgives no shift. The two steps that magnify this are left out.
+    # finds, and the stand-in embedder forgives no shift. The three steps that magnify this are left out.
     monkeypatch.setattr(detection, "SURELY_UPRIGHT", 0)
     monkeypatch.setattr(detection, "_looked_at_closely", lambda photograph, face: face)
+    monkeypatch.setattr(restoration, "agreed", lambda picture, face, turns: face)
     rng = np.random.default_rng(0)
     noise = rng.integers(0, brightest + 1, (160, 160, 3), np.uint8)
     save_image("noisy.png", np.where(rng.random((160, 160, 1)) < share, noise, portrait(1, 9)))

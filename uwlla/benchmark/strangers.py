@@ -6,16 +6,18 @@ from contextlib import ExitStack
 from functools import cache, partial
 
 import numpy as np
+from numpy.linalg import norm
 
 from uwlla.datasets import load_ar, load_folder, load_photographs
 from uwlla.datasets.catalog import data_root, locate
 from uwlla.datasets.lfw import shot_of
 from uwlla.errors import DataWarning, MissingDataError
-from uwlla.faces.embedder import CosineScorer, Embedder, shared_points
+from uwlla.faces.embedder import CosineScorer, Embedder, shared_points, unit
+from uwlla.faces.quality import quality, raised
 from uwlla.files.images import Depth
 from uwlla.files.sources import open_files
 from uwlla.identify.audit import audit
-from uwlla.identify.extraction import ALL_VIEWS, FaceExtractor
+from uwlla.identify.extraction import FaceExtractor
 from uwlla.identify.open_set import Impostors, pair_threshold
 from uwlla.identify.pictures import Source, pictures_in
 from uwlla.progress import progress
@@ -25,15 +27,46 @@ from uwlla.threads import thread_count
 
 SIZES, RATE, DRAWS = (2, 5, 10, 30, 100), 0.01, 400
 ENROLLED, PROBES = 2, 4
+Namer = Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]]
 
 
-def _embedded(pictures: Sequence[Source] | np.ndarray, views: int) -> np.ndarray:
-    """Zeros where no face is found."""
+def embedded(pictures: Sequence[Source] | np.ndarray, restore: bool = True) -> np.ndarray:
+    """Each main face's embedding, at the length that the network gave it. Zeros where no face is found."""
     with ExitStack() as stack:
-        extractor = FaceExtractor("networks", embedder=Embedder())
-        seen = extractor.extract(pictures_in(pictures, Depth(), True, stack), views=[views] * len(pictures))
-        faces = [own[0].embedding for own in progress(seen, "embedding", total=len(pictures))]
-    return np.array([np.zeros(128) if face is None else face for face in faces])
+        extractor = FaceExtractor("networks", embedder=Embedder(), restore=restore)
+        seen = extractor.extract(pictures_in(pictures, Depth(), True, stack))
+        faces = [own[0] for own in progress(seen, "embedding", total=len(pictures))]
+    return np.array([np.zeros(128) if face.embedding is None else face.length * face.embedding for face in faces])
+
+
+def matches(first: np.ndarray, second: np.ndarray, rate: float) -> np.ndarray:
+    """What ``verify`` says of each pair of those."""
+    qualities = (quality(unit(own), norm(own, axis=-1)) for own in (first, second))
+    return np.einsum("...i,...i", unit(first), unit(second)) >= raised(pair_threshold(rate), *qualities)
+
+
+def all_pairs(faces: np.ndarray, rate: float) -> tuple[np.ndarray, np.ndarray]:
+    """Of faces as (people, pictures, numbers): the answers for the pairs of one person, and for those of two."""
+    flat, person = np.concatenate(faces), np.arange(len(faces)).repeat(faces.shape[1])
+    answers = matches(flat[:, None], flat, rate)
+    return answers[np.triu(person[:, None] == person, 1)], answers[person[:, None] < person]
+
+
+def namer(gallery: np.ndarray, person: np.ndarray, rate: float, has_lengths: bool = True) -> Namer:
+    """Gives each probe's nearest person, and whether ``unknown=rate`` names them, for many probes at once."""
+    scorer, lengths = CosineScorer(unit(gallery), person), norm(gallery, axis=1)
+    impostors = Impostors.of(scorer)
+    own = quality(scorer.means, np.bincount(person, lengths) / np.bincount(person)) if has_lengths else None
+
+    def name(probes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        cosines = scorer(unit(probes))
+        best, least = cosines.argmax(axis=1), impostors.threshold(cosines, rate)
+        if own is not None:
+            least = raised(least, quality(unit(probes), norm(probes, axis=1)), own[best])
+        is_named = cosines.max(axis=1) >= least
+        return np.where(probes.any(axis=1), best, -1), is_named
+
+    return name
 
 
 @cache
@@ -41,8 +74,8 @@ def _lfw(quick: bool) -> tuple[np.ndarray, np.ndarray]:
     """Of the test subjects, as (people, pictures, numbers): three pictures as they are enrolled, and four probes."""
     split = load_photographs(per_person=PROBES)
     people = np.unique(split.test_labels[split.probes_of("test")])[: 4 if quick else None]
-    sides = (split.train, split.train_labels, 2), (split.test, split.test_labels, ALL_VIEWS)
-    first, second = (_embedded(images[np.isin(labels, people)], views) for images, labels, views in sides)
+    sides = (split.train, split.train_labels), (split.test, split.test_labels)
+    first, second = (embedded(images[np.isin(labels, people)]) for images, labels in sides)
     return first.reshape(len(people), -1, 128), second.reshape(len(people), -1, 128)
 
 
@@ -61,16 +94,14 @@ def _crops(load: Callable[[], Split], quick: bool) -> np.ndarray:
     return embeddings.reshape(len(people), ENROLLED + PROBES, -1)
 
 
-def rates(faces: np.ndarray, n_people: int, rate: float = RATE, enrolled: int = ENROLLED) -> tuple[float, float]:
+def rates(faces: np.ndarray, n_people: int, has_lengths: bool = False) -> tuple[float, float]:
     """In %: the strangers' probes that get a name, and the enrolled people's that get the right one."""
-    rng, shares = np.random.default_rng(0), []
+    rng, shares, person = np.random.default_rng(0), [], np.arange(n_people)
     for _ in range(DRAWS):
         known, others = np.split(faces[rng.permutation(len(faces))], [n_people])
-        scorer = CosineScorer(np.concatenate(known[:, :enrolled]), np.arange(n_people).repeat(enrolled))
-        least = partial(Impostors.of(scorer).threshold, rate=rate)
-        own, foreign = (scorer(np.concatenate(part[:, -PROBES:])) for part in (known, others))
-        is_right = (own.argmax(axis=1) == np.arange(n_people).repeat(PROBES)) & (own.max(axis=1) >= least(own))
-        shares.append([np.mean(foreign.max(axis=1) >= least(foreign)), is_right.mean()])
+        name = namer(np.concatenate(known[:, :ENROLLED]), person.repeat(ENROLLED), RATE, has_lengths)
+        (best, is_named), (_, is_let_in) = (name(np.concatenate(part[:, ENROLLED:])) for part in (known, others))
+        shares.append([is_let_in.mean(), np.mean(is_named & (best == person.repeat(faces.shape[1] - ENROLLED)))])
     named, right = 100 * np.mean(shares, axis=0)
     return named, right
 
@@ -90,18 +121,20 @@ def strangers(quick: bool) -> Table:
             warnings.warn(f"{name} are left out, because {error}", DataWarning, stacklevel=2)
             continue
         sizes = [size for size in SIZES if size < len(faces)]
-        groups.append([[name, str(size), *(f"{share:.1f}" for share in rates(faces, size))] for size in sizes])
+        groups.append(
+            [
+                [name, str(size), *(f"{share:.1f}" for share in rates(faces, size, read is _photographs))]
+                for size in sizes
+            ]
+        )
     note = f"Means over {DRAWS} random galleries with {ENROLLED} pictures of each person. All others are strangers."
     header = ["", "People", "Strangers named (%)", "Enrolled people named rightly (%)"]
     return Table(f"Strangers, at a rate of {RATE:.0%}", header, groups, 2, [note])
 
 
-def _pairs(quick: bool) -> Iterator[tuple[str, np.ndarray, np.ndarray]]:
-    """The cosines of pairs of one person, and of two."""
-    faces, person = np.concatenate(probes := _lfw(quick)[1]), np.arange(len(probes)).repeat(PROBES)
-    first, second = np.triu_indices(len(faces), 1)
-    cosines, is_same = (faces @ faces.T)[first, second], person[first] == person[second]
-    yield "LFW's test subjects", cosines[is_same], cosines[~is_same]
+def _pairs(quick: bool) -> Iterator[tuple[str, Callable[[float], tuple[np.ndarray, np.ndarray]]]]:
+    """For a rate, the answers for the pairs of one person and for those of two."""
+    yield "LFW's test subjects", partial(all_pairs, _lfw(quick)[1])
     with open_files(locate("mfr2")) as files:
         listing = next((file for file in files if file.relative.name == "pairs.txt"), None)
         if listing is None:
@@ -110,20 +143,19 @@ def _pairs(quick: bool) -> Iterator[tuple[str, np.ndarray, np.ndarray]]:
         pairs = [((a[0], int(a[1])), (a[0] if len(a) == 3 else a[2], int(a[-1]))) for a in lines]
         shots = {(shot[0], int(shot[1])): file for file in files if (shot := shot_of(file))}
         used = sorted({key for pair in pairs for key in pair})
-        embeddings = dict(zip(used, _embedded([shots[key].read() for key in used], ALL_VIEWS)))
-    cosines, is_same = (
-        np.array([embeddings[a] @ embeddings[b] for a, b in pairs]),
-        np.array([len(a) == 3 for a in lines]),
-    )
-    yield "MFR2's pairs.txt", cosines[is_same], cosines[~is_same]
+        embeddings = dict(zip(used, embedded([shots[key].read() for key in used])))
+    first, second = np.array([[embeddings[key] for key in pair] for pair in pairs]).swapaxes(0, 1)
+    is_same = np.array([len(line) == 3 for line in lines])
+    yield "MFR2's pairs.txt", lambda rate: ((answers := matches(first, second, rate))[is_same], answers[~is_same])
 
 
 def verifying(quick: bool) -> Table:
     groups: list[list[list[str]]] = []
-    for name, same, different in _pairs(quick):
+    for name, answers_at in _pairs(quick):
         groups.append([])
         for rate in (0.01, 0.001):
-            false, true = (100 * np.mean(own >= pair_threshold(rate)) for own in (different, same))
+            same, different = answers_at(rate)
+            false, true = 100 * different.mean(), 100 * same.mean()
             figures = f"{false:.2f}", f"{true:.1f}", f"{(true + 100 - false) / 2:.1f}"
             groups[-1].append([f"{name}: {len(same)} and {len(different)} pairs", f"{100 * rate:g}", *figures])
     header = ["Of one person and of two", "Stated rate (%)", "False matches (%)", "True matches (%)", "Accuracy (%)"]
@@ -132,7 +164,7 @@ def verifying(quick: bool) -> Table:
 
 def warning(quick: bool) -> Table:
     """The enrolment's check of itself, on LFW's folders as they are and with planted mistakes."""
-    enrolled, probes = _lfw(quick)
+    enrolled, probes = map(unit, _lfw(quick))
     n_people, groups = len(enrolled), []
     for count in (2, 3, 7):
         folders = np.concatenate([enrolled, probes], axis=1)[:, :count]

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from threadpoolctl import threadpool_info
 
-from uwlla.benchmark import commands, galleries, parts, strangers, trust
+from uwlla.benchmark import commands, galleries, hard, parts, poor, strangers, trust
 from uwlla.datasets.catalog import locate
 from uwlla.errors import MissingDataError
 from uwlla.experiments.plan.conditions import Condition
@@ -27,6 +27,9 @@ STANDALONE = {
     "restoring": galleries.restoring,
     "strangers": strangers.strangers,
     "verifying": strangers.verifying,
+    "poor": poor.remaining_rates,
+    "spoilt": poor.directions,
+    "hard": hard.naming,
     "warnings": strangers.warning,
     "trust": trust.fitted_constants,
     "sizes": trust.sizes,

@@ -9,7 +9,7 @@ from uwlla.files.writing import ensure_folder
 PARTS = ("speed", "ratio", "agreement", "scaling", "hq")
 OTHER_PARTS = (
     *("reports", "enrolling", "matching", "shortlist", "hybrid", "restoring"),
-    *("strangers", "verifying", "warnings", "trust", "sizes"),
+    *("strangers", "verifying", "poor", "spoilt", "hard", "warnings", "trust", "sizes"),
 )
 
 

@@ -208,6 +208,8 @@ def _written(key: str, write: Callable[[Path, Any], Path], folder: str, content:
 
 
 def _line(entry: dict[str, Any], has_cosine: bool, all_faces: bool) -> str:
+    from uwlla.faces.quality import is_poor
+
     details = [f"score {entry['score']:.2f}"] if has_cosine else []
     if entry["label"] is None:
         details.append(f"a name needs {entry['threshold']:.2f}")
@@ -215,6 +217,8 @@ def _line(entry: dict[str, Any], has_cosine: bool, all_faces: bool) -> str:
         details.append(f"margin {100 * entry['margin']:.1f}%")
     if others := ", ".join(str(other["label"]) for other in entry["runners_up"]):
         details.append(f"{'nearest' if entry['label'] is None else 'then'} {others}")
+    if is_poor(entry.get("quality")):
+        details.append(f"a poor picture, of quality {entry['quality']:.2f}")
     if entry.get("restoration"):
         details.append(", ".join(entry["restoration"]))
     details += [entry[key] for key in ("drawing", "explanation") if key in entry]

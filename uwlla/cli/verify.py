@@ -35,7 +35,7 @@ def parser() -> argparse.ArgumentParser:
 
 def _line(found: "Verification") -> str:
     details = f"score {found.score:.2f}; a match needs {found.threshold:.2f}, for {100 * found.rate:g}% false matches"
-    return f"{'same' if found.same else 'different'}  ({details})"
+    return f"{'same' if found.same else 'too poor to tell' if found.too_poor else 'different'}  ({details})"
 
 
 @command

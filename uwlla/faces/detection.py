@@ -34,6 +34,15 @@ class Face(NamedTuple):
     def size(self) -> float:
         return float(abs(self.corners[1] - self.corners[0]) / np.sqrt(2))
 
+    @property
+    def turns(self) -> int:
+        """The quarter turns to the left after which it is most nearly upright."""
+        return round(np.angle(fitted(self.points).factor) / (np.pi / 2)) % 4
+
+    def grown(self, size: float) -> "Face":
+        """With a square box of that side."""
+        return self._replace(corners=self.corners.mean() + size * (1 + 1j) * np.array([-0.5, 0.5]))
+
     def moved(self, similarity: Similarity) -> "Face":
         return Face(similarity(self.corners), similarity(self.points), self.score)
 
@@ -84,24 +93,28 @@ def _distinct(faces: list[Face]) -> list[Face]:
     return kept
 
 
-def find_faces(photograph: Image.Image, tries_hard: bool = True) -> list[Face]:
+def find_faces(photograph: Image.Image, tries_hard: bool = True, every_turn: bool = False) -> list[Face]:
     """In a photograph of any size. The main face, which is large and central, is first.
 
-    ``tries_hard`` also finds a face that is turned by quarters or fills the picture.
+    ``tries_hard`` also finds a face that is turned by quarters or fills the picture. With ``every_turn`` the faces
+    need not all be turned alike.
     """
     longer = max(photograph.size)
     sides = [*[min(longer, FINE)] * (longer > 1.5 * USUAL), min(max(longer, 128), USUAL), *[COARSE] * (longer > 400)]
-    views = [_resized(photograph, side) for side in sides]
+    views = [longer_side(photograph, side) for side in sides]
 
     def search(turns: int) -> list[Face]:
         found = _search(photograph, views, turns)
         if tries_hard and _best(found) < WELL_SEEN:
             # A tight crop needs room round the face.
-            found = _distinct(found + _search(photograph, [_resized(views[-1], 96)], turns, border=32))
+            found = _distinct(found + _search(photograph, [longer_side(views[-1], 96)], turns, border=32))
         return found
 
     faces = upright = search(0)
-    if tries_hard and _best(upright) < SURELY_UPRIGHT:
+    if every_turn:
+        turned = [face._replace(score=face.score - TURN_COST) for turns in (1, 2, 3) for face in search(turns)]
+        faces = _distinct(upright + turned)
+    elif tries_hard and _best(upright) < SURELY_UPRIGHT:
         turned = max(map(search, (1, 2, 3)), key=_best)
         faces = turned if _best(turned) > _best(upright) + TURN_COST else upright
     least = min(CLEAR, _best(faces) - 0.1)
@@ -113,9 +126,16 @@ def _best(faces: list[Face]) -> float:
     return max((face.score for face in faces), default=0.0)
 
 
-def _resized(picture: Image.Image, longer: int) -> Image.Image:
+def longer_side(picture: Image.Image, longer: int) -> Image.Image:
     width, height = (max(1, round(side * longer / max(picture.size))) for side in picture.size)
     return picture.resize((width, height), Image.Resampling.BILINEAR, reducing_gap=2)
+
+
+def unturning(photograph: Image.Image, view: Image.Image, seen: Image.Image, turns: int) -> Similarity:
+    """To the photograph from ``seen``, which is its resized ``view`` with an even border and then turned."""
+    factor = 1j**turns * max(photograph.size) / max(view.size)
+    centres = [(complex(*picture.size) - 1 - 1j) / 2 for picture in (photograph, seen)]
+    return Similarity(factor, centres[0] - factor * centres[1])
 
 
 def _search(photograph: Image.Image, views: list[Image.Image], turns: int = 0, border: int = 0) -> list[Face]:
@@ -123,9 +143,7 @@ def _search(photograph: Image.Image, views: list[Image.Image], turns: int = 0, b
     faces = []
     for view in views:
         seen = ImageOps.expand(view, border).rotate(90 * turns, expand=True)
-        factor = 1j**turns * max(photograph.size) / max(view.size)
-        centres = [(complex(*picture.size) - 1 - 1j) / 2 for picture in (photograph, seen)]
-        faces += [face.moved(Similarity(factor, centres[0] - factor * centres[1])) for face in detect(seen)]
+        faces += [face.moved(unturning(photograph, view, seen, turns)) for face in detect(seen)]
     return _distinct([_looked_at_closely(photograph, face) for face in _distinct(faces)])
 
 

@@ -97,7 +97,7 @@ class Embedder:
 
     def embed(self, frames: Sequence[np.ndarray]) -> np.ndarray:
         """The mean embedding, of length 1, of some views of one face."""
-        return mean_direction([self.features(frame) for frame in frames])
+        return unit(unit(np.array([self.features(frame) for frame in frames])).sum(axis=0)).astype(np.float32)
 
     def embed_crop(self, crop: np.ndarray, points: np.ndarray) -> np.ndarray:
         """Of a grey crop with intensities from 0 to 1, in which the five points lie there."""
@@ -159,10 +159,6 @@ class Embedder:
 
 def unit(rows: np.ndarray) -> np.ndarray:
     return rows / np.maximum(np.linalg.norm(rows, axis=-1, keepdims=True), 1e-12)
-
-
-def mean_direction(features: Sequence[np.ndarray]) -> np.ndarray:
-    return unit(unit(np.array(features)).sum(axis=0)).astype(np.float32)
 
 
 def shared_points(mean: np.ndarray) -> np.ndarray:

@@ -1,8 +1,9 @@
 """Find the faces of a photograph that may be damaged, each in the version of it that shows the face best.
 
-A face that is plainly well seen is taken as it is. Otherwise each remedy makes a version of the photograph, and
+A face that is plainly well seen is taken as it is. Otherwise its points are steadied, each remedy makes a version of
+the photograph, and
 
-    quality = log(length of the face's embedding) + 4 (the detector's score) - 0.035 (the number of steps)
+    merit = log(length of the face's embedding) + 4 (the detector's score) - 0.035 (the number of steps)
 
 chooses among them. The choice never looks at a gallery, so a stranger gets one chance to match, as without it.
 """
@@ -15,17 +16,23 @@ import numpy as np
 from PIL import Image
 
 from uwlla.faces import remedies
+from uwlla.faces.consensus import agreed
 from uwlla.faces.detection import CLEAR, Face, find_faces
 from uwlla.faces.embedder import Embedder
 from uwlla.faces.framing import Similarity, fitted, framed
 
 SCORE_WEIGHT = 4.0
-# A face is well seen from this score on, or with SFace from the quality that this score and this length give...
+# A face is well seen from this score on, or with SFace from the merit that this score and this length give...
 GOOD_SCORE, GOOD_LENGTH = 0.9, 10.0
 # ...unless its pixels are noisier than this, or its levels need a larger gain.
 MOST_NOISE, MOST_GAIN = 4.0, 3.0
-# What each step of restoration must gain in quality.
-STEP_COST = 0.035
+# From this length on it is easy, and one look is enough.
+EASY_LENGTH = 11.5
+# What restoring at all must gain in merit, because the best of several versions leans high; and what each step must.
+RESTORING_COST, STEP_COST = 0.12, 0.035
+# What the detector's looks agree on less than this is no face, unless its embedding is as long as the first length.
+# A tight crop, which fills so much of its picture and leaves the detector little to go by, needs only the second.
+BELIEVED_SCORE, BELIEVED_LENGTHS, TIGHT = 0.7, (8.0, 5.0), 0.7
 # Only so many versions are embedded, and only those that promise nearly as much as the best.
 FINALISTS, NEAR_BEST = 3, 0.16
 # The remedies suit a face of this width. A window is so many faces wide.
@@ -57,17 +64,20 @@ class Shown(NamedTuple):
     frame: Image.Image
     features: np.ndarray
     """The network's output for that frame."""
+    is_easy: bool = False
+    first_features: np.ndarray | None = None
+    """The same for the frame of the detector's first look, if that is worth adding."""
 
     def framed(self, places: np.ndarray) -> Image.Image:
         return framed(self.version.picture, fitted(self.version.to_photograph.inverse()(self.face.points), places))
 
     @property
-    def quality(self) -> float:
+    def merit(self) -> float:
         return float(np.log(np.linalg.norm(self.features) + 1e-12)) + _promise(self.face, self.version)
 
 
 def _promise(face: Face, version: Version) -> float:
-    """The part of the quality that is known before the face is embedded."""
+    """The part of the merit that is known before the face is embedded."""
     return SCORE_WEIGHT * face.score - STEP_COST * len(version.steps)
 
 
@@ -81,42 +91,63 @@ class _Search:
     photograph: Image.Image
     embedder: Embedder
     _versions: dict[Region, list[Version]] = field(default_factory=dict)
+    _wholes: list[Region] = field(default_factory=list)
 
     def run(self, all_faces: bool, restore: bool) -> tuple[list[Shown], int]:
-        original = Version(self.photograph, Similarity(1, 0), (), find_faces(self.photograph))
+        original = Version(self.photograph, Similarity(1, 0), (), find_faces(self.photograph, every_turn=all_faces))
         wanted = slice(None if all_faces else 1)
-        plain = [self._shown(face, original) for face in original.faces[wanted]]
-        if not restore or min(self.photograph.size) < LEAST_SIDE:
-            return plain, len(original.faces)
-        faces, is_clear = original.faces, bool(plain) and plain[0].face.score >= CLEAR
-        is_quick = is_clear and not all_faces and max(self.photograph.size) > SMALL
-        if not (is_quick or (plain and self._is_well_seen(plain[0]))):
-            # Damage may have hidden the main face, or any other.
-            faces = self._searched(original.faces, all_faces) or original.faces
-        found = []
-        for face in faces[wanted]:
-            as_is = next((shown for shown in plain if shown.face.is_at(face)), None)
-            found.append(as_is if as_is and self._is_well_seen(as_is) else self._best(face, as_is))
-        return [shown for shown in found if shown], len(faces)
+        first_looks = [self._shown(face, original) for face in original.faces[wanted]]
+        found = plain = [self._settled(shown) for shown in first_looks]
+        faces = original.faces
+        if restore and min(self.photograph.size) >= LEAST_SIDE:
+            is_quick = bool(plain) and faces[0].score >= CLEAR and not all_faces and max(self.photograph.size) > SMALL
+            if not (is_quick or (plain and self._is_well_seen(plain[0]))):
+                # Damage may have hidden the main face, or any other.
+                faces = self._searched(faces, all_faces) or faces
+            seen = ((face, next((own for own in plain if own.face.is_at(face)), None)) for face in faces[wanted])
+            found = [best for face, as_is in seen if (best := self._best(face, as_is))]
+        believed = [shown for shown in found if self._is_believed(shown)]
+        return believed, len(believed) if all_faces else len(faces)
 
     def _shown(self, face: Face, version: Version) -> Shown:
         frame = framed(version.picture, fitted(version.to_photograph.inverse()(face.points)))
         return Shown(face, version, frame, self.embedder.features(np.asarray(frame)))
 
-    def _is_well_seen(self, shown: Shown) -> bool:
-        if self.embedder.model is None:
-            is_good = shown.quality >= np.log(GOOD_LENGTH) + SCORE_WEIGHT * GOOD_SCORE
-        else:
+    def _steadied(self, face: Face, version: Version) -> Shown:
+        """One look often takes a masked face for one that is upside down, so it is also tried upright."""
+        own = face.moved(version.to_photograph.inverse())
+        best = max((agreed(version.picture, own, turns) for turns in sorted({0, own.turns})), key=lambda one: one.score)
+        return self._shown(best.moved(version.to_photograph), version)
+
+    def _settled(self, first: Shown) -> Shown:
+        if self._reaches(first, EASY_LENGTH) and self._is_well_seen(first):
+            return first._replace(is_easy=True)
+        steadied = self._steadied(first.face, first.version)
+        return steadied._replace(first_features=first.features if first.face.turns == steadied.face.turns else None)
+
+    def _reaches(self, shown: Shown, length: float) -> bool:
+        if self.embedder.model is not None:
             # The usual length of another network's embeddings is not known.
-            is_good = shown.face.score >= GOOD_SCORE
+            return shown.face.score >= GOOD_SCORE
+        return bool(shown.merit >= np.log(length) + SCORE_WEIGHT * GOOD_SCORE)
+
+    def _is_well_seen(self, shown: Shown) -> bool:
+        if shown.is_easy or not self._reaches(shown, GOOD_LENGTH):
+            return shown.is_easy
         middle = _planes(shown.frame)[:, 24:104, 16:96]
-        return is_good and remedies.noise_level(middle) < MOST_NOISE and remedies.level_gain(middle)[1] < MOST_GAIN
+        return remedies.noise_level(middle) < MOST_NOISE and remedies.level_gain(middle)[1] < MOST_GAIN
+
+    def _is_believed(self, shown: Shown) -> bool:
+        is_tight = shown.face.size > TIGHT * min(self.photograph.size)
+        is_long = self.embedder.model is None and np.linalg.norm(shown.features) >= BELIEVED_LENGTHS[is_tight]
+        return bool(shown.face.score >= BELIEVED_SCORE or is_long)
 
     def _searched(self, known: list[Face], all_faces: bool) -> list[Face]:
         """The clear faces of any version of the whole photograph, with the main one first."""
         longer, faces = max(self.photograph.size), [face for face in known if face.score >= CLEAR]
         for side in [longer] if longer <= SMALL else SEARCH_SIDES:
-            versions = self._versions_of(((0, 0, *self.photograph.size), max(1.0, longer / side)))
+            self._wholes.append(((0, 0, *self.photograph.size), max(1.0, longer / side)))
+            versions = self._versions_of(self._wholes[-1])
             # A filter can make something like a face of anything, so a doubtful one does not count.
             faces += [face for version in versions for face in version.faces if face.score >= CLEAR]
             if faces and not all_faces:
@@ -125,25 +156,26 @@ class _Search:
         for face in sorted(faces, key=lambda face: -face.score):
             if not any(map(face.is_at, distinct)) and face.score >= max(own.score for own in faces) - 0.1:
                 distinct.append(face)
+        # Restoring only adds to a group.
+        distinct += [face for face in known if all_faces and not any(map(face.is_at, distinct))]
         return sorted(distinct, key=lambda face: -face.prominence(self.photograph.size))
 
     def _best(self, face: Face, as_is: Shown | None) -> Shown | None:
-        for regions in ([self._window(face)], list(self._versions)):
+        if as_is and self._is_well_seen(as_is):
+            return as_is
+        for regions in ([self._window(face)], self._wholes):
             versions = [version for region in regions for version in self._versions_of(region) if version.steps]
             if seen := [(own, version) for version in versions for own in version.faces if own.is_at(face)]:
                 break
         seen.sort(key=lambda pair: -_promise(*pair))
         finalists = [pair for pair in seen[:FINALISTS] if _promise(*pair) > _promise(*seen[0]) - NEAR_BEST]
-        choices = [*([as_is] if as_is else []), *(self._shown(*pair) for pair in finalists)]
-        return max(choices, key=lambda shown: shown.quality, default=None)
+        best = max((self._steadied(*pair) for pair in finalists), key=lambda shown: shown.merit, default=None)
+        return best if best and (as_is is None or best.merit > as_is.merit + RESTORING_COST) else as_is
 
     def _window(self, face: Face) -> Region:
         if max(self.photograph.size) <= SMALL and face.size < 1.5 * FACE_WIDTH:
             return (0, 0, *self.photograph.size), 1.0
-        reach = max(WINDOW * face.size, 2 * LEAST_SIDE) / 2 * (1 + 1j)
-        left, top, right, bottom = face._replace(corners=face.corners.mean() + np.array([-reach, reach])).box(
-            self.photograph.size
-        )
+        left, top, right, bottom = face.grown(max(WINDOW * face.size, 2 * LEAST_SIDE)).box(self.photograph.size)
         return (left, top, right, bottom), face.size / FACE_WIDTH if face.size > 1.5 * FACE_WIDTH else 1.0
 
     def _versions_of(self, region: Region) -> list[Version]:

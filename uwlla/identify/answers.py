@@ -19,6 +19,7 @@ class Ranked(TypedDict):
 class _Optional(TypedDict, total=False):
     box: list[int]
     threshold: float
+    quality: float
     refused: str
     restoration: list[str]
 
@@ -86,6 +87,11 @@ class Answer:
         """What was done to the photograph before the face was found, such as "noise smoothed"."""
         return self.face.restoration
 
+    @property
+    def quality(self) -> float | None:
+        """How much the face shows of who it is, from 0 to 1. Only photographs that SFace sees have one."""
+        return self.face.quality
+
     def summary(self, n_runners_up: int = 2) -> Summary:
         """Give the answer as ``uwlla-identify --json`` prints it.
 
@@ -98,7 +104,7 @@ class Answer:
         -------
         dict
             ``probe``, ``label``, ``error``, ``margin``, ``runners_up`` and ``score``; and where they apply ``box``,
-            ``restoration``, ``threshold`` and ``refused``.
+            ``restoration``, ``quality``, ``threshold`` and ``refused``.
         """
         order = np.argsort(self.errors, kind="stable")[: max(2, n_runners_up + 1)]
         ranked = [Ranked(label=self.classes[c].item(), error=float(self.errors[c])) for c in order]
@@ -115,6 +121,8 @@ class Answer:
         )
         if self.box is not None:
             entry["box"], entry["restoration"] = self.box, list(self.restoration)
+        if self.quality is not None:
+            entry["quality"] = self.quality
         if self.threshold is not None:
             entry["threshold"] = self.threshold
         if self.refused is not None:

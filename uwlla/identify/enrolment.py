@@ -2,7 +2,6 @@
 
 import logging
 import warnings
-from collections import Counter
 from collections.abc import Sequence
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass, field, replace
@@ -13,6 +12,7 @@ import numpy as np
 
 from uwlla.errors import DataWarning, InputError
 from uwlla.faces.embedder import shared_points
+from uwlla.faces.quality import is_poor
 from uwlla.files.images import IMAGE_SUFFIXES, Depth, commonest, is_image, resize_stack, shrunk
 from uwlla.files.sources import open_files, some_of
 from uwlla.files.text import TEXT_SUFFIXES
@@ -28,8 +28,6 @@ from uwlla.own.reading import holds_arrays, places_of, read_own
 from uwlla.progress import progress
 from uwlla.threads import thread_count
 
-# With more pictures of a person, their mirror images add nothing but time.
-FEW = 2
 PROBES_FOR_UP = 200
 SHORT_FILE = 4096
 
@@ -123,8 +121,7 @@ def resemblance(images: np.ndarray, others: list[np.ndarray]) -> float:
 
 def enrol(pictures: Sequence[Picture], labels: Sequence[Label], extractor: FaceExtractor) -> People:
     """The main face of each picture. Whatever gives none is named."""
-    counts = Counter(labels)
-    seen = extractor.extract(pictures, views=[2 if counts[label] <= FEW else 1 for label in labels])
+    seen = extractor.extract(pictures)
     faces = [own[0] for own in progress(seen, "enrolling", total=len(pictures), unit="picture")]
     if all(face.refusal for face in faces):
         if unread := next((face.refusal for face in faces if face.n_faces), None):
@@ -139,9 +136,8 @@ def enrol(pictures: Sequence[Picture], labels: Sequence[Label], extractor: FaceE
     warn_of_shared_pictures((face.crop.tobytes() for face in faces), kept, sources)
     embeddings = np.array([[] if face.embedding is None else face.embedding for face in faces])
     crops, model = np.array([face.crop for face in faces]), extractor.model_identity() if embeddings.size else ""
-    return People(
-        label_array(kept), crops, extractor.finder, embeddings, np.array(sources), model, extractor.crop_points()
-    )
+    people = People(label_array(kept), crops, extractor.finder, embeddings, np.array(sources), model)
+    return replace(people, points=extractor.crop_points(), lengths=np.array([face.length for face in faces]))
 
 
 def _warn_of_odd_pictures(faces: list[DetectedFace]) -> None:
@@ -149,6 +145,9 @@ def _warn_of_odd_pictures(faces: list[DetectedFace]) -> None:
         "show no face, and are left out": [face.picture.name for face in faces if not face.n_faces],
         "cannot be read, and are left out": [str(face.refusal) for face in faces if face.refusal and face.n_faces],
         "show several faces, and the main one is taken": [face.picture.name for face in faces if face.n_faces > 1],
+        "are poor, and may need clearer ones to name their people": [
+            face.picture.name for face in faces if is_poor(face.quality)
+        ],
     }.items():
         if names:
             message = f"{len(names)} of {len(faces)} photographs {what}: {some_of(names, 3)}"

@@ -4,7 +4,6 @@ import warnings
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import partial
-from itertools import repeat
 from typing import Literal
 
 import numpy as np
@@ -14,8 +13,9 @@ from uwlla.errors import DataWarning, InputError
 from uwlla.faces.dlib import models
 from uwlla.faces.dlib.embedding import embed_photograph
 from uwlla.faces.dlib.finding import find_face
-from uwlla.faces.embedder import Embedder, mean_direction
+from uwlla.faces.embedder import Embedder, unit
 from uwlla.faces.framing import SIDE, TEMPLATE
+from uwlla.faces.quality import is_measured, quality
 from uwlla.faces.restoration import Shown, best_faces
 from uwlla.faces.warping import warped
 from uwlla.files.checksums import checksum
@@ -31,10 +31,8 @@ CROP_SIZE = (56, 56)
 # A probe looks unaligned if its shape differs from the gallery's by this factor, or a face fills less of its width.
 ODD_SHAPE, SMALL_FACE = 1.3, 0.55
 LEAST_PHOTOGRAPH = 200
-# Points that are guessed under a mask frame the face too tightly, so a probe is also seen from further away.
-WIDE = TEMPLATE[:2].mean() + 0.92 * (TEMPLATE - TEMPLATE[:2].mean())
-# The views of a face, in order: as it is, mirrored, and both from further away.
-ALL_VIEWS = 4
+# The points of a hard face are unsure, so it is also seen from further away and from nearer.
+ZOOMED = [TEMPLATE[:2].mean() + zoom * (TEMPLATE - TEMPLATE[:2].mean()) for zoom in (0.92, 1.1)]
 
 
 @dataclass(frozen=True)
@@ -53,6 +51,10 @@ class DetectedFace:
     """What was done to the photograph."""
     restored: np.ndarray | None = None
     """The face in colour after that, if anything was done."""
+    length: float = np.nan
+    """Of the network's output, before it was scaled to 1."""
+    quality: float | None = None
+    """From 0 to 1. Only SFace's photographs have one."""
 
 
 @dataclass
@@ -82,12 +84,10 @@ class FaceExtractor:
         height, width = self.size
         return ((TEMPLATE.real + 0.5) * width + 1j * (TEMPLATE.imag + 0.5) * height) / SIDE - (0.5 + 0.5j)
 
-    def extract(
-        self, pictures: Iterable[Picture], all_faces: bool = False, views: Iterable[int] | None = None
-    ) -> Iterator[list[DetectedFace]]:
-        """For each picture in turn, in bounded memory. ``views`` says how many the network gets of each."""
+    def extract(self, pictures: Iterable[Picture], all_faces: bool = False) -> Iterator[list[DetectedFace]]:
+        """For each picture in turn, in bounded memory."""
         # This thread decodes, because neither a tar archive nor the filters of warnings can be shared.
-        loaded = ((own, self._load(own), count) for own, count in zip(pictures, views or repeat(ALL_VIEWS)))
+        loaded = ((own, self._load(own)) for own in pictures)
         return map_chunks(partial(self._faces_in, all_faces=all_faces), loaded, thread_count(self.n_jobs))
 
     def _load(self, picture: Picture) -> Image.Image | InputError:
@@ -101,35 +101,39 @@ class FaceExtractor:
             warnings.warn(f"{picture.name} {advice}", DataWarning, stacklevel=2)
         return image
 
-    def _faces_in(self, loaded: tuple[Picture, Image.Image | InputError, int], all_faces: bool) -> list[DetectedFace]:
-        picture, image, views = loaded
+    def _faces_in(self, loaded: tuple[Picture, Image.Image | InputError], all_faces: bool) -> list[DetectedFace]:
+        picture, image = loaded
         if isinstance(image, InputError):
             return [DetectedFace(picture, refusal=image)]
         if self.finder == "none":
             return [DetectedFace(picture, resized(image.convert("L"), self.size))]
         if self.finder == "networks":
-            found = self._by_networks(picture, image, views, all_faces)
+            found = self._by_networks(picture, image, all_faces)
         else:
             found = self._by_dlib(picture, image)
         mend = "give a picture in which it is larger, upright and less covered"
         refusal = InputError(f"no face was found in {picture.name}: {mend}")
         return found or [DetectedFace(picture, n_faces=0, refusal=refusal)]
 
-    def _by_networks(self, picture: Picture, image: Image.Image, views: int, all_faces: bool) -> list[DetectedFace]:
+    def _by_networks(self, picture: Picture, image: Image.Image, all_faces: bool) -> list[DetectedFace]:
         embedder = self.embedder or Embedder()
         faces, n_faces = best_faces(image, embedder, all_faces, self.restore)
-        return [
-            DetectedFace(
+        found, has_quality = [], is_measured(embedder.identity())
+        for shown in faces:
+            embedding, length = _embedding(shown, embedder), float(np.linalg.norm(shown.features))
+            face = DetectedFace(
                 picture,
                 resized(shown.frame.convert("L"), self.size),
-                _embedding(shown, embedder, views),
+                embedding,
                 shown.face.box(image.size),
                 n_faces,
                 restoration=shown.version.steps,
                 restored=np.asarray(shown.frame) if shown.version.steps else None,
+                length=length,
+                quality=float(quality(embedding, length)) if has_quality else None,
             )
-            for shown in faces
-        ]
+            found.append(face)
+        return found
 
     def _by_dlib(self, picture: Picture, image: Image.Image) -> list[DetectedFace]:
         grey = image.convert("L")
@@ -150,9 +154,9 @@ class FaceExtractor:
         return bool(n_faces and np.ptp(landmarks[:, 0]) < SMALL_FACE * picture.width)
 
 
-def _embedding(shown: Shown, embedder: Embedder, n_views: int) -> np.ndarray:
-    frames = [shown.frame, shown.framed(WIDE)] if n_views == ALL_VIEWS else [shown.frame]
-    steps = (1, -1) if embedder.mirror else (1,)
-    views = [np.asarray(frame)[:, ::step] for frame in frames for step in steps]
-    # The first view was embedded to judge the face.
-    return mean_direction([shown.features, *map(embedder.features, views[1:n_views])])
+def _embedding(shown: Shown, embedder: Embedder) -> np.ndarray:
+    """The views count by their lengths, which are larger where the frame fits."""
+    views = [np.asarray(shown.framed(places)) for places in ([] if shown.is_easy else ZOOMED)]
+    features = [embedder.features(view[:, ::-1] if embedder.mirror else view) for view in views]
+    features += [own for own in (shown.features, shown.first_features) if own is not None]
+    return unit(np.sum(features, axis=0)).astype(np.float32)

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Protocol, cast
 import numpy as np
 
 from uwlla.faces.embedder import CosineScorer, Embedder
+from uwlla.faces.quality import is_measured, is_poor, quality, raised
 from uwlla.identify.answers import Answer
 from uwlla.identify.choices import is_hybrid
 from uwlla.identify.explanation import Tile, explanation_tiles
@@ -52,6 +53,7 @@ class CosineMatcher:
         self.people, self.embedder = people, embedder
         self.classes, self.class_index = np.unique(people.labels, return_inverse=True)
         self.scorer = CosineScorer(people.embeddings, self.class_index, embedder.nearest)
+        self.qualities = _qualities(people, self.scorer)
 
     @cached_property
     def impostors(self) -> Impostors:
@@ -62,10 +64,9 @@ class CosineMatcher:
             embedding = self._embedding(face)
             cosines = self.scorer(embedding[None])[0].astype(float)
             best = int(cosines.argmax())
-            score, least = (
-                float(cosines[best]),
-                None if rate is None else float(self.impostors.threshold(cosines, rate)),
-            )
+            score, least = float(cosines[best]), None
+            if rate is not None:
+                least = float(raised(self.impostors.threshold(cosines, rate), face.quality, self.qualities[best]))
             label = self.classes[best].item() if least is None or score >= least else None
             own = np.flatnonzero(self.class_index == best)
             tiles = _tiles(face, self.people.images[own[(self.people.embeddings[own] @ embedding).argmax()]])
@@ -117,6 +118,7 @@ class HybridMatcher:
 
     def __init__(self, people: People, model: Hybrid) -> None:
         self.model = model.fit_embedded(people.images, people.labels, people.embeddings, np.asarray(people.points))
+        self.qualities = _qualities(people, self.model.scorer_)
 
     @cached_property
     def impostors(self) -> Impostors:
@@ -140,11 +142,20 @@ class HybridMatcher:
             cosines = max([plain, repaired] if is_credible else [plain], key=lambda own: own[best] - own.mean())
             score, least, label = float(cosines[best]), None, classes[best].item()
             if rate is not None:
-                least = float(self.impostors.threshold(cosines, rate / 3))
-                label = label if score >= least or chance < rate / 3 else None
+                qualities = face.quality, self.qualities[best]
+                least = float(raised(self.impostors.threshold(cosines, rate / 3), *qualities))
+                label = label if score >= least or (chance < rate / 3 and not is_poor(*qualities)) else None
             tiles = explanation_tiles(face.crop, solution, index).copy
             evidence = {"Mixture": mixture, "Network": plain, "Network, repaired": repaired, "Fused": -errors}
             yield Answer(face, label, score, least, classes, errors, tiles, evidence)
+
+
+def _qualities(people: People, scorer: CosineScorer) -> list[float | None]:
+    """Of each person. The mean of their embeddings brings out a spoiling that their pictures share."""
+    if people.finder != "networks" or not is_measured(people.model):
+        return [None] * len(scorer.means)
+    person = np.unique(people.labels, return_inverse=True)[1]
+    return quality(scorer.means, np.bincount(person, people.known_lengths()) / np.bincount(person)).tolist()
 
 
 def _tiles(face: DetectedFace, nearest: np.ndarray) -> list[Tile]:

@@ -35,6 +35,8 @@ class People:
     """The five points that crops share, as x + iy."""
     method: str = ""
     """What `uwlla-identify` takes if none is named."""
+    lengths: np.ndarray | None = None
+    """Of the network's outputs for photographs, before they were scaled to 1. Older files have none."""
 
     @classmethod
     def nobody(cls, finder: str, size: tuple[int, int]) -> "People":
@@ -43,6 +45,10 @@ class People:
 
     def __len__(self) -> int:
         return len(self.labels)
+
+    def known_lengths(self) -> np.ndarray:
+        """NaN where there is none."""
+        return np.full(len(self), np.nan) if self.lengths is None else self.lengths
 
     def row_keys(self) -> list[Key]:
         digests = (hashlib.sha1(image.tobytes(), usedforsecurity=False).digest() for image in self.images)
@@ -59,8 +65,8 @@ class People:
         return exact if exact.any() else among & np.array([whole[-len(parts) :] == parts for whole in own], bool)
 
     def rows(self, chosen: np.ndarray) -> "People":
-        arrays = self.labels[chosen], self.images[chosen], self.embeddings[chosen], self.sources[chosen]
-        return replace(self, labels=arrays[0], images=arrays[1], embeddings=arrays[2], sources=arrays[3])
+        arrays = {name: getattr(self, name)[chosen] for name in ("labels", "images", "embeddings", "sources")}
+        return replace(self, **arrays, lengths=self.known_lengths()[chosen])
 
     def joined(self, other: "People") -> "People":
         """A picture that is already here under the same label is not taken twice."""
@@ -74,6 +80,7 @@ class People:
             images=np.concatenate([self.images, other.images]),
             embeddings=np.concatenate([self.embeddings, other.embeddings]),
             sources=_distinct([*self.sources.tolist(), *other.sources.tolist()]),
+            lengths=np.concatenate([self.known_lengths(), other.known_lengths()]),
         )
 
 

@@ -76,9 +76,10 @@ def load(path: Path) -> People:
             numbered = [f"picture {row + 1}" for row in range(len(labels))]
             sources = saved["sources"] if "sources" in saved else np.array(numbered, str)
             finder, model, method = (str(saved[key]) for key in ("finder", "model", "method"))
-            people = People(labels, images, finder, embeddings, sources, model, saved.get("points"), method)
-        arrays = labels, images, embeddings, sources
-        if [array.ndim for array in arrays] != [1, 3, 2, 1] or len(set(map(len, arrays))) > 1:
+            points, lengths = saved.get("points"), saved.get("lengths")
+            people = People(labels, images, finder, embeddings, sources, model, points, method, lengths)
+        arrays = labels, images, embeddings, sources, people.known_lengths()
+        if [array.ndim for array in arrays] != [1, 3, 2, 1, 1] or len(set(map(len, arrays))) > 1:
             raise ValueError("its arrays do not match")
     except (InputError, MemoryError):
         raise

@@ -15,6 +15,7 @@ import numpy as np
 from uwlla.checks import check_number
 from uwlla.errors import DataWarning, InputError
 from uwlla.faces.embedder import Embedder
+from uwlla.faces.quality import is_poor, raised
 from uwlla.files.images import Depth
 from uwlla.identify.choices import extractor_for
 from uwlla.identify.extraction import DetectedFace, FaceExtractor
@@ -41,11 +42,15 @@ class Verification:
     score : float
         The cosine between the two faces.
     threshold : float
-        The cosine that the share ``rate`` of pairs of different people reach.
+        The cosine that the share ``rate`` of pairs of different people reach. It is higher for poor pictures.
     rate : float
         The stated rate of false matches.
     restoration : (tuple of str, tuple of str)
         What was done to each photograph.
+    quality : (float, float)
+        How much each face shows of who it is, from 0 to 1. None with another network than SFace.
+    too_poor : bool
+        Whether they do not match and both are poor, so that they may be one person all the same.
     """
 
     same: bool
@@ -53,6 +58,8 @@ class Verification:
     threshold: float
     rate: float
     restoration: tuple[tuple[str, ...], tuple[str, ...]]
+    quality: tuple[float | None, float | None] = (None, None)
+    too_poor: bool = False
 
     def __bool__(self) -> bool:
         return self.same
@@ -74,7 +81,7 @@ def verify(
         A path, bytes, a binary stream, a Pillow image or an array.
     rate : float, default=0.001
         The share of pairs of different people that may be called the same. It holds for SFace on assorted
-        photographs. Faces that share a camera and a room, or both wear masks, match more often.
+        photographs. Faces that share a camera and a room match more often.
     method : Network, default=None
         None is SFace.
     restore : bool, default=True
@@ -130,5 +137,10 @@ def _main_face(faces: list[DetectedFace]) -> DetectedFace:
 def _compared(first: DetectedFace, second: DetectedFace, rate: float) -> Verification | InputError:
     if refusal := first.refusal or second.refusal:
         return refusal
-    score, threshold = float(np.asarray(first.embedding) @ np.asarray(second.embedding)), pair_threshold(rate)
-    return Verification(score >= threshold, score, threshold, rate, (first.restoration, second.restoration))
+    score, qualities = (
+        float(np.asarray(first.embedding) @ np.asarray(second.embedding)),
+        (first.quality, second.quality),
+    )
+    threshold, restoration = float(raised(pair_threshold(rate), *qualities)), (first.restoration, second.restoration)
+    same = score >= threshold
+    return Verification(same, score, threshold, rate, restoration, qualities, not same and is_poor(*qualities))

@@ -1,0 +1,49 @@
+"""Steadier points for a hard face: the median of what the detector says at several sizes, borders and mirror images.
+
+One look at a masked face, a profile or a tight crop often puts the points far too wide. A look costs a twentieth of an
+embedding, and the looks err in different ways. What is no face seldom passes for one in all of them.
+"""
+
+from collections.abc import Iterator
+from itertools import product
+
+import numpy as np
+from PIL import Image, ImageOps
+
+from uwlla.faces.detection import Face, detect, longer_side, unturning
+from uwlla.faces.framing import Similarity
+
+# The part that is looked at is so many faces wide, and is resized to each of these longer sides.
+WINDOW, SIDES = 1.6, (64, 96, 144)
+BORDERS, GREY = (0, 0.25), (128, 128, 128)
+LEAST_SCORE = 0.2
+# A point may lie so far outside the window, as a share of the face's size.
+SLACK = 0.03
+MIRRORED = [1, 0, 2, 4, 3]
+
+
+def agreed(picture: Image.Image, face: Face, turns: int) -> Face:
+    """That face, upright after so many quarter turns to the left. Its score is the looks' mean, with 0 for a miss."""
+    left, top, right, bottom = box = face.grown(WINDOW * face.size).box(picture.size)
+    if min(right - left, bottom - top) < 2:
+        return face._replace(score=0.0)
+    to_picture, looks = Similarity(1, complex(left, top)), []
+    for faces in _looks(picture.crop(box), turns):
+        looks.append(next((own for own in (own.moved(to_picture) for own in faces) if own.is_at(face)), None))
+    found = [own for own in looks if own]
+    low, high = np.array([[left, top], [right, bottom]]) + SLACK * face.size * np.array([[-1], [1]])
+    points = [np.stack([own.points.real, own.points.imag], axis=1) for own in found]
+    inside = [own for own in points if ((low < own) & (own < high)).all()]
+    median = np.median(inside, axis=0) @ [1, 1j] if inside else face.points
+    return Face(face.corners, median, sum(own.score for own in found) / len(looks))
+
+
+def _looks(window: Image.Image, turns: int) -> Iterator[list[Face]]:
+    for side, border in product(SIDES, BORDERS):
+        view = longer_side(window, side)
+        seen = ImageOps.expand(view, round(border * side), GREY).rotate(90 * turns, expand=True)
+        back = unturning(window, view, seen, turns)
+        yield [face.moved(back) for face in detect(seen, LEAST_SCORE)]
+        flipped = detect(ImageOps.mirror(seen), LEAST_SCORE)
+        edge = seen.width - 1
+        yield [Face(edge - c.conj(), edge - p.conj()[MIRRORED], score).moved(back) for c, p, score in flipped]
