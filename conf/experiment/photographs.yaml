@@ -7,17 +7,17 @@ notes: ["LFW's gallery has three clean pictures of each of 158 people, and MFR2'
 conditions:
   - {label: "Clean: LFW", dataset: photographs, corruption: none, settings: {dataset.damage: none}}
   - {label: "Real masks: MFR2", dataset: photographs, corruption: none, settings: {dataset.source: mfr2}}
-  - {label: "Shaped on: 20% of the pixels replaced", dataset: photographs, corruption: none, settings: {dataset.damage: pixels_20}}
-  - {label: "Shaped on: 40% of the pixels replaced", dataset: photographs, corruption: none, settings: {dataset.damage: pixels_40}}
-  - {label: "Shaped on: Gaussian noise, σ = 40", dataset: photographs, corruption: none, settings: {dataset.damage: gaussian_noise}}
-  - {label: "Shaped on: dark", dataset: photographs, corruption: none, settings: {dataset.damage: dark}}
-  - {label: "Shaped on: blur", dataset: photographs, corruption: none, settings: {dataset.damage: blur}}
-  - {label: "Shaped on: motion blur", dataset: photographs, corruption: none, settings: {dataset.damage: motion_blur}}
-  - {label: "Shaped on: JPEG at quality 4", dataset: photographs, corruption: none, settings: {dataset.damage: jpeg}}
-  - {label: "Shaped on: 30% block", dataset: photographs, corruption: none, settings: {dataset.damage: block}}
-  - {label: "Shaped on: 30% block and noise", dataset: photographs, corruption: none, settings: {dataset.damage: block_and_noise}}
-  - {label: "Shaped on: a fence", dataset: photographs, corruption: none, settings: {dataset.damage: fence}}
-  - {label: "Shaped on: text", dataset: photographs, corruption: none, settings: {dataset.damage: text}}
+  - {label: "Developed on: 20% of the pixels replaced", dataset: photographs, corruption: none, settings: {dataset.damage: pixels_20}}
+  - {label: "Developed on: 40% of the pixels replaced", dataset: photographs, corruption: none, settings: {dataset.damage: pixels_40}}
+  - {label: "Developed on: Gaussian noise, σ = 40", dataset: photographs, corruption: none, settings: {dataset.damage: gaussian_noise}}
+  - {label: "Developed on: dark", dataset: photographs, corruption: none, settings: {dataset.damage: dark}}
+  - {label: "Developed on: blur", dataset: photographs, corruption: none, settings: {dataset.damage: blur}}
+  - {label: "Developed on: motion blur", dataset: photographs, corruption: none, settings: {dataset.damage: motion_blur}}
+  - {label: "Developed on: JPEG at quality 4", dataset: photographs, corruption: none, settings: {dataset.damage: jpeg}}
+  - {label: "Developed on: 30% block", dataset: photographs, corruption: none, settings: {dataset.damage: block}}
+  - {label: "Developed on: 30% block and noise", dataset: photographs, corruption: none, settings: {dataset.damage: block_and_noise}}
+  - {label: "Developed on: a fence", dataset: photographs, corruption: none, settings: {dataset.damage: fence}}
+  - {label: "Developed on: text", dataset: photographs, corruption: none, settings: {dataset.damage: text}}
   - {label: "Kept aside: rain", dataset: photographs, corruption: none, settings: {dataset.damage: rain}}
   - {label: "Kept aside: confetti", dataset: photographs, corruption: none, settings: {dataset.damage: confetti}}
   - {label: "Kept aside: lost blocks", dataset: photographs, corruption: none, settings: {dataset.damage: lost_blocks}}

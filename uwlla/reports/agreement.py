@@ -25,7 +25,7 @@ def agreement_table(all_results: Sequence[Results]) -> Table | None:
         hq = [point for point in compared if point.method.startswith("hq_")]
         seen = [p for p in hq if (p.cell.dataset, p.cell.session, p.cell.corruption) in INFERRED_FROM]
         parts = {
-            "The seven sourced": [point for point in compared if "†" not in method_label(point.cell)],
+            "The seven verified": [point for point in compared if "†" not in method_label(point.cell)],
             "of these, UWLLA": [point for point in compared if point.method == "uwlla"],
             "of these, HQ where γ was inferred": seen,
             "of these, HQ elsewhere": [point for point in hq if all(point is not own for own in seen)],

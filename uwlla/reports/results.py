@@ -190,7 +190,7 @@ class Results:
         if any(point.cell.variant == "warped" and point.cell.dataset.startswith("lfw") for point in self.points):
             notes.append(WARPED)
         if faceless := max((r["predictions"].count(None) for point in self.points for r in point.records), default=0):
-            notes.append(f"A probe with no face or no answer counts as wrong. No cell has more than {faceless}.")
+            notes.append(f"A probe with no face or no answer counts as wrong. The most in one result is {faceless}.")
         if differences := {difference for point in self.points for difference in point.differences}:
             notes.append(f"The data differs from the paper's: {'; '.join(sorted(differences))}.")
         return notes + self._stored_note() + footnotes(list(self.methods.values()))
