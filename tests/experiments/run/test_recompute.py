@@ -44,8 +44,14 @@ def test_changed_code_fails_and_names_the_cell(call, own, monkeypatch):
 
 def test_only_a_near_tie_is_forgiven():
     errors = np.array([1.0, 1.01, 1.2, 2.0, 2.1, 2.2, 2.3])
-    assert recompute._is_near_tie(errors, 1) and not recompute._is_near_tie(errors, 2)
-    assert not recompute._is_near_tie(np.ones(5), 1)
+    assert recompute.is_near_tie(errors, errors, 1) and not recompute.is_near_tie(errors, errors, 2)
+    assert not recompute.is_near_tie(np.ones(5), np.ones(5), 1)
+
+
+def test_a_tie_is_wider_only_where_rounding_alone_reorders_the_classes():
+    errors = np.arange(5.0)
+    assert recompute.is_near_tie(errors, errors[[1, 0, 2, 3, 4]], 2)
+    assert not recompute.is_near_tie(errors, errors + 1e-4 * errors[::-1], 2)
 
 
 def test_with_no_data_it_vouches_for_nothing(call, monkeypatch):

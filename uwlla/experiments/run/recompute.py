@@ -4,12 +4,14 @@ import warnings
 from collections import defaultdict
 from collections.abc import Iterator
 from concurrent.futures import as_completed
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from joblib.externals.loky import ProcessPoolExecutor
 
 from uwlla.errors import DataWarning, MissingDataError, MissingExtraError
+from uwlla.experiments.evaluation import Evaluation
+from uwlla.experiments.plan.cell import Cell
 from uwlla.experiments.records import Record, correct_in
 from uwlla.experiments.run.execution import answer
 from uwlla.experiments.run.worker import reason_of
@@ -20,6 +22,8 @@ MOST_WORKERS = 4
 # Another batch or processor rounds differently, and the solvers magnify that. So the stored class may have fallen
 # behind today's best by this share of the way to the median class.
 NEAR_TIE = 0.05
+# Or by so many times what rounding does to today's errors: once for each of the two runs.
+ROUNDINGS = 2
 
 
 @dataclass
@@ -50,12 +54,15 @@ def sample(store: Store) -> list[Record]:
 
 def recompute(records: list[Record], n_probes: int) -> Iterator[Comparison]:
     """In the order in which they finish."""
-    pool = ProcessPoolExecutor(min(MOST_WORKERS, thread_count(-1)), env=ONE_THREAD)
+    pool = ProcessPoolExecutor(min(MOST_WORKERS, thread_count(-1)), env=ONE_THREAD | {"TQDM_DISABLE": "1"})
+    # The pool replaces a worker whose memory has grown, as loading a data set makes it do.
+    warnings.filterwarnings("ignore", "A worker stopped while some jobs")
+    futures = [pool.submit(compare, record, n_probes) for record in records]
     try:
-        for done in as_completed([pool.submit(compare, record, n_probes) for record in records]):
+        for done in as_completed(futures):
             yield done.result()
     finally:
-        pool.shutdown(kill_workers=True)
+        pool.shutdown(kill_workers=not all(future.done() for future in futures))
 
 
 def compare(record: Record, n_probes: int) -> Comparison:
@@ -67,6 +74,8 @@ def compare(record: Record, n_probes: int) -> Comparison:
             if list(problem.differences) != record["data_differences"]:
                 return Comparison(record, left_out=f"the data here differs: {'; '.join(problem.differences)}")
             result = answer(cell, problem.probes[rows], threads=1)[1]
+            is_same = result.predictions.tolist() == [record["predictions"][row] for row in rows]
+            exact = result if is_same else _in_float64(cell, problem.probes[rows]) or result
     except (MissingDataError, MissingExtraError) as error:
         return Comparison(record, left_out=str(error))
     except Exception as error:
@@ -77,8 +86,13 @@ def compare(record: Record, n_probes: int) -> Comparison:
         stored, today = record["predictions"][row], None if row in problem.faceless else label
         if stored == today:
             continue
-        is_scored = result.errors is not None and today is not None and stored in classes
-        if is_scored and _is_near_tie(np.asarray(result.errors)[number], classes.index(stored)):
+        scores = [own.errors[number] for own in (result, exact) if own.errors is not None]
+        if (
+            scores
+            and today is not None
+            and stored in classes
+            and is_near_tie(scores[0], scores[1], classes.index(stored))
+        ):
             found.near_ties += 1
         else:
             found.differences.append(f"probe {record['probe_indices'][row]} was {stored}, and is now {today}")
@@ -94,7 +108,17 @@ def _some_probes(record: Record, count: int) -> list[int]:
     return sorted(np.argsort(turn, kind="stable")[:count].tolist())
 
 
-def _is_near_tie(errors: np.ndarray, stored: int) -> bool:
-    """Where all classes tie, the code has lost its way."""
-    spread = np.median(errors[np.isfinite(errors)]) - errors.min()
-    return bool(errors[stored] - errors.min() < NEAR_TIE * spread)
+def _in_float64(cell: Cell, probes: np.ndarray) -> Evaluation | None:
+    if (method := cell.config["method"]).get("dtype") != "float32":
+        return None
+    return answer(replace(cell, config=cell.config | {"method": method | {"dtype": "float64"}}), probes, threads=1)[1]
+
+
+def is_near_tie(errors: np.ndarray, exact: np.ndarray, stored: int) -> bool:
+    """``exact`` are the errors in float64. EGSNR's nonconvex steps can magnify rounding to the size of its errors.
+
+    Where all classes tie, the code has lost its way.
+    """
+    is_ranked = np.isfinite(errors) & np.isfinite(exact)
+    spread, rounding = np.median(errors[is_ranked]) - errors.min(), np.ptp(errors[is_ranked] - exact[is_ranked])
+    return bool(errors[stored] - errors.min() < max(NEAR_TIE * spread, ROUNDINGS * rounding))
