@@ -24,11 +24,11 @@ MIRRORED = [1, 0, 2, 4, 3]
 
 def agreed(picture: Image.Image, face: Face, turns: int) -> Face:
     """That face, upright after so many quarter turns to the left. Its score is the looks' mean, with 0 for a miss."""
-    left, top, right, bottom = box = face.grown(WINDOW * face.size).box(picture.size)
+    left, top, right, bottom = face.grown(WINDOW * face.size).box(picture.size)
     if min(right - left, bottom - top) < 2:
         return face._replace(score=0.0)
     to_picture, looks = Similarity(1, complex(left, top)), []
-    for faces in _looks(picture.crop(box), turns):
+    for faces in _looks(picture.crop((left, top, right, bottom)), turns):
         looks.append(next((own for own in (own.moved(to_picture) for own in faces) if own.is_at(face)), None))
     found = [own for own in looks if own]
     low, high = np.array([[left, top], [right, bottom]]) + SLACK * face.size * np.array([[-1], [1]])

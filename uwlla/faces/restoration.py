@@ -30,6 +30,8 @@ MOST_NOISE, MOST_GAIN = 4.0, 3.0
 EASY_LENGTH = 11.5
 # What restoring at all must gain in merit, because the best of several versions leans high; and what each step must.
 RESTORING_COST, STEP_COST = 0.12, 0.035
+# Restoring must gain this much where the pixels are neither noisy nor dim. Less is what a mask or a profile gains.
+NEEDLESS_COST = 0.3
 # What the detector's looks agree on less than this is no face, unless its embedding is as long as the first length.
 # A tight crop, which fills so much of its picture and leaves the detector little to go by, needs only the second.
 BELIEVED_SCORE, BELIEVED_LENGTHS, TIGHT = 0.7, (8.0, 5.0), 0.7
@@ -79,6 +81,11 @@ class Shown(NamedTuple):
 def _promise(face: Face, version: Version) -> float:
     """The part of the merit that is known before the face is embedded."""
     return SCORE_WEIGHT * face.score - STEP_COST * len(version.steps)
+
+
+def _has_sound_pixels(shown: Shown) -> bool:
+    middle = _planes(shown.frame)[:, 24:104, 16:96]
+    return remedies.noise_level(middle) < MOST_NOISE and remedies.level_gain(middle)[1] < MOST_GAIN
 
 
 def best_faces(photograph: Image.Image, embedder: Embedder, all_faces: bool, restore: bool) -> tuple[list[Shown], int]:
@@ -132,10 +139,7 @@ class _Search:
         return bool(shown.merit >= np.log(length) + SCORE_WEIGHT * GOOD_SCORE)
 
     def _is_well_seen(self, shown: Shown) -> bool:
-        if shown.is_easy or not self._reaches(shown, GOOD_LENGTH):
-            return shown.is_easy
-        middle = _planes(shown.frame)[:, 24:104, 16:96]
-        return remedies.noise_level(middle) < MOST_NOISE and remedies.level_gain(middle)[1] < MOST_GAIN
+        return shown.is_easy or (self._reaches(shown, GOOD_LENGTH) and _has_sound_pixels(shown))
 
     def _is_believed(self, shown: Shown) -> bool:
         is_tight = shown.face.size > TIGHT * min(self.photograph.size)
@@ -170,7 +174,10 @@ class _Search:
         seen.sort(key=lambda pair: -_promise(*pair))
         finalists = [pair for pair in seen[:FINALISTS] if _promise(*pair) > _promise(*seen[0]) - NEAR_BEST]
         best = max((self._steadied(*pair) for pair in finalists), key=lambda shown: shown.merit, default=None)
-        return best if best and (as_is is None or best.merit > as_is.merit + RESTORING_COST) else as_is
+        if not (best and as_is):
+            return best or as_is
+        cost = NEEDLESS_COST if self._is_believed(as_is) and _has_sound_pixels(as_is) else RESTORING_COST
+        return best if best.merit > as_is.merit + cost else as_is
 
     def _window(self, face: Face) -> Region:
         if max(self.photograph.size) <= SMALL and face.size < 1.5 * FACE_WIDTH:
