@@ -17,7 +17,7 @@ class Split:
     Attributes
     ----------
     train, test : ndarray of shape (n, height, width)
-        The gallery's images and the probes, in 8 bits.
+        The gallery's images and the probes, in 8 bits. Photographs of various sizes are an array of n arrays.
     train_labels, test_labels : ndarray of shape (n,)
     differences : tuple of str
         How the data differs from the published set. A split with any is not compared with the paper.
@@ -92,8 +92,8 @@ class Split:
         str
             One line, with the classes, the counts and the size.
         """
-        height, width = self.train.shape[1:3]
-        counts = f"{len(self.train)} training and {len(self.test)} test images of {height}x{width}"
+        size = "x".join(map(str, self.train.shape[1:3])) or "various sizes"
+        counts = f"{len(self.train)} training and {len(self.test)} test images of {size}"
         if self.faceless:
             counts += f"; {len(self.faceless)} test images show no face, and count as wrong"
         return f"{describe_classes(self.train_labels)}; {counts}; split by {self.origin}"

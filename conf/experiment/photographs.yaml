@@ -1,12 +1,14 @@
-title: "Damage before the face is found"
+title: "Masks, profiles and damage"
 report: photographs
 subjects: test
 methods: [photographs/plain, photographs/median, photographs/restored, photographs/hybrid]
-notes: ["LFW's gallery has three clean pictures of each of 158 people, and MFR2's the bare faces of 53."]
+notes: ["The galleries have 158 people (LFW, whose probes get the damage), 53 (MFR2), 243 (RMFRD) and 250 (CFP)."]
 # A label is a group, a colon, and the kind of damage.
 conditions:
   - {label: "Clean: LFW", dataset: photographs, corruption: none, settings: {dataset.damage: none}}
   - {label: "Real masks: MFR2", dataset: photographs, corruption: none, settings: {dataset.source: mfr2}}
+  - {label: "Real masks, from the web: RMFRD", dataset: rmfrd, corruption: none, optional: true}
+  - {label: "Real profiles: CFP", dataset: cfp, corruption: none, optional: true}
   - {label: "Developed on: 20% of the pixels replaced", dataset: photographs, corruption: none, settings: {dataset.damage: pixels_20}}
   - {label: "Developed on: 40% of the pixels replaced", dataset: photographs, corruption: none, settings: {dataset.damage: pixels_40}}
   - {label: "Developed on: Gaussian noise, σ = 40", dataset: photographs, corruption: none, settings: {dataset.damage: gaussian_noise}}

@@ -7,9 +7,10 @@ from scipy.special import softmax
 from tests import oracles
 from tests.conftest import ROOT
 from uwlla import UWLLA, read_records
-from uwlla.benchmark import galleries, measure, parts, strangers, trust
+from uwlla.benchmark import galleries, measure, pairs, parts, strangers, trust
 from uwlla.benchmark.hybrid_scores import Scores
 from uwlla.cli import bench, paper
+from uwlla.files.sources import open_files
 from uwlla.methods.hybrid.trust import fused
 from uwlla.methods.unified.equations import PlainUwlla
 
@@ -45,6 +46,31 @@ def test_the_rates_of_strangers_count_planted_answers():
     assert named == pytest.approx(50, abs=8) and right == pytest.approx(named / 4)
 
 
+def test_each_fold_is_judged_at_the_other_folds_threshold():
+    is_same = np.tile([True, False], 50)
+    cosines = np.where(is_same, 0.6, 0.2)
+    assert pairs.fold_accuracy(cosines, is_same) == 100
+    # A threshold of its own would get this fold right too.
+    cosines[:10] -= 0.5
+    assert pairs.fold_accuracy(cosines, is_same) == 95
+
+
+def test_the_lists_of_pairs_name_the_right_files(tmp_path):
+    def read(listing, contents):
+        for name, text in contents.items():
+            (path := tmp_path / listing.title / name).parent.mkdir(parents=True, exist_ok=True)
+            path.write_text(text)
+        with open_files(tmp_path / listing.title) as files:
+            return [(a.read(), b.read(), is_same) for a, b, is_same in listing.read(files)]
+
+    lfw = {"A/A_0001.jpg": "a1", "A/A_0004.jpg": "a4", "B/B_0002.jpg": "b2", "pairs.csv": "name,i,j,\nA,1,4,\nA,4,B,2"}
+    assert read(pairs.LISTINGS[0], lfw) == [(b"a1", b"a4", True), (b"a4", b"b2", False)]
+    cfp = {f"FP/{fold:02d}/{kind}.txt": "" for fold in range(1, 11) for kind in ("same", "diff")}
+    cfp |= {"002/frontal/10.jpg": "f20", "002/profile/01.jpg": "p5", "001/profile/04.jpg": "p4"}
+    cfp |= {"FP/01/same.txt": "20,5", "FP/10/diff.txt": "20,4"}
+    assert read(pairs.LISTINGS[1], cfp) == [(b"f20", b"p5", True), (b"f20", b"p4", False)]
+
+
 def test_the_fit_of_the_trust_finds_planted_weights():
     rng, planted, groups = np.random.default_rng(0), np.array([4.0, 30.0, 10.0]), []
     for mixture, plain, repaired in rng.random((3000, 3, 1, 4)) * [[[1]], [[0.6]], [[0.6]]]:
@@ -65,7 +91,7 @@ def test_the_trust_is_fitted_by_one_command(call, stand_ins):
 def test_the_track_for_photographs_runs_and_is_drawn(call, networks):
     Path("conf/experiment").mkdir(parents=True)
     spec = (ROOT / "conf/experiment/photographs.yaml").read_text(encoding="utf-8").splitlines()
-    kept = [line for line in spec if "label:" not in line or "none}" in line or "pixels_40" in line]
+    kept = [line for line in spec if "label:" not in line or "damage: none}" in line or "pixels_40" in line]
     Path("conf/experiment/photographs.yaml").write_text("\n".join(kept), encoding="utf-8")
     methods = "methods=[photographs/plain,photographs/restored]"
     assert call(paper, "whole_photographs", "quick=true", methods, "workers=1", "--config-dir", "conf")[0] == 0

@@ -9,6 +9,7 @@ import tempfile
 import time
 from pathlib import Path
 
+from uwlla.benchmark.yardstick import import_opencv
 from uwlla.datasets.catalog import locate
 from uwlla.datasets.lfw import shot_of
 from uwlla.errors import InputError
@@ -79,8 +80,7 @@ def enrolling(quick: bool) -> Table:
         ours = _command("identify", folder, "--align", "--save", Path(work, "people.npz"))
         programs = {"`uwlla-identify --align`": ours}
         if importlib.util.find_spec("cv2"):
-            if not (version := importlib.import_module("cv2").__version__).startswith("4."):
-                raise InputError(f"OpenCV {version} cannot run SFace's file: install OpenCV 4, or none")
+            import_opencv()
             programs["OpenCV's two classes"] = [OPENCV, folder, *networks]
         if models.is_installed():
             programs["`--method embedding`"] = [*ours, "--method", "embedding"]

@@ -1,21 +1,21 @@
-"""How well the stated rates hold on real people: of strangers named, of false matches and of false warnings."""
+"""How well the stated rates hold on real people: of strangers named, of false faces and of false warnings."""
 
+import importlib.util
 import warnings
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from functools import cache, partial
 
 import numpy as np
 from numpy.linalg import norm
+from sklearn.datasets import load_sample_images
 
 from uwlla.datasets import load_ar, load_folder, load_photographs
-from uwlla.datasets.catalog import data_root, locate
-from uwlla.datasets.lfw import shot_of
+from uwlla.datasets.catalog import data_root
 from uwlla.errors import DataWarning, MissingDataError
 from uwlla.faces.embedder import CosineScorer, Embedder, shared_points, unit
 from uwlla.faces.quality import quality, raised
 from uwlla.files.images import Depth
-from uwlla.files.sources import open_files
 from uwlla.identify.audit import audit
 from uwlla.identify.extraction import FaceExtractor
 from uwlla.identify.open_set import Impostors, pair_threshold
@@ -27,6 +27,8 @@ from uwlla.threads import thread_count
 
 SIZES, RATE, DRAWS = (2, 5, 10, 30, 100), 0.01, 400
 ENROLLED, PROBES = 2, 4
+SCENES = ("coffee", "moon", "chelsea", "clock", "rocket", "coins", "brick", "grass", "gravel", "page", "retina")
+SQUARES = 20
 Namer = Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]]
 
 
@@ -70,7 +72,7 @@ def namer(gallery: np.ndarray, person: np.ndarray, rate: float, has_lengths: boo
 
 
 @cache
-def _lfw(quick: bool) -> tuple[np.ndarray, np.ndarray]:
+def lfw_faces(quick: bool) -> tuple[np.ndarray, np.ndarray]:
     """Of the test subjects, as (people, pictures, numbers): three pictures as they are enrolled, and four probes."""
     split = load_photographs(per_person=PROBES)
     people = np.unique(split.test_labels[split.probes_of("test")])[: 4 if quick else None]
@@ -80,7 +82,7 @@ def _lfw(quick: bool) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _photographs(quick: bool) -> np.ndarray:
-    enrolled, probes = _lfw(quick)
+    enrolled, probes = lfw_faces(quick)
     return np.concatenate([enrolled[:, :ENROLLED], probes], axis=1)
 
 
@@ -132,39 +134,9 @@ def strangers(quick: bool) -> Table:
     return Table(f"Strangers, at a rate of {RATE:.0%}", header, groups, 2, [note])
 
 
-def _pairs(quick: bool) -> Iterator[tuple[str, Callable[[float], tuple[np.ndarray, np.ndarray]]]]:
-    """For a rate, the answers for the pairs of one person and for those of two."""
-    yield "LFW's test subjects", partial(all_pairs, _lfw(quick)[1])
-    with open_files(locate("mfr2")) as files:
-        listing = next((file for file in files if file.relative.name == "pairs.txt"), None)
-        if listing is None:
-            raise MissingDataError("MFR2 lacks its pairs.txt: copy it from the set's archive")
-        lines = [line.split() for line in listing.read().decode().splitlines() if line.strip()][: 8 if quick else None]
-        pairs = [((a[0], int(a[1])), (a[0] if len(a) == 3 else a[2], int(a[-1]))) for a in lines]
-        shots = {(shot[0], int(shot[1])): file for file in files if (shot := shot_of(file))}
-        used = sorted({key for pair in pairs for key in pair})
-        embeddings = dict(zip(used, embedded([shots[key].read() for key in used])))
-    first, second = np.array([[embeddings[key] for key in pair] for pair in pairs]).swapaxes(0, 1)
-    is_same = np.array([len(line) == 3 for line in lines])
-    yield "MFR2's pairs.txt", lambda rate: ((answers := matches(first, second, rate))[is_same], answers[~is_same])
-
-
-def verifying(quick: bool) -> Table:
-    groups: list[list[list[str]]] = []
-    for name, answers_at in _pairs(quick):
-        groups.append([])
-        for rate in (0.01, 0.001):
-            same, different = answers_at(rate)
-            false, true = 100 * different.mean(), 100 * same.mean()
-            figures = f"{false:.2f}", f"{true:.1f}", f"{(true + 100 - false) / 2:.1f}"
-            groups[-1].append([f"{name}: {len(same)} and {len(different)} pairs", f"{100 * rate:g}", *figures])
-    header = ["Of one person and of two", "Stated rate (%)", "False matches (%)", "True matches (%)", "Accuracy (%)"]
-    return Table("Verifying", header, groups, 2, ["The accuracy weighs both kinds of pair alike."])
-
-
 def warning(quick: bool) -> Table:
     """The enrolment's check of itself, on LFW's folders as they are and with planted mistakes."""
-    enrolled, probes = map(unit, _lfw(quick))
+    enrolled, probes = map(unit, lfw_faces(quick))
     n_people, groups = len(enrolled), []
     for count in (2, 3, 7):
         folders = np.concatenate([enrolled, probes], axis=1)[:, :count]
@@ -180,3 +152,18 @@ def warning(quick: bool) -> Table:
     header = ["Pictures of a person", "People warned of as they are", "Second names found", "Misfiled pictures found"]
     note = "On LFW's test subjects. Each person's last picture is put under a name of its own, or in the next folder."
     return Table("Warnings at enrolment", header, groups, 1, [note])
+
+
+def faceless(quick: bool) -> Table:
+    """Whole pictures and random squares of them. Without --unknown, whatever passes for a face gets a name."""
+    scenes, rng = list(load_sample_images().images), np.random.default_rng(0)
+    if not quick and importlib.util.find_spec("skimage"):
+        scenes += [getattr(importlib.import_module("skimage.data"), name)() for name in SCENES]
+    pictures = list(scenes)
+    for scene in scenes * (1 if quick else SQUARES):
+        side = round(min(scene.shape[:2]) * rng.uniform(0.3, 1))
+        top, left = rng.integers(np.subtract(scene.shape[:2], side - 1))
+        pictures.append(scene[top : top + side, left : left + side])
+    row = [str(len(scenes)), str(len(pictures)), f"{100 * embedded(pictures).any(axis=1).mean():.1f}"]
+    note = "The sample pictures of scikit-learn, and of scikit-image if it is installed."
+    return Table("Pictures without a face", ["Scenes", "Pictures", "Taken for a face (%)"], [[row]], 1, [note])

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from threadpoolctl import threadpool_info
 
-from uwlla.benchmark import commands, galleries, hard, parts, poor, strangers, trust
+from uwlla.benchmark import commands, galleries, pairs, parts, poor, strangers, trust, yardstick
 from uwlla.datasets.catalog import locate
 from uwlla.errors import MissingDataError
 from uwlla.experiments.plan.conditions import Condition
@@ -26,10 +26,12 @@ STANDALONE = {
     "hybrid": galleries.hybrid,
     "restoring": galleries.restoring,
     "strangers": strangers.strangers,
-    "verifying": strangers.verifying,
+    "opencv": yardstick.opencv,
+    "faceless": strangers.faceless,
+    "verifying": pairs.verifying,
+    "crowd": pairs.crowd,
     "poor": poor.remaining_rates,
     "spoilt": poor.directions,
-    "hard": hard.naming,
     "warnings": strangers.warning,
     "trust": trust.fitted_constants,
     "sizes": trust.sizes,

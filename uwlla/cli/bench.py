@@ -8,8 +8,8 @@ from uwlla.files.writing import ensure_folder
 
 PARTS = ("speed", "ratio", "agreement", "scaling", "hq")
 OTHER_PARTS = (
-    *("reports", "enrolling", "matching", "shortlist", "hybrid", "restoring"),
-    *("strangers", "verifying", "poor", "spoilt", "hard", "warnings", "trust", "sizes"),
+    *("reports", "enrolling", "matching", "shortlist", "hybrid", "restoring", "opencv"),
+    *("strangers", "faceless", "verifying", "crowd", "poor", "spoilt", "warnings", "trust", "sizes"),
 )
 
 

@@ -82,6 +82,16 @@ KNOWN = {
         "Anwar and Raychowdhury 2020, arXiv:2008.11104.",
         14,
     ),
+    "rmfrd": KnownSet(
+        "RMFRD",
+        ("mixed_face_dataset_subset", "rmfrd"),
+        "Get the folder mixed_face_dataset_subset from github.com/Hanan-Li/masked-face-recognition",
+    ),
+    "cfp": KnownSet(
+        "CFP",
+        ("cfp-dataset", "cfp"),
+        "Get it from its owners at cfpw.io, or the folder cfp-dataset from github.com/zhangjunh/DR-GAN-by-pytorch",
+    ),
 }
 
 

@@ -10,7 +10,7 @@ from uwlla.datasets.ar import UNCHECKED, load_ar
 from uwlla.datasets.catalog import locate
 from uwlla.datasets.checklist import Checklist
 from uwlla.datasets.lfw import load_lfw, load_lfw3d
-from uwlla.datasets.photographs import load_mfr2
+from uwlla.datasets.photographs import load_mfr2, load_photographs
 from uwlla.datasets.yale import load_exyaleb
 from uwlla.errors import DataWarning, InputError, MissingDataError, MissingExtraError
 from uwlla.files.images import decode, only_images
@@ -24,6 +24,8 @@ PROTOCOLS: dict[str, dict[str, Callable[[], Split]]] = {
     "lfw3d": {"": load_lfw3d},
     "lfw_deepfunneled": {"": partial(load_lfw, "lfw_deepfunneled")},
     "mfr2": {"": load_mfr2},
+    "rmfrd": {"": partial(load_photographs, "rmfrd")},
+    "cfp": {"": partial(load_photographs, "cfp")},
 }
 PROBLEMS_SHOWN = 20
 

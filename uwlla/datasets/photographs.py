@@ -1,7 +1,8 @@
-"""Whole photographs of LFW and MFR2: as they are, or each aligned from its own pixels as a real system must."""
+"""Whole photographs: as they are, or each aligned from its own pixels as a real system must."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 
 import numpy as np
 from PIL import Image
@@ -11,6 +12,7 @@ from uwlla.corruptions import Corruption
 from uwlla.damage import KINDS, damaged
 from uwlla.datasets import lfw
 from uwlla.datasets.catalog import KNOWN, locate, nothing_found, refuse_second_copy
+from uwlla.datasets.hard import Photographs, read_cfp, read_rmfrd
 from uwlla.datasets.manifest import PixelCheck, compare_pixels
 from uwlla.datasets.synthetic import load_synthetic
 from uwlla.errors import InputError
@@ -25,9 +27,6 @@ from uwlla.split import Split, compare_counts
 
 MFR2_LABELS = "mfr2_labels.txt"
 ENROLLED = 3
-
-Photographs = tuple[list[Image.Image], np.ndarray, np.ndarray, tuple[str, ...]]
-"""The pictures, their labels, which are the gallery's, and how the set differs from the usual one."""
 
 
 def load_mfr2(path: str | None = None, size: Sequence[int] = (56, 56)) -> Split:
@@ -85,9 +84,10 @@ def load_photographs(
 
     Parameters
     ----------
-    source : {"lfw", "mfr2", "synthetic"}, default="lfw"
-        Of deep-funnelled LFW, the gallery has three pictures of each of the 158 subjects. Of MFR2 it has the bare
-        faces, and the masked ones are the probes.
+    source : {"lfw", "mfr2", "rmfrd", "cfp", "synthetic"}, default="lfw"
+        Of deep-funnelled LFW, the gallery has three pictures of each of the 158 subjects. Of MFR2 and RMFRD it has
+        the bare faces, and the masked ones are the probes. Of CFP's first 250 people it has three frontal pictures,
+        and two profiles are the probes.
     path : str, default=None
         A folder or archive. None looks under ``$UWLLA_DATA``.
     damage : str, default="none"
@@ -100,21 +100,26 @@ def load_photographs(
     Returns
     -------
     Split
-        Its images have the shape (n, height, width, 3).
+        Its images have the shape (n, height, width, 3). CFP's differ in size, and so are an array of n arrays.
     """
-    check_choice("dataset.source", source, ["lfw", "mfr2", "synthetic"])
+    readers: dict[str, Callable[[], Photographs]] = {
+        "lfw": partial(_read_lfw, path, seed, per_person),
+        "mfr2": partial(_read_mfr2, path),
+        "rmfrd": partial(read_rmfrd, path),
+        "cfp": partial(read_cfp, path),
+        "synthetic": partial(_drawn, seed, per_person),
+    }
+    check_choice("dataset.source", source, readers)
     check_choice("dataset.damage", damage, KINDS)
     check_choice("dataset.per_person", per_person, range(1, 8))
-    pictures, labels, is_train, differences = (
-        _read_mfr2(path)
-        if source == "mfr2"
-        else _read_lfw(path, seed, per_person)
-        if source == "lfw"
-        else _drawn(seed, per_person)
-    )
-    images = np.array([picture.convert("RGB").resize(pictures[0].size) for picture in pictures])
-    probes = np.array([damaged(probe, damage, seed, index) for index, probe in enumerate(images[~is_train])])
-    return Split(images[is_train], labels[is_train], probes, labels[~is_train], differences)
+    pictures, labels, is_train, differences = readers[source]()
+    if source == "cfp":
+        images = np.fromiter((np.asarray(picture.convert("RGB")) for picture in pictures), object)
+    else:
+        images = np.array([picture.convert("RGB").resize(pictures[0].size) for picture in pictures])
+    for index, row in enumerate(np.flatnonzero(~is_train)):
+        images[row] = damaged(images[row], damage, seed, index)
+    return Split(images[is_train], labels[is_train], images[~is_train], labels[~is_train], differences)
 
 
 def _read_lfw(path: str | None, seed: int, n_probes: int) -> Photographs:

@@ -62,7 +62,7 @@ class PhotographClassifier(ClassifierMixin, BaseEstimator):
         self.method_ = Hybrid(n_jobs=self.n_jobs) if self.hybrid else None
         self.extractor_ = extractor_for(self.method_, True, Settings(), self.restore)
         self.extractor_.n_jobs, labels = self.n_jobs, np.asarray(y).tolist()
-        content = hashlib.sha256(X.tobytes() + repr(labels).encode()).digest()
+        content = hashlib.sha256(b"".join(own.tobytes() for own in X) + repr(labels).encode()).digest()
         if (key := (content, self.extractor_.model_identity(), self.restore)) not in _enrolled:
             with ExitStack() as stack, warnings.catch_warnings():
                 warnings.simplefilter("ignore", DataWarning)

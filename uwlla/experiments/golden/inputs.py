@@ -1,6 +1,6 @@
 """The golden outputs' inputs. They use no code that they test, and whole numbers, so they are the same everywhere.
 
-A change here makes every stored record stale.
+A change to one makes the stored records that rest on it stale.
 """
 
 from pathlib import Path
@@ -84,6 +84,11 @@ def write_data_sets(root: Path) -> None:
             _save(root / f"mfr2/{name}/{name}_{number:04d}.png", np.dstack(shots[number - 1 :: 4]))
             lines.append(f"{name}, {number}, {kind}\n")
     (root / "mfr2/mfr2_labels.txt").write_text("".join(lines))
+    for number, (name, shots) in enumerate(zip(["al", "bo", "cy"], people(3, 4, (60, 60))), start=1):
+        for shot, image in enumerate(shots, start=1):
+            _save(root / f"rmfrd/{name}/{name * (shot % 2)}_{shot}.jpg", image)
+            for pose, part in (("frontal", image[shot:]), ("profile", image[:, shot:])):
+                _save(root / f"cfp/{number:03d}/{pose}/{shot:02d}.jpg", part)
 
 
 def _save(path: Path, image: np.ndarray) -> None:

@@ -49,6 +49,10 @@ def corruption_of(node: Config) -> Corruption:
 
 def corrupted(node: Config, images: np.ndarray, level: float, seed: int, indices: np.ndarray) -> np.ndarray:
     corruption, name = corruption_of(node), node.get("_target_")
+    if images.ndim == 1:
+        if corruption != Corruption():
+            raise InputError("these photographs differ in size: set corruption=none, and use dataset.damage")
+        return images
     if name is None:
         return corruption.apply(images, level, seed, indices)
     with no_exit(name):

@@ -82,8 +82,8 @@ class Planner:
         self._node = cache(partial(quick_node, config_dir=config_dir))
         self._composed: dict[tuple[str, ...], Any] = {}
 
-    def experiment(self, name: str) -> Experiment:
-        spec = read_spec(name, self.config_dir)
+    def experiment(self, name: str, spec: Spec | None = None) -> Experiment:
+        spec = spec or read_spec(name, self.config_dir)
         experiment = Experiment(name, spec)
         nodes = {method: self._compose({"method": method}, {}, [])["method"] for method in self.methods(spec)}
         keys = {full_key(key): key for key in spec.get("vary", {})}
@@ -174,8 +174,8 @@ class Planner:
 
     def _dataset(self, condition: Condition) -> tuple[str, Mapping[str, Any]]:
         names = condition.datasets
-        if self.settings["quick"] and names == ("photographs",):
-            return names[0], {**condition.settings, "dataset.source": "synthetic"}
+        if self.settings["quick"] and names[0] in ("photographs", "rmfrd", "cfp"):
+            return "photographs", {**condition.settings, "dataset.source": "synthetic"}
         if self.settings["quick"] and names != ("synthetic",):
             kept = ("dataset.train_per_class",)
             others = {key: value for key, value in condition.settings.items() if "dataset." not in key or key in kept}

@@ -38,6 +38,10 @@ CODE_SUFFIXES = (".py", ".so", ".pyd")
 def data_fingerprint(*arrays: np.ndarray) -> str:
     digest = hashlib.sha256()
     for array in arrays:
+        if array.dtype == object and isinstance(array[0], np.ndarray):
+            # Photographs of various sizes.
+            digest.update(data_fingerprint(*array).encode())
+            continue
         content = array.tobytes() if array.dtype == np.uint8 else repr(array.tolist()).encode()
         digest.update(repr(array.shape).encode() + content)
     return digest.hexdigest()[:16]

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Sequence
 from itertools import product
 
-from uwlla.errors import InputError
+from uwlla.errors import InputError, MissingDataError
 from uwlla.experiments.plan.conditions import Condition, Spec, read_spec
 from uwlla.experiments.plan.experiment import Entry, Experiment, Planner
 from uwlla.experiments.plan.search import ScoreFinder, Search, Trial
@@ -32,9 +32,11 @@ def plan(
     It does without a condition that is marked ``optional``, unless that ``is_here``.
     """
     spec = read_spec(name, planner.config_dir)
-    if spec["report"] != "leaderboard":
-        return planner.experiment(name)
     spec["conditions"] = [c for c in spec["conditions"] if not c.get("optional") or is_here(Condition.read(c))]
+    if not spec["conditions"]:
+        raise MissingDataError(f"none of the data sets of {name} was found: `uwlla-data` says where they belong")
+    if spec["report"] != "leaderboard":
+        return planner.experiment(name, spec)
     groups, methods = conditions_by_dataset(spec).values(), list(filter(wanted, planner.methods(spec)))
     return Experiment(name, spec, [], [plan_search(planner, m, group, spec) for group in groups for m in methods])
 

@@ -71,12 +71,13 @@ def _loaded(dataset_json: str) -> Split:
         np.asarray, (split.train, split.train_labels, split.test, split.test_labels)
     )
     counts_match = (train_labels.shape, labels.shape) == (train.shape[:1], test.shape[:1])
-    if train.ndim < 3 or train.shape[1:] != test.shape[1:] or not counts_match:
+    is_ragged = train.dtype == object and all(np.ndim(own) == 3 for own in train)
+    if (train.ndim < 3 and not is_ragged) or train.shape[1:] != test.shape[1:] or not counts_match:
         shapes = ", ".join(str(array.shape) for array in (train, train_labels, test, labels))
         raise InputError(
             f"{node['_target_']} returned the shapes {shapes}: give images as (n, height, width), and a label for each"
         )
-    if (train.dtype, test.dtype) != (np.uint8, np.uint8):
+    if not is_ragged and (train.dtype, test.dtype) != (np.uint8, np.uint8):
         train, test = np.split(to_8_bit(np.concatenate([train, test])), [len(train)])
     return replace(split, train=train, train_labels=train_labels, test=test, test_labels=labels)
 
@@ -113,7 +114,7 @@ def _probes(settings: Config) -> tuple[Split, np.ndarray, np.ndarray, np.ndarray
 @cache
 def facts_of(settings_json: str) -> Facts:
     problem = problem_of(settings_json)
-    size = problem.train.size * len(problem.probes)
+    size = sum(image.size for image in problem.train) * len(problem.probes)
     return Facts(problem.fingerprint, problem.differences, size, problem.description)
 
 

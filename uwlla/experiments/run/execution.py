@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from uwlla.errors import InputError
+from uwlla.estimator import RobustClassifier
 from uwlla.experiments import provenance
 from uwlla.experiments.evaluation import Evaluation, evaluate, ranks_of, seeded
 from uwlla.experiments.plan.cell import Cell
@@ -34,6 +35,12 @@ def answer(
     target_of(config["method"])
     with seeded(config["seed"]):
         model = build_method(config["method"])
+        is_unfit = problem.train.ndim == 1 or (problem.train.ndim > 3 and isinstance(model, RobustClassifier))
+        if is_unfit and not getattr(model, "takes_photographs", False):
+            raise InputError(
+                f"method={cell.method} takes grey crops, and dataset={cell.dataset} holds whole photographs: "
+                "choose method=photographs/restored, or another data set"
+            )
         if threads is not None and hasattr(model, "get_params"):
             model.set_params(**{name: threads for name in model.get_params() if name.split("__")[-1] == "n_jobs"})
         limit = nullcontext() if threads is None else blas_threads(threads)
