@@ -13,10 +13,11 @@ from uwlla.errors import DataWarning, InputError
 from uwlla.faces.dlib import models
 from uwlla.faces.dlib.embedding import embed_photograph
 from uwlla.faces.dlib.finding import find_face
-from uwlla.faces.embedder import Embedder, unit
+from uwlla.faces.embedder import Embedder
 from uwlla.faces.framing import SIDE, TEMPLATE
 from uwlla.faces.quality import is_measured, quality
-from uwlla.faces.restoration import Shown, best_faces
+from uwlla.faces.restoration import best_faces
+from uwlla.faces.views import embedding_of
 from uwlla.faces.warping import warped
 from uwlla.files.checksums import checksum
 from uwlla.files.images import resized
@@ -31,8 +32,6 @@ CROP_SIZE = (56, 56)
 # A probe looks unaligned if its shape differs from the gallery's by this factor, or a face fills less of its width.
 ODD_SHAPE, SMALL_FACE = 1.3, 0.55
 LEAST_PHOTOGRAPH = 200
-# The points of a hard face are unsure, so it is also seen from further away and from nearer.
-ZOOMED = [TEMPLATE[:2].mean() + zoom * (TEMPLATE - TEMPLATE[:2].mean()) for zoom in (0.92, 1.1)]
 
 
 @dataclass(frozen=True)
@@ -120,7 +119,7 @@ class FaceExtractor:
         faces, n_faces = best_faces(image, embedder, all_faces, self.restore)
         found, has_quality = [], is_measured(embedder.identity())
         for shown in faces:
-            embedding, length = _embedding(shown, embedder), float(np.linalg.norm(shown.features))
+            embedding, length = embedding_of(shown, embedder), float(np.linalg.norm(shown.features))
             face = DetectedFace(
                 picture,
                 resized(shown.frame.convert("L"), self.size),
@@ -152,11 +151,3 @@ class FaceExtractor:
             return False
         n_faces, landmarks = find_face(picture)
         return bool(n_faces and np.ptp(landmarks[:, 0]) < SMALL_FACE * picture.width)
-
-
-def _embedding(shown: Shown, embedder: Embedder) -> np.ndarray:
-    """The views count by their lengths, which are larger where the frame fits."""
-    views = [np.asarray(shown.framed(places)) for places in ([] if shown.is_easy else ZOOMED)]
-    features = [embedder.features(view[:, ::-1] if embedder.mirror else view) for view in views]
-    features += [own for own in (shown.features, shown.first_features) if own is not None]
-    return unit(np.sum(features, axis=0)).astype(np.float32)
