@@ -9,7 +9,7 @@ from uwlla.cli import data
 
 def test_missing_incomplete_and_damaged(call, faces):
     code, output, _ = call(data)
-    assert code == 0 and output.count(": missing") == 6
+    assert code == 0 and output.count(": missing") == 8
     for light in ("A+000E+00", "A+035E+15"):
         save_image(f"data/CroppedYale/yaleB01/yaleB01_P00{light}.pgm", faces.train[0])
     Path("data/lfw2/Name").mkdir(parents=True)

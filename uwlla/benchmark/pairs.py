@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Callable, Iterator, Sequence
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -65,25 +65,26 @@ def _like_lfw(files: Sequence[File]) -> Pairs:
     ]
 
 
-def _cfp(files: Sequence[File]) -> Pairs:
-    """A line numbers a frontal picture and a profile, of which each person has ten and four."""
+def _cfp(second_pose: str, files: Sequence[File]) -> Pairs:
+    """A line numbers a frontal picture and a second one. Each person has ten frontal ones and four profiles."""
     shots = cfp_shots(files)
 
-    def shot(pose: str, each: int, number: str) -> File:
-        person, index = divmod(int(number) - 1, each)
+    def shot(pose: str, number: str) -> File:
+        person, index = divmod(int(number) - 1, 10 if pose == "frontal" else 4)
         return shots[f"{person + 1:03d}", pose, index + 1]
 
     return [
-        (shot("frontal", 10, first), shot("profile", 4, second), kind == "same")
+        (shot("frontal", first), shot(second_pose, second), kind == "same")
         for fold in range(1, FOLDS + 1)
         for kind in ("same", "diff")
-        for first, second in _rows(files, f"FP/{fold:02d}/{kind}.txt")
+        for first, second in _rows(files, f"F{second_pose[0].upper()}/{fold:02d}/{kind}.txt")
     ]
 
 
 LISTINGS = [
     Listing("LFW", _whole_lfw, _like_lfw, "99.60"),
-    Listing("CFP, frontal and profile", lambda: locate("cfp"), _cfp, "94.80"),
+    Listing("CFP, frontal and profile", lambda: locate("cfp"), partial(_cfp, "profile"), "94.80"),
+    Listing("CFP, both frontal", lambda: locate("cfp"), partial(_cfp, "frontal"), ""),
     Listing("MFR2, masked", lambda: locate("mfr2"), _like_lfw, ""),
 ]
 

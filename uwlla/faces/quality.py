@@ -1,7 +1,7 @@
 """How much a face's embedding says of who it is, from 0 to 1.
 
-Faces that show little land near a few directions, one for each way of spoiling them, and so match each other. Most
-also have short embeddings, which catches the ways that are not listed. With l the length, and c the largest cosine
+Faces that are spoilt in one way all move in one direction, and so match each other. Some 200 such directions are known.
+Most poor faces also have short embeddings, which catches further ways. With l the length, and c the largest cosine
 with such a direction,
 
     quality = min((NO_LIKENESS - c) / (NO_LIKENESS - USUAL_LIKENESS), (l - NO_LENGTH) / (USUAL_LENGTH - NO_LENGTH))
@@ -17,8 +17,8 @@ from typing import Any
 import numpy as np
 
 # The quality falls from 1 at the first value to 0 at the second.
-USUAL_LIKENESS, NO_LIKENESS = 0.13, 0.8
-USUAL_LENGTH, NO_LENGTH = 11.0, 1.5
+USUAL_LIKENESS, NO_LIKENESS = 0.2, 0.65
+USUAL_LENGTH, NO_LENGTH = 11.0, 3.0
 # Below this a picture is called poor. Between two such pictures even one person's seldom reach the threshold.
 POOR = 0.65
 

@@ -1,0 +1,119 @@
+"""Ways to make a picture poor. Each takes and gives RGB values from 0 to 255, as (height, width, 3)."""
+
+import io
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+from PIL import Image, ImageFilter
+from scipy import ndimage
+
+Spoiler = Callable[[np.ndarray], np.ndarray]
+Generator = np.random.Generator
+DRAWS = 30
+
+
+def spoilt(picture: np.ndarray, spoil: Spoiler) -> np.ndarray:
+    return spoil(picture.astype(float)).clip(0, 255).astype(np.uint8)
+
+
+def _by_pillow(function: Callable[[Image.Image], Image.Image]) -> Spoiler:
+    return lambda values: np.asarray(function(Image.fromarray(values.astype(np.uint8))))
+
+
+def _filtered(kind: ImageFilter.Filter) -> Spoiler:
+    return _by_pillow(lambda picture: picture.filter(kind))
+
+
+def _shrunk(across: int, down: int, back: Image.Resampling = Image.Resampling.NEAREST) -> Spoiler:
+    return _by_pillow(lambda picture: picture.reduce((across, down)).resize(picture.size, back))
+
+
+def _compressed(picture: Image.Image) -> Image.Image:
+    picture.reduce(2).save(stream := io.BytesIO(), "JPEG", quality=6)
+    return Image.open(stream).resize(picture.size)
+
+
+def _noise(values: np.ndarray) -> np.ndarray:
+    """Its own for each picture."""
+    return np.random.default_rng(int(values.sum())).normal(size=values.shape)
+
+
+def _exposed(moves: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """The mean of moved copies. A move is x + iy, for the whole picture or for each pixel."""
+    y, x = np.indices(values.shape[:2])
+    rows = (np.rint(y + move.imag).astype(int).clip(0, y.max()) for move in moves)
+    columns = (np.rint(x + move.real).astype(int).clip(0, x.max()) for move in moves)
+    return np.mean([values[place] for place in zip(rows, columns)], axis=0)
+
+
+def _covered(values: np.ndarray) -> np.ndarray:
+    values[40:60], values[66:] = 0, 200
+    return values
+
+
+NAMED: dict[str, Spoiler] = {
+    "blur": _filtered(ImageFilter.GaussianBlur(7)),
+    "light blur": _filtered(ImageFilter.GaussianBlur(4.5)),
+    "tiny": _shrunk(11, 11, Image.Resampling.BILINEAR),
+    **{f"blocks of {side}": _shrunk(side, side) for side in (6, 9)},
+    **{
+        f"smear at {degrees}°": partial(_exposed, np.linspace(-12.5, 12.5, 25) * 1j ** (degrees / 90))
+        for degrees in (0, 45, 90, 135)
+    },
+    "JPEG": _by_pillow(_compressed),
+    "noise": lambda values: values + 45 * _noise(values),
+    "haze": lambda values: 0.08 * values + 150 + 2 * _noise(values),
+    "darkness": lambda values: 0.08 * values + 2 * _noise(values),
+    "overexposure": lambda values: 3 * values,
+    "median": _filtered(ImageFilter.MedianFilter(11)),
+    "spreading shadows": _filtered(ImageFilter.MinFilter(9)),
+    "spreading highlights": _filtered(ImageFilter.MaxFilter(7)),
+    "negative": lambda values: 255 - values,
+    "two levels": lambda values: np.full(3, 255) * (values.mean(axis=2, keepdims=True) > 120),
+    "eyes and mouth covered": _covered,
+}
+
+
+def _shake(rng: Generator, side: int) -> Spoiler:
+    """From a double exposure to a trembling camera."""
+    moves = rng.normal(size=(rng.choice([2, 3, 12]), 2)) @ [1, 1j]
+    return partial(_exposed, (moves - moves.mean()) * rng.uniform(3, 8) / moves.std())
+
+
+def _sweep(rng: Generator, side: int) -> Spoiler:
+    """The camera zooms or turns about some point."""
+    paths = np.arange(side) + 1j * np.arange(side)[:, None] - complex(*rng.normal(side / 2, 40, 2))
+    paths *= 1j ** rng.uniform(0, 4) * rng.uniform(4, 12) / abs(paths).mean()
+    return partial(_exposed, np.linspace(-1, 1, 9)[:, None, None] * paths)
+
+
+def _warp(rng: Generator, side: int) -> Spoiler:
+    moves = ndimage.gaussian_filter(rng.normal(size=(side, side, 2)) @ [1, 1j], rng.uniform(1, 8))
+    return partial(_exposed, moves[None] * rng.uniform(3, 5.5) / moves.std())
+
+
+def _blocks(rng: Generator, side: int) -> Spoiler:
+    return _shrunk(*rng.integers(1, 13, 2).tolist())
+
+
+def _tones(rng: Generator, side: int) -> Spoiler:
+    return partial(np.interp, xp=np.linspace(0, 255, 5), fp=rng.uniform(0, 255, 5))
+
+
+def _edges(rng: Generator, side: int) -> Spoiler:
+    move, share, gain = rng.normal(0, 2.5, (1, 2)) @ [1, 1j], rng.uniform(0.7, 1), rng.uniform(1, 3)
+    return lambda values: 128 + gain * (values - 128 - share * (_exposed(move, values) - 128))
+
+
+def _overlay(rng: Generator, side: int) -> Spoiler:
+    pattern = ndimage.gaussian_filter(rng.normal(size=(side, side, 1)), (*np.exp(rng.uniform(0, 2.5, 2)), 0))
+    opacity = rng.uniform(0.5, 1) * (pattern > np.quantile(pattern, rng.uniform(0.5, 0.8)))
+    colour = rng.uniform(0, 255, 3)
+    return lambda values: values + opacity * (colour - values)
+
+
+def drawn(side: int) -> dict[str, Spoiler]:
+    """Random members of broad families, for square pictures. They stand in for the spoilings that nobody listed."""
+    rng, families = np.random.default_rng(0), (_shake, _sweep, _warp, _blocks, _tones, _edges, _overlay)
+    return {f"{family.__name__[1:]} {number}": family(rng, side) for family in families for number in range(DRAWS)}
