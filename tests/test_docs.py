@@ -14,7 +14,7 @@ from tests.conftest import ROOT
 from uwlla import baselines, datasets
 from uwlla.cli import identify
 from uwlla.corruptions import Corruption
-from uwlla.damage import KEPT_ASIDE, SHAPED_ON, damaged
+from uwlla.damage import damaged
 from uwlla.experiments.check import stored_experiments
 from uwlla.experiments.store import Store
 from uwlla.reports.results import Results
@@ -85,9 +85,11 @@ def test_the_readme_s_figures_are_the_stored_ones():
     store, text = Store.read(), " ".join((ROOT / "README.md").read_text("utf-8").split())
     points = {own.name: Results(own, store.find).points for own in stored_experiments(store)}
 
-    def mean(name, method, kinds=None):
-        own = [p for p in points[name] if p.method == method]
-        return np.mean([p.accuracy for p in own if kinds is None or p.cell.config["dataset"]["damage"] in kinds])
+    def chosen(name, method, group):
+        return [point for point in points[name] if point.method == method and point.condition.startswith(group)]
+
+    def mean(name, method, group=""):
+        return np.mean([point.accuracy for point in chosen(name, method, group)])
 
     def gaps(*names):
         compared = [p for name in names for p in points[name] if p.published and p.method not in ("irgsc", "lum")]
@@ -99,10 +101,8 @@ def test_the_readme_s_figures_are_the_stored_ones():
     assert f"and {frontal.mean():.1f} on frontalised LFW" in text
     means = dict(re.findall(r"`(\w+)` (\d+)%", text))
     assert len(means) == 9 and means == {method: f"{mean('leaderboard', method):.0f}" for method in means}
-    for kinds in (SHAPED_ON, KEPT_ASIDE):
-        row = [mean("photographs", f"photographs/{name}", kinds) for name in ("plain", "median", "restored")]
-        restored = [p for p in points["photographs"] if p.method == "photographs/restored"]
-        known = [
-            store.find(p.cell)["open_set"]["known"] for p in restored if p.cell.config["dataset"]["damage"] in kinds
-        ]
-        assert "| {:.0f}% | {:.0f}% | **{:.0f}%** | {:.0f}% |".format(*row, np.mean(known)) in text
+    for group in ("Real masks:", "Real masks, from the web:", "Real profiles:", "Developed on:", "Kept aside:"):
+        row = [mean("photographs", f"photographs/{name}", group) for name in ("plain", "median", "restored")]
+        restored = chosen("photographs", "photographs/restored", group)
+        known = np.mean([point.records[0]["open_set"]["known"] for point in restored])
+        assert "| {:.0f}% | {:.0f}% | **{:.0f}%** | {:.0f}% |".format(*row, known) in text
