@@ -35,7 +35,8 @@ def directions(quick: bool) -> Table:
     def mean(spoil: Spoiler) -> np.ndarray:
         return np.mean([embedder.embed([spoilt(frame, spoil)]) for frame in frames], axis=0, dtype=float)
 
-    means = map_chunks(mean, [np.copy, *spoilers.values()], thread_count(-1))
+    unchanged: Spoiler = np.copy
+    means = map_chunks(mean, [unchanged, *spoilers.values()], thread_count(-1))
     clean, *moved = progress(means, "spoiling", total=len(spoilers) + 1)
     moves = dict(zip(spoilers, moved - clean))
     kept = {name: unit(move).round(3).tolist() for name, move in moves.items() if np.linalg.norm(move) > LEAST_MOVE}

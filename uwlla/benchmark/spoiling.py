@@ -98,7 +98,8 @@ def _blocks(rng: Generator, side: int) -> Spoiler:
 
 
 def _tones(rng: Generator, side: int) -> Spoiler:
-    return partial(np.interp, xp=np.linspace(0, 255, 5), fp=rng.uniform(0, 255, 5))
+    curve = rng.uniform(0, 255, 5)
+    return lambda values: np.interp(values, np.linspace(0, 255, 5), curve)
 
 
 def _edges(rng: Generator, side: int) -> Spoiler:
