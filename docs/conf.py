@@ -33,7 +33,7 @@ maximum_signature_line_length = 90
 sphinx_gallery_conf = {
     "examples_dirs": "examples",
     "gallery_dirs": "docs/examples",
-    "ignore_pattern": "/own_method/|/write_",
+    "ignore_pattern": "/own_method/|(^|/)write_",
     "nested_sections": False,
     "within_subsection_order": "FileNameSortKey",
     "abort_on_example_error": True,
