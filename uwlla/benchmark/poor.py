@@ -50,7 +50,7 @@ def remaining_rates(quick: bool) -> Table:
     split, groups = load_photographs("synthetic" if quick else "lfw"), []
     people = np.unique(split.test_labels[split.probes_of("test")])[:PEOPLE]
     pictures = split.train[np.isin(split.train_labels, people)]
-    for kind in MEASURED[:1] if quick else MEASURED + UNSEEN:
+    for kind in MEASURED[:1] if quick else ("none", *MEASURED, *UNSEEN):
         poor = [
             spoilt(own, NAMED[kind]) if kind in NAMED else damaged(own, kind, 0, n) for n, own in enumerate(pictures)
         ]

@@ -22,6 +22,7 @@ FINE, USUAL, COARSE = 1920, 640, 224
 CLOSE_UP = 160
 # A face at the edge counts as this much smaller when the main one is chosen.
 EDGE_COST = 0.25
+PROFILE_YAW = 0.18
 
 
 class Face(NamedTuple):
@@ -38,6 +39,12 @@ class Face(NamedTuple):
     def turns(self) -> int:
         """The quarter turns to the left after which it is most nearly upright."""
         return round(np.angle(fitted(self.points).factor) / (np.pi / 2)) % 4
+
+    @property
+    def yaw(self) -> float:
+        """How far the nose lies to the picture's right, as a share of the way from the eyes to the mouth."""
+        eyes, mouth = self.points[:2].mean(), self.points[3:].mean()
+        return float((1j * (self.points[2] - (eyes + mouth) / 2) / (mouth - eyes or 1)).real)
 
     def grown(self, size: float) -> "Face":
         """With a square box of that side."""

@@ -17,7 +17,7 @@ from PIL import Image
 
 from uwlla.faces import remedies
 from uwlla.faces.consensus import agreed
-from uwlla.faces.detection import CLEAR, Face, find_faces
+from uwlla.faces.detection import CLEAR, PROFILE_YAW, Face, find_faces
 from uwlla.faces.embedder import Embedder
 from uwlla.faces.framing import Similarity, fitted, framed
 
@@ -32,9 +32,11 @@ EASY_LENGTH = 11.5
 RESTORING_COST, STEP_COST = 0.12, 0.035
 # Restoring must gain this much where the pixels are neither noisy nor dim. Less is what a mask or a profile gains.
 NEEDLESS_COST = 0.3
+# On a tight crop or a profile, any filter may raise the score. There the length must also grow by this factor.
+UNSTEADY_GROWTH = 1.3
 # What the detector's looks agree on less than this is no face, unless its embedding is as long as the first length.
-# A tight crop, which fills so much of its picture and leaves the detector little to go by, needs only the second.
-BELIEVED_SCORE, BELIEVED_LENGTHS, TIGHT = 0.7, (8.0, 5.0), 0.7
+# A tight crop fills so much of its picture, and leaves the detector little to go by. Unfiltered, it needs the second.
+BELIEVED_SCORE, BELIEVED_LENGTHS, TIGHT = 0.7, (8.0, 5.5), 0.7
 # Only so many versions are embedded, and only those that promise nearly as much as the best.
 FINALISTS, NEAR_BEST = 3, 0.16
 # The remedies suit a face of this width. A window is so many faces wide.
@@ -74,8 +76,12 @@ class Shown(NamedTuple):
         return framed(self.version.picture, fitted(self.version.to_photograph.inverse()(self.face.points), places))
 
     @property
+    def length(self) -> float:
+        return float(np.linalg.norm(self.features))
+
+    @property
     def merit(self) -> float:
-        return float(np.log(np.linalg.norm(self.features) + 1e-12)) + _promise(self.face, self.version)
+        return float(np.log(self.length + 1e-12)) + _promise(self.face, self.version)
 
 
 def _promise(face: Face, version: Version) -> float:
@@ -141,10 +147,12 @@ class _Search:
     def _is_well_seen(self, shown: Shown) -> bool:
         return shown.is_easy or (self._reaches(shown, GOOD_LENGTH) and _has_sound_pixels(shown))
 
+    def _is_tight(self, shown: Shown) -> bool:
+        return shown.face.size > TIGHT * min(self.photograph.size)
+
     def _is_believed(self, shown: Shown) -> bool:
-        is_tight = shown.face.size > TIGHT * min(self.photograph.size)
-        is_long = self.embedder.model is None and np.linalg.norm(shown.features) >= BELIEVED_LENGTHS[is_tight]
-        return bool(shown.face.score >= BELIEVED_SCORE or is_long)
+        least = BELIEVED_LENGTHS[self._is_tight(shown) and not shown.version.steps]
+        return bool(shown.face.score >= BELIEVED_SCORE or (self.embedder.model is None and shown.length >= least))
 
     def _searched(self, known: list[Face], all_faces: bool) -> list[Face]:
         """The clear faces of any version of the whole photograph, with the main one first."""
@@ -176,8 +184,17 @@ class _Search:
         best = max((self._steadied(*pair) for pair in finalists), key=lambda shown: shown.merit, default=None)
         if not (best and as_is):
             return best or as_is
-        cost = NEEDLESS_COST if self._is_believed(as_is) and _has_sound_pixels(as_is) else RESTORING_COST
-        return best if best.merit > as_is.merit + cost else as_is
+        return best if self._improves(best, as_is) else as_is
+
+    def _improves(self, restored: Shown, as_is: Shown) -> bool:
+        if self._is_believed(as_is) and not self._is_believed(restored):
+            return False
+        if not (self._is_believed(as_is) and _has_sound_pixels(as_is)):
+            return restored.merit > as_is.merit + RESTORING_COST
+        is_unsteady = self._is_tight(as_is) or abs(as_is.face.yaw) > PROFILE_YAW
+        return restored.merit > as_is.merit + NEEDLESS_COST and (
+            not is_unsteady or restored.length > UNSTEADY_GROWTH * as_is.length
+        )
 
     def _window(self, face: Face) -> Region:
         if max(self.photograph.size) <= SMALL and face.size < 1.5 * FACE_WIDTH:

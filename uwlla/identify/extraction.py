@@ -119,7 +119,7 @@ class FaceExtractor:
         faces, n_faces = best_faces(image, embedder, all_faces, self.restore)
         found, has_quality = [], is_measured(embedder.identity())
         for shown in faces:
-            embedding, length = embedding_of(shown, embedder), float(np.linalg.norm(shown.features))
+            embedding, length = embedding_of(shown, embedder), shown.length
             face = DetectedFace(
                 picture,
                 resized(shown.frame.convert("L"), self.size),
