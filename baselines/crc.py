@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from uwlla.checks import check_number
 from uwlla.estimator import RobustClassifier
 from uwlla.numerics.batch import Weighted
 from uwlla.numerics.gallery import Gallery
 from uwlla.numerics.rows import TINY, row_norms, unit_rows
 from uwlla.numerics.spectrum import RidgeInverse, Spectrum
+from uwlla.parameters import Positive
 from uwlla.solution import ChunkResult
 
 
@@ -23,18 +23,9 @@ class CRC(RobustClassifier):
     ----------
     lam : float, default=1e-3
         The ridge penalty.
-    image_shape : (int, int), default=None
-        Height and width, if the images come as flat rows.
-    dtype : {"float32", "float64"}, default="float32"
-        The precision. float64 is the exact path.
-    n_jobs : int, default=-1
-        Threads; -1 is one for each core.
     """
 
-    lam: float = 1e-3
-
-    def _check_settings(self) -> None:
-        check_number("lam", self.lam, above=0)
+    lam: Positive = 1e-3
 
     def _prepare(self, gallery: Gallery) -> None:
         # In float64: with so small a ridge, D'D is too ill-conditioned for float32.

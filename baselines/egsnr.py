@@ -1,17 +1,18 @@
 """Enhanced group sparse regularised nonconvex regression (Zhang, Li, Chen, Qian and Zhou, IEEE TPAMI 2022)."""
 
 from dataclasses import dataclass
+from typing import Annotated
 
 import numpy as np
 from scipy.linalg import get_lapack_funcs
 
-from uwlla.checks import check_choice, check_count, check_number
 from uwlla.estimator import RobustClassifier
 from uwlla.numerics.batch import Batch, State
 from uwlla.numerics.gallery import Gallery
 from uwlla.numerics.rows import TINY, correlations, row_norms, unit_rows
 from uwlla.numerics.spectrum import RidgeInverse, Spectrum
 from uwlla.numerics.svt import singular_values
+from uwlla.parameters import Count, Flag, NonNegative, within
 from uwlla.solution import ChunkResult
 
 # The authors' schedule of ADMM's penalty, and the ridge of each class's own fit.
@@ -66,28 +67,15 @@ class EGSNR(RobustClassifier):
         The cap on ADMM's steps.
     tol : float, default=1e-3
         A run ends when no constraint is violated by this much.
-    image_shape : (int, int), default=None
-        Height and width, if the images come as flat rows.
-    dtype : {"float32", "float64"}, default="float32"
-        The precision. float64 is the exact path.
-    n_jobs : int, default=-1
-        Threads; -1 is one for each core.
     """
 
-    alpha: float = 1.0
-    beta: float = 0.1
-    delta: float = 1.0
-    gamma: float = 3.0
-    unit_length: bool = True
-    max_steps: int = 200
-    tol: float = 1e-3
-
-    def _check_settings(self) -> None:
-        for name in ("alpha", "beta", "delta", "tol"):
-            check_number(name, getattr(self, name), least=0)
-        check_number("gamma", self.gamma, above=1)
-        check_choice("unit_length", self.unit_length, [True, False])
-        check_count("max_steps", self.max_steps)
+    alpha: NonNegative = 1.0
+    beta: NonNegative = 0.1
+    delta: NonNegative = 1.0
+    gamma: Annotated[float, within(above=1)] = 3.0
+    unit_length: Flag = True
+    max_steps: Count = 200
+    tol: NonNegative = 1e-3
 
     def _prepare(self, gallery: Gallery) -> None:
         self.atoms_ = gallery.atoms if self.unit_length else gallery.atoms * gallery.lengths[:, None]

@@ -20,15 +20,6 @@ class Embedding(RobustClassifier):
     The network was trained on about three million faces from outside any gallery, and needs ``uwlla[faces]``.
     The images are aligned alike, so five landmarks on the gallery's mean place every one, occluded or not.
     The reconstruction is the nearest training image, and every pixel weighs 1.
-
-    Parameters
-    ----------
-    image_shape : (int, int), default=None
-        Height and width, if the images come as flat rows.
-    dtype : {"float32", "float64"}, default="float32"
-        The precision. float64 is the exact path.
-    n_jobs : int, default=-1
-        Threads; -1 is one for each core.
     """
 
     embeds_photographs = True

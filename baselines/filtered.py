@@ -1,6 +1,5 @@
 """The simplest answer to pixel noise: remove the impulses, and then run any method. It is not from the paper."""
 
-import inspect
 from dataclasses import dataclass
 from typing import Any
 
@@ -110,14 +109,9 @@ class _Filtering(RobustClassifier):
         return super()._solve_chunk(_filtered(probes.reshape(-1, *self.image_shape_)).reshape(probes.shape))
 
 
-def _described(method: type) -> str:
-    summary = f"``ImpulseFilter`` on the gallery and the probes, and then ``{method.__name__}``."
-    return summary + "".join(inspect.cleandoc(method.__doc__ or "").partition("\n\nParameters\n")[1:])
-
-
 class FilteredIGO(_Filtering, IGO):
-    __doc__ = _described(IGO)
+    """``ImpulseFilter`` on the gallery and the probes, and then ``IGO``."""
 
 
 class FilteredNetwork(_Filtering, Network):
-    __doc__ = _described(Network)
+    """``ImpulseFilter`` on the gallery and the probes, and then ``Network``."""

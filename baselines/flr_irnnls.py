@@ -5,13 +5,13 @@ from functools import partial
 
 import numpy as np
 
-from uwlla.checks import check_choice, check_count, check_number
 from uwlla.estimator import RobustClassifier
 from uwlla.numerics.admm import AdmmSettings, ReweightedAdmm
 from uwlla.numerics.gallery import Gallery
 from uwlla.numerics.rows import unit_rows
 from uwlla.numerics.svt import Threshold
 from uwlla.numerics.weights import logistic
+from uwlla.parameters import Count, Flag, NonNegative, Positive, Share
 from uwlla.solution import ChunkResult
 
 
@@ -42,32 +42,16 @@ class FLRIRNNLS(RobustClassifier):
         The relative change of w that ends a run.
     shortcuts : bool, default=True
         In float32, track the SVT's basis and multiply at two rates. float64 never does.
-    image_shape : (int, int), default=None
-        Height and width, if the images come as flat rows.
-    dtype : {"float32", "float64"}, default="float32"
-        The precision. float64 is the exact path.
-    n_jobs : int, default=-1
-        Threads; -1 is one for each core.
     """
 
-    lambda_star: float = 0.01
-    quantile: float = 0.6
-    rho1: float = 1.0
-    rho2: float = 0.1
-    max_passes: int = 100
-    max_steps: int = 1000
-    tol: float = 0.01
-    shortcuts: bool = True
-
-    def _check_settings(self) -> None:
-        check_number("lambda_star", self.lambda_star, least=0)
-        check_number("quantile", self.quantile, above=0, most=1)
-        check_number("rho1", self.rho1, above=0)
-        check_number("rho2", self.rho2, above=0)
-        check_number("tol", self.tol, least=0)
-        check_count("max_passes", self.max_passes)
-        check_count("max_steps", self.max_steps)
-        check_choice("shortcuts", self.shortcuts, [True, False])
+    lambda_star: NonNegative = 0.01
+    quantile: Share = 0.6
+    rho1: Positive = 1.0
+    rho2: Positive = 0.1
+    max_passes: Count = 100
+    max_steps: Count = 1000
+    tol: NonNegative = 0.01
+    shortcuts: Flag = True
 
     def _prepare(self, gallery: Gallery) -> None:
         settings = AdmmSettings(

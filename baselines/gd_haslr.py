@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import ndimage
 
-from uwlla.checks import check_choice, check_count, check_number
 from uwlla.estimator import RobustClassifier
 from uwlla.numerics.batch import Batch, State
 from uwlla.numerics.gallery import Gallery
 from uwlla.numerics.rows import TINY, correlations, row_dots, row_norms, soft
 from uwlla.numerics.spectrum import RidgeInverse, Spectrum
+from uwlla.parameters import Count, Flag, NonNegative, Number, Positive
 from uwlla.solution import ChunkResult
 
 # The authors' constants: the shape of the prior, ADMM's penalty over the features' mean size, and their stopping rule.
@@ -69,32 +69,18 @@ class GDHASLR(RobustClassifier):
     shortcuts : bool, default=True
         Whether to solve directly for the point at which the recursion comes to rest. False runs the authors' own
         loops, one probe at a time. They also take over for a probe that the gallery fits almost exactly.
-    image_shape : (int, int), default=None
-        Height and width, if the images come as flat rows.
-    dtype : {"float32", "float64"}, default="float32"
-        The precision. float64 is the exact path.
-    n_jobs : int, default=-1
-        Threads; -1 is one for each core.
     """
 
-    slope: float = 7.3
-    shift: float = 0.51
-    alpha: float = 100.0
-    n_votes: int = 15
-    max_passes: int = 101
-    max_steps: int = 100
-    shortcuts: bool = True
+    slope: Positive = 7.3
+    shift: Number = 0.51
+    alpha: NonNegative = 100.0
+    n_votes: Count = 15
+    max_passes: Count = 101
+    max_steps: Count = 100
+    shortcuts: Flag = True
 
     # In a smaller image the border swamps the gradients of the third order.
     _least_side = 5
-
-    def _check_settings(self) -> None:
-        check_number("slope", self.slope, above=0)
-        check_number("shift", self.shift)
-        check_number("alpha", self.alpha, least=0)
-        for name in ("n_votes", "max_passes", "max_steps"):
-            check_count(name, getattr(self, name))
-        check_choice("shortcuts", self.shortcuts, [True, False])
 
     def _prepare(self, gallery: Gallery) -> None:
         self.features_ = self._features(gallery.images())

@@ -1,10 +1,10 @@
 """Half-quadratic sparse representation, HQ-A and HQ-M (He, Zheng, Tan and Sun, IEEE TPAMI 2014)."""
 
 from dataclasses import dataclass
+from typing import Annotated
 
 import numpy as np
 
-from uwlla.checks import check_choice, check_count, check_number
 from uwlla.estimator import RobustClassifier
 from uwlla.numerics.batch import Batch, Weighted
 from uwlla.numerics.feature_sign import FeatureSign
@@ -12,6 +12,7 @@ from uwlla.numerics.gallery import Gallery
 from uwlla.numerics.lasso import LassoState, PlainLasso, WeightedLasso, cold_start
 from uwlla.numerics.rows import TINY, moved_less_than, unit_rows
 from uwlla.numerics.weights import EXPONENT_CAP
+from uwlla.parameters import Count, NonNegative, Positive, among
 from uwlla.solution import ChunkResult
 
 # ADMM's penalties, which set its speed and not its answer.
@@ -57,35 +58,17 @@ class HQ(RobustClassifier):
         The relative change of x that ends a run.
     lasso_tol : float, default=0.01
         The relative change of x that ends one lasso.
-    image_shape : (int, int), default=None
-        Height and width, if the images come as flat rows.
-    dtype : {"float32", "float64"}, default="float32"
-        The precision. float64 is the exact path.
-    n_jobs : int, default=-1
-        Threads; -1 is one for each core.
     """
 
-    form: str = "multiplicative"
-    solver: str = "alternation"
-    loss: str = "welsch"
-    label: str = "plain"
-    gamma: float = 0.005
-    scale: float | None = None
-    max_passes: int = 20
-    tol: float = 1e-3
-    lasso_tol: float = 0.01
-
-    def _check_settings(self) -> None:
-        check_choice("form", self.form, ["additive", "multiplicative"])
-        check_choice("solver", self.solver, ["alternation", "feature_sign"])
-        check_choice("loss", self.loss, ["welsch", "huber"])
-        check_choice("label", self.label, ["plain", "robust"])
-        check_number("gamma", self.gamma, above=0)
-        check_number("tol", self.tol, least=0)
-        check_number("lasso_tol", self.lasso_tol, above=0)
-        check_count("max_passes", self.max_passes)
-        if self.scale is not None:
-            check_number("scale", self.scale, above=0)
+    form: Annotated[str, among("additive", "multiplicative")] = "multiplicative"
+    solver: Annotated[str, among("alternation", "feature_sign")] = "alternation"
+    loss: Annotated[str, among("welsch", "huber")] = "welsch"
+    label: Annotated[str, among("plain", "robust")] = "plain"
+    gamma: Positive = 0.005
+    scale: Positive | None = None
+    max_passes: Count = 20
+    tol: NonNegative = 1e-3
+    lasso_tol: Positive = 0.01
 
     def _prepare(self, gallery: Gallery) -> None:
         rho = RHO_PER_GAMMA * float(self.gamma)

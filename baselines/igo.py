@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from uwlla.checks import check_number
 from uwlla.estimator import RobustClassifier
 from uwlla.numerics.gallery import Gallery
 from uwlla.numerics.rows import TINY, row_norms, unit_rows
 from uwlla.numerics.spectrum import RidgeInverse, Spectrum
+from uwlla.parameters import Positive
 from uwlla.solution import ChunkResult
 
 
@@ -27,18 +27,9 @@ class IGO(RobustClassifier):
     ----------
     lam : float, default=0.1
         The ridge penalty.
-    image_shape : (int, int), default=None
-        Height and width, if the images come as flat rows.
-    dtype : {"float32", "float64"}, default="float32"
-        The precision. float64 is the exact path.
-    n_jobs : int, default=-1
-        Threads; -1 is one for each core.
     """
 
-    lam: float = 0.1
-
-    def _check_settings(self) -> None:
-        check_number("lam", self.lam, above=0)
+    lam: Positive = 0.1
 
     def _prepare(self, gallery: Gallery) -> None:
         self.features_ = unit_rows(self._directions(gallery.atoms).reshape(len(gallery.atoms), -1))

@@ -7,10 +7,10 @@ UWLLA paper). The rest is a model's recollection of the method, with constants o
 import copy
 import math
 from dataclasses import dataclass
+from typing import Annotated
 
 import numpy as np
 
-from uwlla.checks import check_count, check_number
 from uwlla.estimator import RobustClassifier
 from uwlla.numerics.batch import Batch, Weighted
 from uwlla.numerics.gallery import Gallery
@@ -18,6 +18,7 @@ from uwlla.numerics.kernels import kernel
 from uwlla.numerics.ridge import WeightedRidge
 from uwlla.numerics.rows import TINY, correlations, moved_less_than, row_dots, unit_rows
 from uwlla.numerics.weights import kth_smallest
+from uwlla.parameters import Count, NonNegative, Positive, Share, within
 from uwlla.solution import ChunkResult
 
 SOLVES_PER_PASS = 3
@@ -56,26 +57,13 @@ class IRGSC(RobustClassifier):
         The cap on renewals of the weights.
     tol : float, default=0.05
         The relative change of w that ends a run.
-    image_shape : (int, int), default=None
-        Height and width, if the images come as flat rows.
-    dtype : {"float32", "float64"}, default="float32"
-        The precision. float64 is the exact path.
-    n_jobs : int, default=-1
-        Threads; -1 is one for each core.
     """
 
-    lam: float = 1e-3
-    p: float = 1.0
-    keep: float = 0.6
-    max_passes: int = 15
-    tol: float = 0.05
-
-    def _check_settings(self) -> None:
-        check_number("lam", self.lam, above=0)
-        check_number("p", self.p, above=0, most=2)
-        check_number("keep", self.keep, above=0, most=1)
-        check_number("tol", self.tol, least=0)
-        check_count("max_passes", self.max_passes)
+    lam: Positive = 1e-3
+    p: Annotated[float, within(above=0, most=2)] = 1.0
+    keep: Share = 0.6
+    max_passes: Count = 15
+    tol: NonNegative = 0.05
 
     def _prepare(self, gallery: Gallery) -> None:
         self.ridge_ = WeightedRidge(gallery.atoms).prepared(per_coefficient=True)

@@ -6,10 +6,10 @@ that code. The splitting and every constant are our choice.
 
 import math
 from dataclasses import dataclass
+from typing import Annotated
 
 import numpy as np
 
-from uwlla.checks import check_choice, check_count, check_number
 from uwlla.estimator import RobustClassifier
 from uwlla.numerics.batch import Batch, Weighted
 from uwlla.numerics.gallery import Gallery
@@ -17,6 +17,7 @@ from uwlla.numerics.rows import TINY, correlations, moved_less_than, soft, unit_
 from uwlla.numerics.spectrum import RidgeInverse, Spectrum
 from uwlla.numerics.svt import Threshold, new_bases, shrink, singular_values
 from uwlla.numerics.weights import falling_sigmoid
+from uwlla.parameters import Count, Flag, NonNegative, Positive, among
 from uwlla.solution import ChunkResult
 
 
@@ -71,34 +72,18 @@ class LUM(RobustClassifier):
         The relative change of w that ends a run.
     shortcuts : bool, default=True
         In float32, track the SVT's basis from step to step.
-    image_shape : (int, int), default=None
-        Height and width, if the images come as flat rows.
-    dtype : {"float32", "float64"}, default="float32"
-        The precision. float64 is the exact path.
-    n_jobs : int, default=-1
-        Threads; -1 is one for each core.
     """
 
-    lambda1: float = 1.0
-    lambda2: float = 0.01
-    b: float = 5.0
-    c: float = 1.0
-    scale: str = "relative"
-    steps_per_pass: int = 8
-    min_passes: int = 10
-    max_passes: int = 15
-    tol: float = 0.05
-    shortcuts: bool = True
-
-    def _check_settings(self) -> None:
-        for name in ("lambda1", "lambda2", "tol"):
-            check_number(name, getattr(self, name), least=0)
-        for name in ("b", "c"):
-            check_number(name, getattr(self, name), above=0)
-        for name in ("steps_per_pass", "min_passes", "max_passes"):
-            check_count(name, getattr(self, name))
-        check_choice("scale", self.scale, ["relative", "fixed"])
-        check_choice("shortcuts", self.shortcuts, [True, False])
+    lambda1: NonNegative = 1.0
+    lambda2: NonNegative = 0.01
+    b: Positive = 5.0
+    c: Positive = 1.0
+    scale: Annotated[str, among("relative", "fixed")] = "relative"
+    steps_per_pass: Count = 8
+    min_passes: Count = 10
+    max_passes: Count = 15
+    tol: NonNegative = 0.05
+    shortcuts: Flag = True
 
     def _prepare(self, gallery: Gallery) -> None:
         self.inverse_ = RidgeInverse(Spectrum(gallery.atoms), 2.0, 1.0)

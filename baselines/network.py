@@ -20,33 +20,7 @@ class Network(Embedder, RobustClassifier):
     The network was trained on faces from outside any gallery, and needs ``uwlla-data --get models``. The images are
     aligned alike, so five points on the gallery's mean place every one, occluded or not. ``class_errors`` are one
     minus the cosines. For display, every pixel weighs 1 and the reconstruction is the class's least-squares fit.
-
-    Parameters
-    ----------
-    model : str, default=None
-        An ONNX file that embeds a face of 112 x 112, such as ArcFace or AdaFace. None is SFace.
-    channels : {"RGB", "BGR"}, default="RGB"
-        The order of the colours that it takes.
-    offset : float, default=0.0
-        It is given (value - offset) / scale, for values from 0 to 255.
-    scale : float, default=1.0
-        As above.
-    zoom : float, default=1.0
-        How large a crop's face is in the network's frame, against the usual size.
-    padding : {"both", "reflect", "black"}, default="both"
-        What fills the frame beyond a crop. "both" takes the mean of a view with each.
-    mirror : bool, default=True
-        Whether a second view is mirrored.
-    brighten : bool, default=True
-        Whether a dark crop is brightened, by a power.
-    nearest : float, default=0.0
-        The share of the cosine that is to a person's nearest picture, and not to their mean.
-    image_shape : (int, int), default=None
-        Height and width, if the images come as flat rows.
-    dtype : {"float32", "float64"}, default="float32"
-        The precision of the results. The network itself computes in float32.
-    n_jobs : int, default=-1
-        Threads; -1 is one for each core.
+    The network itself computes in float32, whatever the ``dtype``.
     """
 
     def _check_settings(self) -> None:

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from uwlla.checks import check_choice, check_count, check_number
 from uwlla.estimator import RobustClassifier
 from uwlla.numerics.batch import Batch, State
 from uwlla.numerics.gallery import Gallery
 from uwlla.numerics.rows import TINY, correlations, row_norms, unit_rows
 from uwlla.numerics.spectrum import RidgeInverse, Spectrum
 from uwlla.numerics.svt import Threshold, new_bases, shrink, singular_values
+from uwlla.parameters import Count, Flag, NonNegative, Positive
 from uwlla.solution import ChunkResult
 
 
@@ -54,30 +54,15 @@ class NMR(RobustClassifier):
         The cap on ADMM steps.
     shortcuts : bool, default=True
         In float32, track the SVT's basis from step to step.
-    image_shape : (int, int), default=None
-        Height and width, if the images come as flat rows.
-    dtype : {"float32", "float64"}, default="float32"
-        The precision. float64 is the exact path.
-    n_jobs : int, default=-1
-        Threads; -1 is one for each core.
     """
 
-    lam: float = 1.0
-    mu: float = 1.0
-    unit_length: bool = False
-    eps_abs: float = 1e-6
-    eps_rel: float = 1e-3
-    max_steps: int = 500
-    shortcuts: bool = True
-
-    def _check_settings(self) -> None:
-        check_number("lam", self.lam, above=0)
-        check_number("mu", self.mu, above=0)
-        check_number("eps_abs", self.eps_abs, least=0)
-        check_number("eps_rel", self.eps_rel, least=0)
-        check_count("max_steps", self.max_steps)
-        check_choice("unit_length", self.unit_length, [True, False])
-        check_choice("shortcuts", self.shortcuts, [True, False])
+    lam: Positive = 1.0
+    mu: Positive = 1.0
+    unit_length: Flag = False
+    eps_abs: NonNegative = 1e-6
+    eps_rel: NonNegative = 1e-3
+    max_steps: Count = 500
+    shortcuts: Flag = True
 
     def _prepare(self, gallery: Gallery) -> None:
         self.atoms_ = gallery.atoms if self.unit_length else gallery.atoms * gallery.lengths[:, None]

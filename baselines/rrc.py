@@ -1,10 +1,10 @@
 """Regularised robust coding, RRC-L1 and RRC-L2 (Yang, Zhang, Yang and Zhang, IEEE TIP 2013)."""
 
 from dataclasses import dataclass
+from typing import Annotated
 
 import numpy as np
 
-from uwlla.checks import check_choice, check_count, check_number
 from uwlla.estimator import RobustClassifier
 from uwlla.numerics.batch import Batch
 from uwlla.numerics.gallery import Gallery
@@ -12,6 +12,7 @@ from uwlla.numerics.lasso import LassoState, WeightedLasso, cold_start
 from uwlla.numerics.ridge import WeightedRidge
 from uwlla.numerics.rows import moved_less_than, row_norms, unit_rows
 from uwlla.numerics.weights import logistic
+from uwlla.parameters import Count, NonNegative, Positive, Share, among
 from uwlla.solution import ChunkResult
 
 DEFAULT_LAMBDA = {"l1": 1e-4, "l2": 1e-3}
@@ -53,30 +54,14 @@ class RRC(RobustClassifier):
         The relative change of w that ends a run.
     lasso_tol : float, default=0.01
         The relative change of x that ends one l1 solve.
-    image_shape : (int, int), default=None
-        Height and width, if the images come as flat rows.
-    dtype : {"float32", "float64"}, default="float32"
-        The precision. float64 is the exact path.
-    n_jobs : int, default=-1
-        Threads; -1 is one for each core.
     """
 
-    penalty: str = "l2"
-    lam: float | None = None
-    quantile: float = 0.6
-    max_passes: int | None = None
-    tol: float = 0.05
-    lasso_tol: float = 0.01
-
-    def _check_settings(self) -> None:
-        check_choice("penalty", self.penalty, ["l1", "l2"])
-        check_number("quantile", self.quantile, above=0, most=1)
-        check_number("tol", self.tol, least=0)
-        check_number("lasso_tol", self.lasso_tol, above=0)
-        if self.lam is not None:
-            check_number("lam", self.lam, above=0)
-        if self.max_passes is not None:
-            check_count("max_passes", self.max_passes)
+    penalty: Annotated[str, among("l1", "l2")] = "l2"
+    lam: Positive | None = None
+    quantile: Share = 0.6
+    max_passes: Count | None = None
+    tol: NonNegative = 0.05
+    lasso_tol: Positive = 0.01
 
     def _prepare(self, gallery: Gallery) -> None:
         if self.penalty == "l1":

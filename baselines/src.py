@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from uwlla.checks import check_count, check_number
 from uwlla.estimator import RobustClassifier
 from uwlla.numerics.batch import Batch, State
 from uwlla.numerics.gallery import Gallery
 from uwlla.numerics.rows import TINY, correlations, row_norms, unit_rows
 from uwlla.numerics.spectrum import RidgeInverse, Spectrum
+from uwlla.parameters import Count, NonNegative
 from uwlla.solution import ChunkResult
 
 # ADMM's thresholds, which set its speed and not its answer: of e, in typical pixels of y; and of x.
@@ -43,20 +43,10 @@ class SRC(RobustClassifier):
         It stops when x moves, and differs from its sparse copy, by less than this share of its length.
     max_steps : int, default=500
         The cap on ADMM steps.
-    image_shape : (int, int), default=None
-        Height and width, if the images come as flat rows.
-    dtype : {"float32", "float64"}, default="float32"
-        The precision. float64 is the exact path.
-    n_jobs : int, default=-1
-        Threads; -1 is one for each core.
     """
 
-    tol: float = 2e-3
-    max_steps: int = 500
-
-    def _check_settings(self) -> None:
-        check_number("tol", self.tol, least=0)
-        check_count("max_steps", self.max_steps)
+    tol: NonNegative = 2e-3
+    max_steps: Count = 500
 
     def _prepare(self, gallery: Gallery) -> None:
         self.error_threshold_ = ERROR_THRESHOLD / gallery.atoms.shape[1] ** 0.5

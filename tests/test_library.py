@@ -4,7 +4,9 @@ import os
 import re
 import subprocess
 import sys
+from dataclasses import dataclass
 from pathlib import Path
+from typing import Annotated
 
 import numpy as np
 import pandas as pd
@@ -14,10 +16,14 @@ from threadpoolctl import threadpool_info, threadpool_limits
 from tests.helpers import copy_package
 from uwlla import UWLLA, Hybrid, SpatialMixture, baselines, checks
 from uwlla.baselines import CRC
+from uwlla.errors import InputError
 from uwlla.memory import available_memory
+from uwlla.parameters import Count
 
 
-@pytest.mark.parametrize("method", [UWLLA, SpatialMixture, *(getattr(baselines, name) for name in baselines.__all__)])
+@pytest.mark.parametrize(
+    "method", [UWLLA, SpatialMixture, Hybrid, *(getattr(baselines, name) for name in baselines.__all__)]
+)
 def test_every_setting_is_documented(method):
     assert set(re.findall(r"^ *(\w+) : ", method.__doc__, re.MULTILINE)) == set(method().get_params())
 
@@ -80,6 +86,23 @@ def test_it_runs_where_nothing_can_be_cached():
     assert subprocess.check_output([sys.executable, "-c", script], env=environment, text=True) == "3.0\n"
 
 
-def test_the_hybrid_documents_the_settings_that_neither_half_has():
-    inherited = {*SpatialMixture().get_params(), *baselines.Network().get_params()}
-    assert set(re.findall(r"^ *(\w+) : ", Hybrid.__doc__, re.MULTILINE)) == set(Hybrid().get_params()) - inherited
+def test_a_users_own_annotations_are_not_taken_for_rules():
+    @dataclass(kw_only=True, eq=False, repr=False)
+    class Mine(CRC):
+        """Mine.
+
+        Examples
+        --------
+        None.
+        """
+
+        lam: float = 1.0
+        verbose: bool = None
+        note: Annotated[int, "a remark"] | None = "text"
+        steps: Count | None = None
+
+    Mine().check_settings()
+    for name in ("steps", "lam"):
+        with pytest.raises(InputError, match=f"{name}=0"):
+            Mine(**{name: 0}).check_settings()
+    assert re.search(r"Mine.\n\nParameters\n-+\nlam : .*n_jobs : .*core.\n\nExamples", Mine.__doc__, re.DOTALL)

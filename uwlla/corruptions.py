@@ -4,16 +4,18 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from importlib import resources
+from typing import Annotated
 
 import numpy as np
 from PIL import Image
 from scipy import ndimage
 
-from uwlla.checks import check_choice, check_count, check_number
+from uwlla.checks import check_count, check_number
 from uwlla.errors import InputError
 from uwlla.faces.rendering import draw_face, photograph
 from uwlla.files.images import decode, resized
 from uwlla.files.sources import user_path
+from uwlla.parameters import Flag, NonNegative, Rule, among, check_parameters, within
 
 FLAT_OCCLUDERS = {"black": 0, "white": 255}
 # The seed of the stranger's face, outside those that the synthetic data set draws from.
@@ -42,20 +44,16 @@ class Corruption:
         ``function(image, level, rng)`` comes last, and returns the corrupted 8-bit image. ``gaussian`` is one.
     """
 
-    blocks: int = 0
-    noise: bool = False
+    blocks: Annotated[int, Rule(check_count, least=0)] = 0
+    noise: Flag = False
     occluder: str = "baboon"
-    disguise: str | None = None
-    shift: float = 0.0
-    turn: float = 0.0
+    disguise: Annotated[str | None, among(None, "sunglass", "scarf")] = None
+    shift: NonNegative = 0.0
+    turn: Annotated[float, within(least=0, most=180)] = 0.0
     function: Callable[[np.ndarray, float, np.random.Generator], np.ndarray] | None = None
 
     def __post_init__(self) -> None:
-        check_count("corruption.blocks", self.blocks, least=0)
-        check_choice("corruption.noise", self.noise, [True, False])
-        check_choice("corruption.disguise", self.disguise, [None, "sunglass", "scarf"])
-        check_number("corruption.shift", self.shift, least=0)
-        check_number("corruption.turn", self.turn, least=0, most=180)
+        check_parameters(self, "corruption.")
 
     @property
     def has_level(self) -> bool:

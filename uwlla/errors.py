@@ -1,4 +1,9 @@
-"""Errors that a user can mend. The commands print them without a traceback."""
+"""Errors that a user can mend, warnings and notes. The commands print each as one line."""
+
+import logging
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 
 class InputError(ValueError):
@@ -27,3 +32,18 @@ class FailedSweep(RuntimeError):
 
 class DataWarning(UserWarning):
     """The data can be used, but is not what the protocol expects."""
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, DataWarning, stacklevel=3)
+
+
+def note(message: str) -> None:
+    logging.getLogger("uwlla").info(message)
+
+
+@contextmanager
+def without_data_warnings() -> Iterator[None]:
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", DataWarning)
+        yield

@@ -1,7 +1,6 @@
 """The scikit-learn classifier that every method builds on."""
 
 import math
-import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass, fields
 from typing import Any
@@ -12,9 +11,10 @@ from sklearn.base import BaseEstimator, ClassifierMixin, clone
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from uwlla import checks
-from uwlla.errors import DataWarning, InputError
+from uwlla.errors import InputError, warn
 from uwlla.numerics.gallery import Gallery
 from uwlla.numerics.intensity import gallery_white, scale_probes
+from uwlla.parameters import check_parameters, with_inherited_parameters
 from uwlla.solution import ChunkResult, HybridResult, HybridSolution, Solution
 from uwlla.threads import blas_threads, map_chunks, thread_count
 
@@ -29,7 +29,8 @@ RIVALS, TWO_CLASS_TEMPERATURE = 10, 0.1
 class RobustClassifier(ClassifierMixin, BaseEstimator):
     """The base of every method: a scikit-learn classifier that checks its input and spreads probes over threads.
 
-    A method adds ``_solve_chunk`` and, if it needs them, ``_check_settings`` and ``_prepare``.
+    A method adds ``_solve_chunk`` and, if it needs it, ``_prepare``. Its settings are checked by their annotations
+    from ``uwlla.parameters``, or else by its own ``_check_settings``.
 
     Parameters
     ----------
@@ -55,8 +56,13 @@ class RobustClassifier(ClassifierMixin, BaseEstimator):
     # The side of the smallest image in which the method can tell anything apart.
     _least_side = 1
 
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        cls.__doc__ = cls.__doc__ and with_inherited_parameters(cls)
+
     def _check_settings(self) -> None:
         """Raise InputError for a setting of the method that is out of range."""
+        check_parameters(self)
 
     def _prepare(self, gallery: Gallery) -> None:
         """Compute what all probes share."""
@@ -96,7 +102,7 @@ class RobustClassifier(ClassifierMixin, BaseEstimator):
             if shape is not None or np.asarray(X).ndim == 3:
                 raise InputError(f"{message}, and these are {height}x{width}: use larger ones, or another method")
             # scikit-learn's conventions ask that any short rows be taken.
-            warnings.warn(f"{message}, so its answers for these rows mean nothing", DataWarning, stacklevel=2)
+            warn(f"{message}, so its answers for these rows mean nothing")
         checks.check_memory(
             f"{type(self).__name__} on {count} training images of {height}x{width}",
             self._memory_needed(count, height * width, dtype),
@@ -284,4 +290,4 @@ def _counting_ties(parts: Iterator[Solution]) -> Iterator[Solution]:
         yield part
     if n_tied:
         message = f"{n_tied} of {n_probes} probes fit every class alike, as a blank image does"
-        warnings.warn(f"{message}: their label, the first class, means nothing", DataWarning, stacklevel=3)
+        warn(f"{message}: their label, the first class, means nothing")

@@ -1,13 +1,12 @@
 """Training and test images, and seeded ways to divide and thin them."""
 
-import warnings
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from uwlla.checks import check_count, check_number
-from uwlla.errors import DataWarning, InputError
+from uwlla.errors import InputError, warn
 
 
 @dataclass(frozen=True)
@@ -108,8 +107,7 @@ def compare_counts(name: str, where: object, counts: dict[str, tuple[int, int]])
     """Warn of, and return, each (found, expected) that differs."""
     differences = tuple(f"{found} {what}, not {wanted}" for what, (found, wanted) in counts.items() if found != wanted)
     if differences:
-        message = f"{name} at {where} has {'; '.join(differences)}. Results are not comparable with the paper's"
-        warnings.warn(message, DataWarning, stacklevel=2)
+        warn(f"{name} at {where} has {'; '.join(differences)}. Results are not comparable with the paper's")
     return differences
 
 
@@ -142,15 +140,13 @@ def user_split(images: np.ndarray, labels: np.ndarray, names: list[str], train: 
     twins = [(in_train[key], i) for i in test if (key := images[i].tobytes()) in in_train]
     if twins:
         first, second = twins[0]
-        message = (
+        warn(
             f"the same image is in both train and test ({len(twins)} in all; first {names[first]} and "
             f"{names[second]}), which inflates the accuracy: remove the duplicates"
         )
-        warnings.warn(message, DataWarning, stacklevel=2)
     unknown = sorted(set(labels[test].tolist()) - set(labels[train].tolist()))
     if unknown:
-        message = f"{len(unknown)} test classes have no training image (first {unknown[0]!r}) and count as errors"
-        warnings.warn(message, DataWarning, stacklevel=2)
+        warn(f"{len(unknown)} test classes have no training image (first {unknown[0]!r}) and count as errors")
     return Split(images[train], labels[train], images[test], labels[test])
 
 

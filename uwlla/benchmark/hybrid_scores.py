@@ -1,8 +1,6 @@
 """What each half of the hybrid says of many probes, in galleries of every size, to fit and test its trust on."""
 
-import warnings
 from collections.abc import Iterator
-from contextlib import ExitStack
 from dataclasses import replace
 from functools import partial
 from itertools import cycle
@@ -13,15 +11,14 @@ import numpy as np
 from uwlla.corruptions import Corruption
 from uwlla.damage import SHAPED_ON, damaged
 from uwlla.datasets import load_ar, load_exyaleb, load_lfw, load_mfr2, load_photographs, load_synthetic
-from uwlla.errors import DataWarning
 from uwlla.faces.embedder import Embedder
 from uwlla.files.cache import remembered
-from uwlla.files.images import Depth
-from uwlla.identify.enrolment import Enroller, enrol
+from uwlla.identify.classifier import PhotographClassifier
+from uwlla.identify.enrolment import Enroller
 from uwlla.identify.extraction import DetectedFace, FaceExtractor
 from uwlla.identify.matching import HybridMatcher
 from uwlla.identify.people import People
-from uwlla.identify.pictures import Picture, pictures_in
+from uwlla.identify.pictures import Picture
 from uwlla.methods.hybrid.classifier import Hybrid
 from uwlla.methods.hybrid.trust import sight
 from uwlla.progress import progress
@@ -140,12 +137,8 @@ def _crops(name: str, split: Split, corruptions: dict[str, tuple[Corruption, flo
 
 def _photographs(name: str, split: Split, kinds: list[str], subjects: str) -> Source:
     """The probes take turns in the kinds of damage."""
-    extractor, rows = FaceExtractor("networks", embedder=Embedder()), split.probes_of(subjects)
-    probes = [damaged(split.test[row], kind, 1, row) for row, kind in zip(rows, cycle(kinds))]
-    with ExitStack() as stack, warnings.catch_warnings():
-        warnings.simplefilter("ignore", DataWarning)
-        people = enrol(list(pictures_in(split.train, Depth(), True, stack)), split.train_labels.tolist(), extractor)
-        faces = [own[0] for own in extractor.extract(pictures_in(probes, Depth(), True, stack))]
+    model, rows = PhotographClassifier().fit(split.train, split.train_labels), split.probes_of(subjects)
+    faces = model.extractor_.main_faces(damaged(split.test[row], kind, 1, row) for row, kind in zip(rows, cycle(kinds)))
     is_found = np.array([face.refusal is None for face in faces])
     probed = [face for face in faces if face.refusal is None], split.test_labels[rows][is_found]
-    return Source(name, people, {"damaged" if len(kinds) > 1 else "masks": probed})
+    return Source(name, model.people_, {"damaged" if len(kinds) > 1 else "masks": probed})

@@ -1,6 +1,5 @@
 """`verify` on the published lists of pairs, for women and men apart, and a gallery of everybody in LFW."""
 
-import warnings
 from collections.abc import Callable, Iterator, Sequence
 from functools import cache, partial
 from pathlib import Path
@@ -13,7 +12,7 @@ from uwlla.datasets.catalog import data_root, locate
 from uwlla.datasets.hard import cfp_shots
 from uwlla.datasets.lfw import shot_of
 from uwlla.datasets.manifest import manifest
-from uwlla.errors import DataWarning, MissingDataError
+from uwlla.errors import MissingDataError, warn
 from uwlla.faces.embedder import unit
 from uwlla.files.sources import File, open_files
 from uwlla.identify.verification import RATE as PAIR_RATE
@@ -137,7 +136,7 @@ def verifying(quick: bool) -> Table:
         try:
             groups += [[row] for row in rows]
         except MissingDataError as error:
-            warnings.warn(f"some pairs are left out, because {error}", DataWarning, stacklevel=2)
+            warn(f"some pairs are left out, because {error}")
     header = [
         "",
         "Pairs of one person and of two",

@@ -1,9 +1,7 @@
 """How well the stated rates hold on real people: of strangers named, of false faces and of false warnings."""
 
 import importlib.util
-import warnings
 from collections.abc import Callable, Sequence
-from contextlib import ExitStack
 from functools import cache, partial
 
 import numpy as np
@@ -12,15 +10,13 @@ from sklearn.datasets import load_sample_images
 
 from uwlla.datasets import load_ar, load_folder, load_photographs
 from uwlla.datasets.catalog import data_root
-from uwlla.errors import DataWarning, MissingDataError
+from uwlla.errors import MissingDataError, warn
 from uwlla.faces.embedder import CosineScorer, Embedder, shared_points, unit
 from uwlla.faces.quality import quality, raised
-from uwlla.files.images import Depth
 from uwlla.identify.audit import audit
 from uwlla.identify.extraction import FaceExtractor
 from uwlla.identify.open_set import Impostors, pair_threshold
-from uwlla.identify.pictures import Source, pictures_in
-from uwlla.progress import progress
+from uwlla.identify.pictures import Source
 from uwlla.reports.formats import Table
 from uwlla.split import Split
 from uwlla.threads import thread_count
@@ -32,12 +28,9 @@ SQUARES = 20
 Namer = Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]]
 
 
-def embedded(pictures: Sequence[Source] | np.ndarray, restore: bool = True) -> np.ndarray:
+def embedded(pictures: Sequence[Source] | np.ndarray) -> np.ndarray:
     """Each main face's embedding, at the length that the network gave it. Zeros where no face is found."""
-    with ExitStack() as stack:
-        extractor = FaceExtractor("networks", embedder=Embedder(), restore=restore)
-        seen = extractor.extract(pictures_in(pictures, Depth(), True, stack))
-        faces = [own[0] for own in progress(seen, "embedding", total=len(pictures))]
+    faces = FaceExtractor("networks", embedder=Embedder()).main_faces(pictures)
     return np.array([np.zeros(128) if face.embedding is None else face.length * face.embedding for face in faces])
 
 
@@ -120,7 +113,7 @@ def strangers(quick: bool) -> Table:
         try:
             faces = read(quick)
         except MissingDataError as error:
-            warnings.warn(f"{name} are left out, because {error}", DataWarning, stacklevel=2)
+            warn(f"{name} are left out, because {error}")
             continue
         sizes = [size for size in SIZES if size < len(faces)]
         groups.append(

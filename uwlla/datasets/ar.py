@@ -1,7 +1,6 @@
 """AR, split as in the paper or as by Wright et al. (2009): bare faces for training, disguised ones for testing."""
 
 import re
-import warnings
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -10,8 +9,8 @@ from PIL import Image
 
 from uwlla.checks import check_choice, check_size
 from uwlla.datasets.catalog import locate, nothing_found, refuse_second_copy
-from uwlla.datasets.manifest import PixelCheck, compare_pixels
-from uwlla.errors import DataWarning, InputError
+from uwlla.datasets.manifest import PixelCheck
+from uwlla.errors import InputError, warn
 from uwlla.files.arrays import read_variables
 from uwlla.files.images import IMAGE_SUFFIXES, read_images, resize_stack, to_8_bit
 from uwlla.files.sources import File, open_files
@@ -105,23 +104,15 @@ def _read_shots(
         check = _check(keys)
         images = read_images([shots[key] for key in keys], shape, inspect=check)
         if check.odd_subjects:
-            message = f"AR at {place} has {UNCHECKED}, so no published value is shown: that needs AR_42_30.mat"
-            warnings.warn(message, DataWarning, stacklevel=3)
+            warn(f"AR at {place} has {UNCHECKED}, so no published value is shown: that needs AR_42_30.mat")
         return keys, images, (UNCHECKED,) if check.odd_subjects else ()
     matrices = [file for file in files if file.relative.suffix.lower() == ".mat"]
     named = [file for file in matrices if file.relative.name.lower() == "ar_42_30.mat"]
     if not named and len(matrices) != 1:
         raise nothing_found("ar", place, "M-001-01.bmp, and no AR_42_30.mat")
     keys, images = read_matrix((named or matrices)[0])
-    chosen = [i for i, (_, shot) in enumerate(keys) if shot in wanted]
-    check = _check(keys)
-    for index in chosen:
-        check(index, Image.fromarray(images[index]))
-    return (
-        [keys[i] for i in chosen],
-        resize_stack(images[chosen], shape),
-        compare_pixels("AR", place, check.odd_subjects),
-    )
+    keys, images = [key for key in keys if key[1] in wanted], images[[shot in wanted for _, shot in keys]]
+    return keys, resize_stack(images, shape), _check(keys).on(map(Image.fromarray, images)).differences(place, {})
 
 
 def _check(keys: list[Shot]) -> PixelCheck:

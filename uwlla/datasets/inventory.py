@@ -1,6 +1,5 @@
 """Which of the paper's data sets are found, and in what state."""
 
-import warnings
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -12,7 +11,7 @@ from uwlla.datasets.checklist import Checklist
 from uwlla.datasets.lfw import load_lfw, load_lfw3d
 from uwlla.datasets.photographs import load_mfr2, load_photographs
 from uwlla.datasets.yale import load_exyaleb
-from uwlla.errors import DataWarning, InputError, MissingDataError, MissingExtraError
+from uwlla.errors import InputError, MissingDataError, MissingExtraError, without_data_warnings
 from uwlla.files.images import decode, only_images
 from uwlla.files.sources import open_files
 from uwlla.split import Split
@@ -53,8 +52,7 @@ def inspect(key: str) -> tuple[str, list[str]]:
         return "missing", [str(error)]
     lines, differences = [f"at {place}"], set()
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", DataWarning)
+        with without_data_warnings():
             problems, odd_subjects = _read_every_file(key, place)
             if problems:
                 more = [f"and {len(problems) - PROBLEMS_SHOWN} more"] if len(problems) > PROBLEMS_SHOWN else []

@@ -9,14 +9,14 @@ import numpy as np
 from PIL import Image
 
 from uwlla.checks import check_choice, check_size
-from uwlla.datasets.catalog import KNOWN, locate, nothing_found, refuse_second_copy
-from uwlla.datasets.manifest import PixelCheck, compare_pixels, manifest
+from uwlla.datasets.catalog import locate, nothing_found, refuse_second_copy
+from uwlla.datasets.manifest import PixelCheck, manifest
 from uwlla.errors import InputError
 from uwlla.faces.alignment import align_all
 from uwlla.faces.dlib import models
 from uwlla.files.images import IMAGE_SUFFIXES, Box, read_images
 from uwlla.files.sources import File, open_files
-from uwlla.split import Split, compare_counts
+from uwlla.split import Split
 
 NAME = re.compile(r"(.+)_(\d{4})(\.\w+)?")
 PER_SIDE = 5
@@ -62,9 +62,8 @@ def load_lfw(
     place = locate(alignment, path)
     with open_files(place) as files:
         shots = subjects_shots(alignment, place, files)
-        subjects = list(shots)
         rng = np.random.default_rng(seed)
-        keys = [(name, str(n)) for name in subjects for n in rng.permutation(sorted(shots[name]))[: 2 * PER_SIDE]]
+        keys = [(name, str(n)) for name in shots for n in rng.permutation(sorted(shots[name]))[: 2 * PER_SIDE]]
         drawn, check = [shots[name][number] for name, number in keys], PixelCheck(alignment, keys)
 
         def inspect(index: int, image: Image.Image) -> Image.Image:
@@ -78,13 +77,11 @@ def load_lfw(
             images = np.array([aligned.image for aligned in align_all(drawn, shape, box, True, inspect=inspect)])
         else:
             images = read_images(drawn, shape, box, inspect=inspect)
-    labels = np.repeat(subjects, 2 * PER_SIDE)
+    labels, known = np.repeat(list(shots), 2 * PER_SIDE), manifest(alignment)
     is_train = np.arange(len(images)) % (2 * PER_SIDE) < PER_SIDE
-    counts = {"subjects with ten images": (len(subjects), 158)}
     # Another number of photographs gives another draw.
-    known, title = manifest(alignment), KNOWN[alignment].title
-    uneven = {name for name in subjects if name in known and len(shots[name]) != len(known[name])}
-    differences = compare_counts(title, place, counts) + compare_pixels(title, place, check.odd_subjects | uneven)
+    check.odd_subjects |= {name for name in shots if name in known and len(shots[name]) != len(known[name])}
+    differences = check.differences(place, {"subjects with ten images": (len(shots), 158)})
     files_used = (str(models.weights_file(models.LANDMARKS[68])),) if landmarks else ()
     return Split(
         images[is_train], labels[is_train], images[~is_train], labels[~is_train], differences, models=files_used

@@ -2,7 +2,6 @@
 
 import hashlib
 import json
-import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cache
@@ -10,7 +9,9 @@ from importlib import resources
 
 from PIL import Image
 
-from uwlla.errors import DataWarning
+from uwlla.datasets.catalog import KNOWN
+from uwlla.errors import warn
+from uwlla.split import compare_counts
 
 
 @cache
@@ -39,6 +40,16 @@ class PixelCheck:
             self.odd_subjects.add(subject)
         return image
 
+    def on(self, images: Iterable[Image.Image]) -> "PixelCheck":
+        for index, image in enumerate(images):
+            self(index, image.convert("L"))
+        return self
+
+    def differences(self, place: object, counts: dict[str, tuple[int, int]]) -> tuple[str, ...]:
+        """Warn of, and return, how the set differs from the published one. Each count is (found, expected)."""
+        title = KNOWN[self.key].title
+        return compare_counts(title, place, counts) + compare_pixels(title, place, self.odd_subjects)
+
 
 def compare_pixels(name: str, where: object, odd_subjects: Iterable[str]) -> tuple[str, ...]:
     """Warn of, and return, the difference that subjects with other images make."""
@@ -46,9 +57,8 @@ def compare_pixels(name: str, where: object, odd_subjects: Iterable[str]) -> tup
     if not subjects:
         return ()
     difference = f"other images than the published set's for {len(subjects)} subjects (first {subjects[0]})"
-    message = (
+    warn(
         f"{name} at {where} has {difference}: resized, uncropped or relabelled. "
         "Results are not comparable with the paper's"
     )
-    warnings.warn(message, DataWarning, stacklevel=2)
     return (difference,)

@@ -1,7 +1,8 @@
 """A user's own images as a data set."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import fields, replace
+from typing import Any
 
 from uwlla.errors import InputError
 from uwlla.faces.dlib import models
@@ -49,10 +50,9 @@ def load_folder(
     """
     if (train is None) != (test is None) or (path is None and train is None):
         raise InputError("dataset=folder needs dataset.path=FOLDER, or both dataset.train= and dataset.test=")
-    settings = Settings(
-        size=size, label_file=label_file, pattern=pattern, landmarks=landmarks, labels=labels, encoding=encoding
+    split = read_own(user_path(path or "."), _settings(locals()), train, test).split(
+        seed, train_fraction, train_per_class
     )
-    split = read_own(user_path(path or "."), settings, train, test).split(seed, train_fraction, train_per_class)
     return replace(split, models=(str(models.weights_file(models.LANDMARKS[68])),)) if landmarks else split
 
 
@@ -100,21 +100,9 @@ def load_mat(
     """
     if path is None:
         raise InputError("dataset=mat needs dataset.path=FILE: a .mat, .npz, .npy, .h5 or .csv")
-    settings = Settings(
-        size=size,
-        label_file=label_file,
-        images=images,
-        labels=labels,
-        test_images=test_images,
-        test_labels=test_labels,
-        split_file=split_file,
-        per_class=per_class,
-        class_axis=class_axis,
-        image_axis=image_axis,
-        image_shape=image_shape,
-        order=order,
-        transpose=transpose,
-        encoding=encoding,
-    )
-    collection = read_own(user_path(path), settings, prefers_arrays=True)
+    collection = read_own(user_path(path), _settings(locals()), prefers_arrays=True)
     return collection.split(seed, train_fraction, train_per_class)
+
+
+def _settings(arguments: dict[str, Any]) -> Settings:
+    return Settings(**{field.name: arguments[field.name] for field in fields(Settings) if field.name in arguments})

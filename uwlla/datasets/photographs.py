@@ -11,9 +11,9 @@ from uwlla.checks import check_choice, check_number, check_size
 from uwlla.corruptions import Corruption
 from uwlla.damage import KINDS, damaged
 from uwlla.datasets import lfw
-from uwlla.datasets.catalog import KNOWN, locate, nothing_found, refuse_second_copy
+from uwlla.datasets.catalog import locate, nothing_found, refuse_second_copy
 from uwlla.datasets.hard import Photographs, read_cfp, read_rmfrd
-from uwlla.datasets.manifest import PixelCheck, compare_pixels
+from uwlla.datasets.manifest import PixelCheck
 from uwlla.datasets.synthetic import load_synthetic
 from uwlla.errors import InputError
 from uwlla.faces.detection import main_face
@@ -23,7 +23,7 @@ from uwlla.files.images import decode, resized
 from uwlla.files.sources import File, open_files
 from uwlla.files.text import read_rows
 from uwlla.progress import progress
-from uwlla.split import Split, compare_counts
+from uwlla.split import Split
 
 MFR2_LABELS = "mfr2_labels.txt"
 ENROLLED = 3
@@ -48,8 +48,7 @@ def load_mfr2(path: str | None = None, size: Sequence[int] = (56, 56)) -> Split:
     """
     shape = check_size("dataset.size", size)
     locate("mfr2", path), published_file(DETECTOR, "dataset=mfr2")
-    pictures, labels, is_train, differences = _read_mfr2(path)
-    return _aligned(pictures, labels, is_train, shape, differences)
+    return _aligned(_read_mfr2(path), shape)
 
 
 def _read_mfr2(path: str | None) -> Photographs:
@@ -69,12 +68,9 @@ def _read_mfr2(path: str | None) -> Photographs:
             is_bare[cells[0], cells[1].zfill(4)] = cells[2] == "no-mask"
         keys = sorted(is_bare)
         pictures = [decode(shots[name][n].read(), shots[name][n].where, colour=True) for name, n in keys]
-    check, is_train = PixelCheck("mfr2", keys), np.array([is_bare[key] for key in keys])
-    for index, picture in enumerate(pictures):
-        check(index, picture.convert("L"))
+    check, is_train = PixelCheck("mfr2", keys).on(pictures), np.array([is_bare[key] for key in keys])
     counts = {"bare faces": (int(is_train.sum()), 98), "masked faces": (int((~is_train).sum()), 171)}
-    differences = compare_counts("MFR2", place, counts) + compare_pixels("MFR2", place, check.odd_subjects)
-    return pictures, np.array([name for name, _ in keys]), is_train, differences
+    return pictures, np.array([name for name, _ in keys]), is_train, check.differences(place, counts)
 
 
 def load_photographs(
@@ -128,13 +124,9 @@ def _read_lfw(path: str | None, seed: int, n_probes: int) -> Photographs:
         shots = lfw.subjects_shots("lfw_deepfunneled", place, files)
         keys = [(name, str(n)) for name in shots for n in rng.permutation(sorted(shots[name]))[: ENROLLED + n_probes]]
         pictures = [decode(shots[name][n].read(), shots[name][n].where, colour=True) for name, n in keys]
-    check, title = PixelCheck("lfw_deepfunneled", keys), KNOWN["lfw_deepfunneled"].title
-    for index, picture in enumerate(pictures):
-        check(index, picture.convert("L"))
-    differences = compare_counts(title, place, {"subjects with ten images": (len(shots), 158)})
+    check, labels = PixelCheck("lfw_deepfunneled", keys).on(pictures), np.array([name for name, _ in keys])
     is_train = np.arange(len(keys)) % (ENROLLED + n_probes) < ENROLLED
-    labels = np.array([name for name, _ in keys])
-    return pictures, labels, is_train, differences + compare_pixels(title, place, check.odd_subjects)
+    return pictures, labels, is_train, check.differences(place, {"subjects with ten images": (len(shots), 158)})
 
 
 def _drawn(seed: int, n_probes: int) -> Photographs:
@@ -173,20 +165,13 @@ def load_lfw_photographs(
     whole = lfw.load_lfw("lfwa", path, seed, (0, 0, lfw.FRAME, lfw.FRAME), (lfw.FRAME, lfw.FRAME))
     probes, (left, top, right, bottom) = whole.test.copy(), CROP
     probes[:, top:bottom, left:right] = Corruption(blocks=1).apply(probes[:, top:bottom, left:right], block, seed)
-    pictures, labels = (
-        [*map(Image.fromarray, [*whole.train, *probes])],
-        np.append(whole.train_labels, whole.test_labels),
-    )
-    return _aligned(pictures, labels, np.arange(len(labels)) < len(whole.train), shape, whole.differences)
+    pictures = [*map(Image.fromarray, [*whole.train, *probes])]
+    labels = np.append(whole.train_labels, whole.test_labels)
+    return _aligned((pictures, labels, np.arange(len(labels)) < len(whole.train), whole.differences), shape)
 
 
-def _aligned(
-    pictures: list[Image.Image],
-    labels: np.ndarray,
-    is_train: np.ndarray,
-    shape: tuple[int, int],
-    differences: tuple[str, ...],
-) -> Split:
+def _aligned(photographs: Photographs, shape: tuple[int, int]) -> Split:
+    pictures, labels, is_train, differences = photographs
     faces = [main_face(picture) for picture in progress(pictures, "aligning", unit="photograph")]
     images = np.array([resized(face.convert("L") if face else Image.new("L", (1, 1)), shape) for face in faces])
     is_found = np.array([face is not None for face in faces])

@@ -8,10 +8,10 @@ import numpy as np
 
 from uwlla.checks import check_choice, check_size
 from uwlla.datasets.catalog import locate, nothing_found, refuse_second_copy
-from uwlla.datasets.manifest import PixelCheck, compare_pixels
+from uwlla.datasets.manifest import PixelCheck
 from uwlla.files.images import IMAGE_SUFFIXES, read_images
 from uwlla.files.sources import File, open_files
-from uwlla.split import Split, compare_counts
+from uwlla.split import Split
 
 NAME = re.compile(r"yaleB(\d+)_P00A([+-]\d{3})E([+-]\d{2})(\.\w+)?", re.IGNORECASE)
 # Largest angle between light and camera. The nominal 25 and 50 degrees do not give the paper's 719 and 455.
@@ -58,10 +58,9 @@ def load_exyaleb(path: str | None = None, size: Sequence[int] = (96, 84), subset
         "training images": (int(is_train.sum()), 719),
         "test images": (int((~is_train).sum()), n_test),
     }
-    differences = compare_counts("Extended Yale B", place, counts) + compare_pixels(
-        "Extended Yale B", place, check.odd_subjects
+    return Split(
+        images[is_train], labels[is_train], images[~is_train], labels[~is_train], check.differences(place, counts)
     )
-    return Split(images[is_train], labels[is_train], images[~is_train], labels[~is_train], differences)
 
 
 def shot_of(file: File) -> tuple[str, str] | None:

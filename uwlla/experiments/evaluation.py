@@ -4,7 +4,6 @@ import random
 import re
 import sys
 import time
-import warnings
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
@@ -12,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from uwlla.errors import DataWarning, InputError
+from uwlla.errors import InputError, without_data_warnings
 from uwlla.estimator import RobustClassifier
 
 NO_ANSWER = re.compile(r"none|unknown|-[1-9]\d*(\.0)?|", re.IGNORECASE)
@@ -153,8 +152,7 @@ def _warm_up(model: Any) -> None:
         # Only settings that are words, such as dtype, choose other kernels.
         variant = type(model), *(value for value in model.get_params().values() if isinstance(value, str))
         if variant not in _warmed_up:
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore", DataWarning)
+            with without_data_warnings():
                 model.warm_up()
             _warmed_up.add(variant)
 

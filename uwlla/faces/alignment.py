@@ -1,13 +1,12 @@
 """Align a set of photographs, with progress, and say what was odd about them."""
 
-import warnings
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from PIL import Image
 
-from uwlla.errors import DataWarning
+from uwlla.errors import warn
 from uwlla.faces.dlib import models
 from uwlla.faces.dlib.finding import Found, find_face
 from uwlla.faces.warping import CROP, warped
@@ -41,7 +40,7 @@ def align_all(
         aligned[index] = Aligned(resized(warped(photograph, found.landmarks, crop), size), found)
     results = [aligned[index] for index in range(len(files))]
     for message in _remarks(files, results, central):
-        warnings.warn(message, DataWarning, stacklevel=2)
+        warn(message)
     return results
 
 

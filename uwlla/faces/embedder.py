@@ -2,17 +2,16 @@
 
 import copy
 import hashlib
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Annotated
 
 import numpy as np
 from PIL import Image, ImageOps
 from scipy import ndimage
 
-from uwlla.checks import check_choice, check_number
-from uwlla.errors import DataWarning, InputError
+from uwlla.errors import InputError, warn
 from uwlla.faces import runtime
 from uwlla.faces.detection import detect
 from uwlla.faces.framing import SIDE, TEMPLATE, fitted
@@ -20,6 +19,7 @@ from uwlla.faces.model_files import DETECTOR, EMBEDDER, models_folder, published
 from uwlla.files.cache import remembered
 from uwlla.files.checksums import checksum
 from uwlla.files.sources import user_path
+from uwlla.parameters import Flag, Number, Positive, among, check_parameters, within
 from uwlla.progress import progress
 from uwlla.threads import map_chunks
 
@@ -37,37 +37,52 @@ SCALES_ITSELF = 0.05
 
 @dataclass(kw_only=True, eq=False, repr=False)
 class Embedder:
-    """How a network is shown a face. ``uwlla.baselines.Network`` explains the settings."""
+    """How a network is shown a face.
+
+    Parameters
+    ----------
+    model : str, default=None
+        An ONNX file that embeds a face of 112 x 112, such as ArcFace or AdaFace. None is SFace.
+    channels : {"RGB", "BGR"}, default="RGB"
+        The order of the colours that it takes.
+    offset : float, default=0.0
+        It is given (value - offset) / scale, for values from 0 to 255.
+    scale : float, default=1.0
+        As above.
+    zoom : float, default=1.0
+        How large a crop's face is in the network's frame, against the usual size.
+    padding : {"both", "reflect", "black"}, default="both"
+        What fills the frame beyond a crop. "both" takes the mean of a view with each.
+    mirror : bool, default=True
+        Whether a second view is mirrored.
+    brighten : bool, default=True
+        Whether a dark crop is brightened, by a power.
+    nearest : float, default=0.0
+        The share of the cosine that is to a person's nearest picture, and not to their mean.
+    """
 
     model: str | None = None
-    channels: str = "RGB"
-    offset: float = 0.0
-    scale: float = 1.0
-    zoom: float = 1.0
-    padding: str = "both"
-    mirror: bool = True
-    brighten: bool = True
-    nearest: float = 0.0
+    channels: Annotated[str, among("RGB", "BGR")] = "RGB"
+    offset: Number = 0.0
+    scale: Positive = 1.0
+    zoom: Annotated[float, within(least=0.5, most=2)] = 1.0
+    padding: Annotated[str, among("both", "reflect", "black")] = "both"
+    mirror: Flag = True
+    brighten: Flag = True
+    nearest: Annotated[float, within(least=0, most=1)] = 0.0
 
     # True for a gallery that an earlier release embedded with a scaling on top of the graph's own.
     _scales_twice = False
 
     def check_embedder(self, what: str) -> None:
-        check_choice("channels", self.channels, ["RGB", "BGR"])
-        check_number("offset", self.offset)
-        check_number("scale", self.scale, above=0)
-        check_number("zoom", self.zoom, least=0.5, most=2)
-        check_choice("padding", self.padding, ["both", "reflect", "black"])
-        check_choice("mirror", self.mirror, [True, False])
-        check_choice("brighten", self.brighten, [True, False])
-        check_number("nearest", self.nearest, least=0, most=1)
+        check_parameters(self)
         self._embedder(what), published_file(DETECTOR, what)
         if self._scaling() != (self.offset, self.scale):
             message = f"{self._embedder().name} scales its input itself, so offset and scale are ignored"
-            warnings.warn(f"{message}: set offset: 0 and scale: 1", DataWarning, stacklevel=2)
+            warn(f"{message}: set offset: 0 and scale: 1")
         elif self.model is not None and runtime.own_gain(self._embedder()) / self.scale > SCALES_ITSELF:
             message = f"{self._embedder().name} is given values up to 255, and does not scale them itself"
-            warnings.warn(f"{message}: most networks need offset: 127.5 and scale: 127.5", DataWarning, stacklevel=2)
+            warn(f"{message}: most networks need offset: 127.5 and scale: 127.5")
 
     def _scaling(self) -> tuple[float, float]:
         """The offset and the scale that are applied."""

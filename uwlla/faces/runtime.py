@@ -2,7 +2,6 @@
 
 import os
 import threading
-import warnings
 from contextlib import nullcontext
 from functools import cache
 from pathlib import Path
@@ -10,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from uwlla.errors import DataWarning, InputError
+from uwlla.errors import InputError, warn
 from uwlla.files.checksums import checksum
 
 CPU = "CPUExecutionProvider"
@@ -84,7 +83,7 @@ def _session(path: Path, version: str, any_size: bool, wanted: tuple[str, ...]) 
         raise InputError(f"{path} is no ONNX model that can be run ({reason}): export or download it again") from None
     if lost := [name for name in wanted if name not in network.get_providers()]:
         message = f"{lost[0]} could not start, so {path.name} runs on {network.get_providers()[0]}"
-        warnings.warn(f"{message}: check its driver and libraries", DataWarning, stacklevel=2)
+        warn(f"{message}: check its driver and libraries")
     return network
 
 

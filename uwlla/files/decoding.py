@@ -2,7 +2,6 @@
 
 import io
 import re
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
@@ -10,7 +9,7 @@ from typing import Any
 import numpy as np
 from PIL import Image
 
-from uwlla.errors import DataWarning, InputError
+from uwlla.errors import InputError, warn
 from uwlla.files import limits
 
 # Pillow's other decoders include one that runs Ghostscript.
@@ -64,8 +63,7 @@ def pixels(data: bytes, name: str, colour: bool = False) -> np.ndarray:
         values = _deep_colour(image, data, name) if is_deep_colour else _plain(image, name, colour)
         values = _upright(values, image)
     if n_pages > 1:
-        message = f"{name} has {n_pages} pages, and only the first is read: save each as a file of its own"
-        warnings.warn(message, DataWarning, stacklevel=2)
+        warn(f"{name} has {n_pages} pages, and only the first is read: save each as a file of its own")
     return values
 
 

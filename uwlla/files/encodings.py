@@ -2,10 +2,9 @@
 
 import codecs
 import re
-import warnings
 from contextlib import suppress
 
-from uwlla.errors import DataWarning, InputError
+from uwlla.errors import InputError, warn
 from uwlla.files.decoding import impostor
 from uwlla.files.sources import File
 
@@ -54,10 +53,7 @@ def read_text(file: File, encoding: str | None = None) -> str:
             texts[page] = data.decode(page)
     page = min(texts, key=lambda page: _oddness(texts[page], *CODE_PAGES[page]))
     example = re.findall(r"\w*[^\x00-\x7f]\w*", texts[page])[0]
-    message = (
-        f"{file.where} is read as {page}, as in {example}: if that is wrong, set dataset.encoding or save it as UTF-8"
-    )
-    warnings.warn(message, DataWarning, stacklevel=2)
+    warn(f"{file.where} is read as {page}, as in {example}: if that is wrong, set dataset.encoding or save it as UTF-8")
     return texts[page]
 
 

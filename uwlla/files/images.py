@@ -1,6 +1,5 @@
 """Sets of image files as 8-bit grey arrays of one size and one scale."""
 
-import warnings
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
@@ -9,7 +8,7 @@ import numpy as np
 from PIL import Image
 
 from uwlla.checks import check_memory
-from uwlla.errors import DataWarning, InputError
+from uwlla.errors import InputError, warn
 from uwlla.files.decoding import FORMATS_BY_SUFFIX, SIGNATURE, pixels
 from uwlla.files.decoding import impostor as impostor
 from uwlla.files.sources import File, in_reading_order, some_of
@@ -49,8 +48,7 @@ def only_images(files: Sequence[File], names_bundles: bool = False) -> list[File
     skipped = set(files) - set(images)
     known = {"", ".html", ".htm", *OTHER_SUFFIXES, *(() if names_bundles else BUNDLE_SUFFIXES)}
     if odd := [file.where for file in files if file in skipped and file.relative.suffix.lower() not in known]:
-        message = f"{len(odd)} files are in no known image format, and are left out: {some_of(odd)}"
-        warnings.warn(message, DataWarning, stacklevel=2)
+        warn(f"{len(odd)} files are in no known image format, and are left out: {some_of(odd)}")
     return images
 
 

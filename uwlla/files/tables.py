@@ -1,12 +1,11 @@
 """Find the arrays in a text table with an image in each row: its pixels, and the columns beside them."""
 
 import re
-import warnings
 from collections import Counter
 
 import numpy as np
 
-from uwlla.errors import DataWarning, InputError
+from uwlla.errors import InputError, warn
 from uwlla.files.lines import strongest_repeat
 from uwlla.files.sources import File
 from uwlla.files.text import Row, as_number, read_rows, without_titles
@@ -66,7 +65,7 @@ def _without_totals(file: File, rows: list[Row]) -> list[Row]:
     is_named = any(TOTAL.fullmatch(cell) for cell in rows[-1].cells[:MOST_BESIDE] + rows[-1].cells[-MOST_BESIDE:])
     if not is_named and not (is_derived and np.ptp(values[:-1], axis=0).min() > 4 * np.max(slack)):
         return rows
-    warnings.warn(f"{file.where}, line {rows[-1].line}, is a row of totals, and is left out", DataWarning, stacklevel=2)
+    warn(f"{file.where}, line {rows[-1].line}, is a row of totals, and is left out")
     return _without_totals(file, rows[:-1])
 
 

@@ -1,11 +1,10 @@
 """A gallery's check of itself: one person under two names, and a picture of somebody else in a person's folder."""
 
-import warnings
 from typing import NamedTuple
 
 import numpy as np
 
-from uwlla.errors import DataWarning
+from uwlla.errors import warn
 from uwlla.faces.embedder import CosineScorer, unit
 from uwlla.files.sources import some_of
 from uwlla.identify.people import People
@@ -85,12 +84,9 @@ def warn_of_mistakes(people: People, is_new: np.ndarray) -> None:
     if found.twins:
         pairs = [f"{named(first)} and {named(second)}" for first, second in found.twins[:SHOWN]]
         more = f"; and {len(found.twins) - SHOWN} more pairs" if len(found.twins) > SHOWN else ""
-        message = f"{'; '.join(pairs)}{more} look like one person: if so, merge them with rename(OLD, NEW)"
-        warnings.warn(message, DataWarning, stacklevel=3)
+        warn(f"{'; '.join(pairs)}{more} look like one person: if so, merge them with rename(OLD, NEW)")
     if (rows := np.flatnonzero(found.misfiled & np.isin(class_index, changed))).size:
         pictures = some_of([f"{people.sources[row]} ({people.labels[row]})" for row in rows], SHOWN)
         subject = "a picture looks" if len(rows) == 1 else f"{len(rows)} pictures look"
         message = f"{subject} like nobody else in their folder: {pictures}"
-        warnings.warn(
-            f"{message}. If one shows somebody else, take it out with remove(NAME, PICTURE)", DataWarning, stacklevel=3
-        )
+        warn(f"{message}. If one shows somebody else, take it out with remove(NAME, PICTURE)")

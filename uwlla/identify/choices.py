@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeGuard
@@ -10,7 +9,7 @@ from typing import TYPE_CHECKING, TypeGuard
 import numpy as np
 
 from uwlla.checks import check_choice, check_number
-from uwlla.errors import DataWarning, InputError
+from uwlla.errors import InputError, warn, without_data_warnings
 from uwlla.faces.detection import CLEAR, find_faces
 from uwlla.faces.dlib import models
 from uwlla.faces.embedder import Embedder
@@ -54,8 +53,7 @@ def extractor_for(
     embedder = Embedder() if method is None else method
     embedder.check_embedder("naming faces with the networks")
     if saved is not None and embedder.as_saved(saved.model) is not embedder:
-        message = "this gallery was saved with its pixels scaled twice, which costs accuracy: enrol the people again"
-        warnings.warn(message, DataWarning, stacklevel=3)
+        warn("this gallery was saved with its pixels scaled twice, which costs accuracy: enrol the people again")
         embedder = embedder.as_saved(saved.model)
     if aligns and not is_hybrid(method):
         settings.refuse(["size"], "the network sees a face at its own size")
@@ -90,8 +88,7 @@ def check_options(method: RobustClassifier | None, aligns: bool, unknown: float 
 
 def shows_photographs(path: Path) -> bool:
     """Whether a gallery's first few pictures mostly show a face with much room round it, as no aligned crop does."""
-    with ExitStack() as stack, warnings.catch_warnings():
-        warnings.simplefilter("ignore", DataWarning)
+    with ExitStack() as stack, without_data_warnings():
         files = stack.enter_context(open_files(path.parent if path.suffix.lower() in TEXT_SUFFIXES else path))
         images, votes = [file for file in files if is_image(file)], []
         for file in images[:: max(1, len(images) // PICTURES_SEEN)][:PICTURES_SEEN]:

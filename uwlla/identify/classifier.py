@@ -1,7 +1,6 @@
 """A ``FaceGallery`` as a classifier of whole photographs, so that experiments measure the path that a user takes."""
 
 import hashlib
-import warnings
 from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,7 +10,7 @@ import numpy as np
 from PIL import Image, ImageFilter
 from sklearn.base import BaseEstimator, ClassifierMixin
 
-from uwlla.errors import DataWarning
+from uwlla.errors import without_data_warnings
 from uwlla.faces.embedder import Embedder
 from uwlla.files.images import Depth
 from uwlla.identify.answers import Answer
@@ -64,8 +63,7 @@ class PhotographClassifier(ClassifierMixin, BaseEstimator):
         self.extractor_.n_jobs, labels = self.n_jobs, np.asarray(y).tolist()
         content = hashlib.sha256(b"".join(own.tobytes() for own in X) + repr(labels).encode()).digest()
         if (key := (content, self.extractor_.model_identity(), self.restore)) not in _enrolled:
-            with ExitStack() as stack, warnings.catch_warnings():
-                warnings.simplefilter("ignore", DataWarning)
+            with ExitStack() as stack, without_data_warnings():
                 _enrolled[key] = enrol(list(pictures_in(X, Depth(), True, stack)), labels, self.extractor_)
         self.people_, self.classes_ = _enrolled[key], np.unique(y)
         return self
@@ -73,8 +71,7 @@ class PhotographClassifier(ClassifierMixin, BaseEstimator):
     def predict(self, X: np.ndarray) -> np.ndarray:
         images = map(Image.fromarray, X)
         probes = (image.filter(ImageFilter.MedianFilter(self.median)) if self.median else image for image in images)
-        with ExitStack() as stack:
-            faces = [own[0] for own in self.extractor_.extract(pictures_in(probes, Depth(), True, stack))]
+        faces = self.extractor_.main_faces(probes)
         found = [face for face in faces if face.refusal is None]
         matched = matcher_for(self.people_, self.method_, self.extractor_).match(found, RATE)
         self.answers_ = [Answer(face) if face.refusal else next(matched) for face in faces]

@@ -1,7 +1,5 @@
 """Enrol people: from labelled files, or from any pictures of one person."""
 
-import logging
-import warnings
 from collections.abc import Sequence
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass, field, replace
@@ -10,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from uwlla.errors import DataWarning, InputError
+from uwlla.errors import InputError, note, warn
 from uwlla.faces.embedder import shared_points
 from uwlla.faces.quality import is_poor
 from uwlla.files.images import IMAGE_SUFFIXES, Depth, commonest, is_image, resize_stack, shrunk
@@ -63,9 +61,9 @@ class Enroller:
         if folder and not name and self.extractor.finder == "networks" and show_one_person(people):
             name, people = folder, replace(people, labels=label_array([folder] * len(people)))
             message = f"the pictures in {path} look like one person, who is enrolled as {name}"
-            warnings.warn(f"{message}: if they are several, give each a folder", DataWarning, stacklevel=2)
+            warn(f"{message}: if they are several, give each a folder")
         elif name:
-            logging.getLogger("uwlla").info(f"the pictures in {path} are taken for one person, {name}")
+            note(f"the pictures in {path} are taken for one person, {name}")
         return people
 
     def from_pictures(self, source: Source, name: Label, is_first: bool) -> People:
@@ -150,8 +148,7 @@ def _warn_of_odd_pictures(faces: list[DetectedFace]) -> None:
         ],
     }.items():
         if names:
-            message = f"{len(names)} of {len(faces)} photographs {what}: {some_of(names, 3)}"
-            warnings.warn(message, DataWarning, stacklevel=2)
+            warn(f"{len(names)} of {len(faces)} photographs {what}: {some_of(names, 3)}")
 
 
 def _refuse_empty_list(path: Path) -> None:

@@ -1,7 +1,7 @@
 """From a picture to its faces: decode, restore, find, align, and then embed or crop. Galleries and probes share it."""
 
-import warnings
 from collections.abc import Iterable, Iterator
+from contextlib import ExitStack
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Literal
@@ -9,7 +9,7 @@ from typing import Literal
 import numpy as np
 from PIL import Image
 
-from uwlla.errors import DataWarning, InputError
+from uwlla.errors import InputError, warn
 from uwlla.faces.dlib import models
 from uwlla.faces.dlib.embedding import embed_photograph
 from uwlla.faces.dlib.finding import find_face
@@ -20,8 +20,9 @@ from uwlla.faces.restoration import best_faces
 from uwlla.faces.views import embedding_of
 from uwlla.faces.warping import warped
 from uwlla.files.checksums import checksum
-from uwlla.files.images import resized
-from uwlla.identify.pictures import Picture
+from uwlla.files.images import Depth, resized
+from uwlla.identify.pictures import Picture, Source, pictures_in
+from uwlla.progress import progress
 from uwlla.threads import map_chunks, thread_count
 
 Finder = Literal["networks", "dlib", "none"]
@@ -89,6 +90,12 @@ class FaceExtractor:
         loaded = ((own, self._load(own)) for own in pictures)
         return map_chunks(partial(self._faces_in, all_faces=all_faces), loaded, thread_count(self.n_jobs))
 
+    def main_faces(self, sources: Iterable[Source]) -> list[DetectedFace]:
+        """Of photographs, one for each."""
+        with ExitStack() as stack:
+            seen = self.extract(pictures_in(sources, Depth(), True, stack))
+            return [own[0] for own in progress(seen, "embedding", unit="picture")]
+
     def _load(self, picture: Picture) -> Image.Image | InputError:
         try:
             image = picture.load()
@@ -97,7 +104,7 @@ class FaceExtractor:
         if self.finder == "none" and not self.has_warned and self._looks_unaligned(image.convert("L")):
             self.has_warned = True
             advice = "does not look cropped and aligned like a gallery of faces: for photographs, add align=True"
-            warnings.warn(f"{picture.name} {advice}", DataWarning, stacklevel=2)
+            warn(f"{picture.name} {advice}")
         return image
 
     def _faces_in(self, loaded: tuple[Picture, Image.Image | InputError], all_faces: bool) -> list[DetectedFace]:

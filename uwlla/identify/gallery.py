@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import copy
 import os
-import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import replace
@@ -13,7 +12,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from uwlla.errors import DataWarning, InputError
+from uwlla.errors import InputError, warn
 from uwlla.files.sources import some_of, user_path
 from uwlla.identify.answers import Answer
 from uwlla.identify.audit import warn_of_mistakes
@@ -178,8 +177,7 @@ class FaceGallery:
                 for face in batch:
                     if face.n_faces > 1 and not all_faces:
                         advice = ": all_faces=True names them all" if self.uses_networks else ""
-                        message = f"{face.picture.name} shows {face.n_faces} faces, and the main one is taken{advice}"
-                        warnings.warn(message, DataWarning, stacklevel=2)
+                        warn(f"{face.picture.name} shows {face.n_faces} faces, and the main one is taken{advice}")
                     yield Answer(face) if face.refusal else next(answers)
 
     def add(self, source: Source, name: Label | None = None) -> None:

@@ -3,14 +3,13 @@
 import io
 import os
 import time
-import warnings
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
 
-from uwlla.errors import DataWarning, InputError
+from uwlla.errors import InputError, warn
 from uwlla.files.locks import sole_writer
 from uwlla.files.writing import ensure_folder, write_atomically
 from uwlla.identify.people import People
@@ -50,7 +49,7 @@ def _merged(before: People | None, ours: People, theirs: People, path: Path) -> 
     kinds = {(own.finder, own.model, own.images.shape[1:]) for own in (ours, theirs) if len(own)}
     if len(kinds) > 1:
         raise InputError(f"{path} was saved meanwhile with other settings, so it is not replaced: choose another name")
-    warnings.warn(f"{path} was changed meanwhile, and now holds both sets of changes", DataWarning, stacklevel=4)
+    warn(f"{path} was changed meanwhile, and now holds both sets of changes")
     removed = old - set(now)
     kept = ours.rows(np.array([key not in removed for key in ours.row_keys()], bool))
     return kept.joined(theirs.rows(np.array([key not in old for key in now], bool)))

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
@@ -13,7 +12,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from uwlla.checks import check_number
-from uwlla.errors import DataWarning, InputError
+from uwlla.errors import InputError, warn
 from uwlla.faces.embedder import Embedder
 from uwlla.faces.quality import is_poor, raised
 from uwlla.files.images import Depth
@@ -129,8 +128,7 @@ def _extractor(rate: float, method: RobustClassifier | None, restore: bool, n_jo
 
 def _main_face(faces: list[DetectedFace]) -> DetectedFace:
     if (face := faces[0]).n_faces > 1:
-        message = f"{face.picture.name} shows {face.n_faces} faces, and the main one is taken"
-        warnings.warn(message, DataWarning, stacklevel=4)
+        warn(f"{face.picture.name} shows {face.n_faces} faces, and the main one is taken")
     return face
 
 

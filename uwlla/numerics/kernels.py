@@ -1,7 +1,6 @@
 """Numba's compiler, set up once for every kernel."""
 
 import hashlib
-import logging
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from numbers import Number
@@ -12,6 +11,8 @@ import numpy as np
 from numba import njit
 from numba.core import event
 from numba.core.caching import FunctionCache
+
+from uwlla.errors import note
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 FAST_MATH = {"contract", "reassoc", "arcp", "nsz"}
@@ -74,7 +75,7 @@ class _FirstCompilation(event.Listener):
     def on_start(self, started: event.Event) -> None:
         if not self.has_spoken and started.data["dispatcher"].py_func.__module__.startswith("uwlla."):
             self.has_spoken = True
-            logging.getLogger("uwlla").info("compiling the solver on its first run, which takes up to a minute")
+            note("compiling the solver on its first run, which takes up to a minute")
 
     def on_end(self, ended: event.Event) -> None:
         pass

@@ -2,17 +2,17 @@
 
 import re
 import unicodedata
-import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Annotated, Any
 
 import numpy as np
 
-from uwlla.checks import check_choice, check_count, check_size
-from uwlla.errors import DataWarning, InputError
+from uwlla.checks import check_size
+from uwlla.errors import InputError, warn
 from uwlla.files.sources import some_of
 from uwlla.files.tables import MISSING
+from uwlla.parameters import Count, Flag, Rule, among, check_parameters
 from uwlla.split import Split, describe_classes, seeded_split, user_split
 
 SIDE_WORDS = {
@@ -21,6 +21,7 @@ SIDE_WORDS = {
     "val": r"val|valid|validate|validation|eval|evaluation|dev|holdout",
 }
 STRAIGHT = str.maketrans("‘’“”–", "''\"\"-")
+Axis = Annotated[str | None, among(None, "first", "last")]
 _FILLER = r"(?:sets?|data(?:set)?|images?|imgs?|faces?|split|list|dir|\d+)?"
 
 
@@ -61,31 +62,23 @@ class Settings:
     size: Sequence[int] | None = None
     label_file: str | None = None
     pattern: str | None = None
-    landmarks: bool = False
+    landmarks: Flag = False
     images: str | None = None
     labels: str | None = None
     test_images: str | None = None
     test_labels: str | None = None
     split_file: str | None = None
-    per_class: int | None = None
-    class_axis: str | None = None
-    image_axis: str | None = None
-    image_shape: Sequence[int] | None = None
-    order: str | None = None
-    transpose: bool | None = None
+    per_class: Count | None = None
+    class_axis: Axis = None
+    image_axis: Axis = None
+    image_shape: Annotated[Sequence[int], Rule(check_size)] | None = None
+    order: Annotated[str | None, among(None, "F", "C")] = None
+    transpose: Annotated[bool | None, among(None, True, False)] = None
     prefix: str = "dataset."
     encoding: str | None = None
 
     def __post_init__(self) -> None:
-        check_choice("dataset.landmarks", self.landmarks, [True, False])
-        check_choice("dataset.transpose", self.transpose, [None, True, False])
-        check_choice("dataset.order", self.order, [None, "F", "C"])
-        for name in ("image_axis", "class_axis"):
-            check_choice(f"dataset.{name}", getattr(self, name), [None, "first", "last"])
-        if self.per_class is not None:
-            check_count("dataset.per_class", self.per_class)
-        if self.image_shape is not None:
-            check_size("dataset.image_shape", self.image_shape)
+        check_parameters(self, "dataset.")
 
     def refuse(self, keys: Sequence[str], reason: str) -> None:
         """No setting is ignored in silence."""
@@ -139,8 +132,7 @@ class Collection:
 
 def warn_of_lost_people(given: Iterable[Any], kept: Iterable[Any]) -> None:
     if lost := sorted(set(map(str, given)) - set(map(str, kept))):
-        message = f"{len(lost)} people have no face in any gallery picture, and cannot be named: {some_of(lost, 10)}"
-        warnings.warn(message, DataWarning, stacklevel=2)
+        warn(f"{len(lost)} people have no face in any gallery picture, and cannot be named: {some_of(lost, 10)}")
 
 
 def warn_of_shared_pictures(contents: Iterable[Any], labels: Sequence[Any], names: Sequence[str]) -> None:
@@ -148,8 +140,7 @@ def warn_of_shared_pictures(contents: Iterable[Any], labels: Sequence[Any], name
     first: dict[Any, int] = {}
     pairs = [(first.setdefault(content, i), i) for i, content in enumerate(contents) if content is not None]
     if twins := [f"{names[a]} and {names[b]}" for a, b in pairs if labels[a] != labels[b]]:
-        message = f"one picture stands under two labels, so one of them is wrong: {some_of(twins, 2)}"
-        warnings.warn(message, DataWarning, stacklevel=2)
+        warn(f"one picture stands under two labels, so one of them is wrong: {some_of(twins, 2)}")
 
 
 def side_named(name: str) -> str | None:

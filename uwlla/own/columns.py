@@ -1,9 +1,8 @@
 """Which column of a list holds the labels. A wrong guess would merge people, so a doubt is an error."""
 
-import logging
 import re
 
-from uwlla.errors import InputError
+from uwlla.errors import InputError, note
 from uwlla.files.sources import one_of
 from uwlla.files.text import as_number
 
@@ -38,7 +37,7 @@ def label_column(where: str, columns: Columns, named: str | None) -> list[str]:
             f"{where} has several columns that could be the label: set dataset.labels={one_of([*columns])}, "
             "or join two with +"
         )
-    logging.getLogger("uwlla").info(f"the labels are column {head} of {where}, such as {columns[head][0]}")
+    note(f"the labels are column {head} of {where}, such as {columns[head][0]}")
     return columns[head]
 
 

@@ -1,10 +1,8 @@
 """A user's own image files, with the label in a folder's name, in the file's name, or in a list."""
 
-import logging
 import os
 import re
 import unicodedata
-import warnings
 from collections.abc import Sequence
 from contextlib import ExitStack
 from dataclasses import replace
@@ -13,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from uwlla.errors import DataWarning, InputError
+from uwlla.errors import InputError, note, warn
 from uwlla.faces.alignment import align_all
 from uwlla.faces.warping import SIZE
 from uwlla.files.images import Depth, is_image, only_images, read_images
@@ -125,7 +123,7 @@ def _from_lists(place: Path, settings: Settings, stack: ExitStack) -> list[Label
     folders = {file.relative.parent for file in listed}
     others = [f.where for f in files if f not in listed and f.relative.parent in folders and is_image(f)]
     if others:
-        logging.getLogger("uwlla").info(f"{len(others)} images are in no list, and are left out: {some_of(others, 2)}")
+        note(f"{len(others)} images are in no list, and are left out: {some_of(others, 2)}")
     return found
 
 
@@ -134,8 +132,7 @@ def _from_paths(place: Path, settings: Settings, stack: ExitStack, given_side: s
         file for file in only_images(stack.enter_context(open_files(place))) if not AMBIENT.match(file.relative.name)
     ]
     if links := [f"{file.where} (to {file.broken_link})" for file in files if file.broken_link]:
-        message = f"{len(links)} links lead to nothing, and are left out: {some_of(links, 3)}"
-        warnings.warn(message, DataWarning, stacklevel=2)
+        warn(f"{len(links)} links lead to nothing, and are left out: {some_of(links, 3)}")
         files = [file for file in files if not file.broken_link]
     if not files:
         raise InputError(f"{place} holds no images: check the path")
@@ -154,8 +151,7 @@ def _warn_of_empty_folders(place: Path, files: list[File]) -> None:
     filled = {folder for file in files for folder in file.relative.parents}
     above = {file.relative.parent.parent for file in files if file.relative.parent.name}
     if empty := sorted(str(folder) for folder in folders_in(place) - filled if folder.parent in above):
-        message = f"{len(empty)} folders of {place} hold no image, and are left out: {some_of(empty)}"
-        warnings.warn(message, DataWarning, stacklevel=2)
+        warn(f"{len(empty)} folders of {place} hold no image, and are left out: {some_of(empty)}")
 
 
 def _below_common_folder(files: list[File]) -> list[tuple[str, ...]]:
@@ -202,9 +198,8 @@ def _labels(files: list[File], settings: Settings, may_be_one_class: bool) -> li
             "or from a list of paths and labels with dataset.label_file="
         )
     if hollow := sorted({parts[0] for parts in paths} - {parts[0] for parts in paths if len(parts) == 2}):
-        message = (
+        warn(
             f"the classes {some_of(hollow)} hold only folders. If those inner folders are the classes, "
             "name the outer ones in dataset.train= and dataset.test="
         )
-        warnings.warn(message, DataWarning, stacklevel=2)
     return [parts[0] for parts in paths]

@@ -1,12 +1,10 @@
 """Labels from the names of image files."""
 
-import logging
 import re
-import warnings
 from collections import defaultdict
 from collections.abc import Iterable
 
-from uwlla.errors import DataWarning, InputError
+from uwlla.errors import InputError, note, warn
 from uwlla.files.sources import File, printable, some_of
 
 # What people and file managers put after a name: _0001, -2, (2), " - Copy".
@@ -37,7 +35,7 @@ def names_without_counters(files: list[File], prefix: str) -> list[str]:
             f"the name of {odd.where} tells no person: name each file after its person, give each person a folder, "
             f"list them in dataset.label_file=, or set a regular expression such as {prefix}pattern='^[^.]+'"
         )
-    logging.getLogger("uwlla").info(
+    note(
         f"each label is a file's name without its counter, which makes {len(set(names))} people: "
         f"{some_of(list(dict.fromkeys(names)), 3)} ({prefix}pattern= sets another rule)"
     )
@@ -75,5 +73,4 @@ def warn_of_like_spellings(names: Iterable[str], known: Iterable[str] | None = N
         spellings[re.sub(r"[\s_-]+", " ", name.casefold())].add(name)
     groups = [own for own in spellings.values() if len(own) > 1 and (known is None or (own - old and own & old))]
     if alike := sorted(" and ".join(sorted(own)) for own in groups):
-        message = f"{some_of(alike, 2)} count as different people: if not, spell them alike"
-        warnings.warn(message, DataWarning, stacklevel=2)
+        warn(f"{some_of(alike, 2)} count as different people: if not, spell them alike")

@@ -27,25 +27,10 @@ LATEX_ESCAPES = {
     "–": "--",
     "\n": " ",
 }
-
-_GREEK = (
-    "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau upsilon phi chi "
-    "psi omega"
-)
-LATEX_MATH = {
-    **{letter: "\\" + name for letter, name in zip("αβγδεζηθικλμνξπρστυφχψω", _GREEK.split())},
-    **{
-        letter: "\\" + name
-        for letter, name in zip(
-            "ΓΔΘΛΞΠΣΦΨΩ", ["Gamma", "Delta", "Theta", "Lambda", "Xi", "Pi", "Sigma", "Phi", "Psi", "Omega"]
-        )
-    },
-    **{
-        sign: "\\" + name
-        for sign, name in zip("×±≤≥≈∞→ℓµ", ["times", "pm", "leq", "geq", "approx", "infty", "to", "ell", "mu"])
-    },
-    "−": "-",
-}
+# Unicode's names of Greek letters are LaTeX's, but for its "lamda".
+_GREEK = {c: unicodedata.name(c).split()[-1].replace("LAMDA", "LAMBDA") for c in "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ"}
+LATEX_MATH = {letter: "\\" + (name.lower() if letter.islower() else name.title()) for letter, name in _GREEK.items()}
+LATEX_MATH |= dict(zip("×±≤≥≈∞→ℓµ−", r"\times \pm \leq \geq \approx \infty \to \ell \mu -".split()))  # noqa: SIM905
 LATEX_ACCENTS = dict(zip("\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327", "`'^~=u.\"rHvc"))
 
 

@@ -1,10 +1,18 @@
-"""The self-contained HTML report."""
+"""The self-contained HTML report, and the files beside it."""
 
 import base64
 import html
+from dataclasses import dataclass
 from importlib import resources
+from pathlib import Path
 
-from uwlla.reports.formats import Table, as_html
+from matplotlib.figure import Figure
+
+from uwlla.files.writing import write_atomically
+from uwlla.reports.formats import Table, as_csv, as_html, as_latex, as_markdown
+from uwlla.reports.style import figure_bytes
+
+FORMS = {"md": as_markdown, "csv": as_csv, "tex": as_latex}
 
 
 class Page:
@@ -41,3 +49,30 @@ class Page:
             "Pictures of real faces stay under their data set's terms: check these before you share this page.</p>"
             f"<nav><ul>{contents}</ul></nav>\n" + "\n".join(self._parts) + "\n</body></html>\n"
         )
+
+
+@dataclass
+class Outlet:
+    """A table or figure goes on the page, into the run's folder, and perhaps into the published one."""
+
+    page: Page
+    folder: Path
+    publish: Path | None = None
+
+    def file(self, name: str, content: str | bytes) -> None:
+        for folder in filter(None, (self.folder, self.publish)):
+            write_atomically(folder / name, content)
+
+    def table(
+        self, table: Table, name: str, folded_as: str | None = None, forms: tuple[str, ...] = ("md", "csv")
+    ) -> Table:
+        for suffix in forms:
+            self.file(f"{name}.{suffix}", FORMS[suffix](table))
+        self.page.table(table, folded_as)
+        return table
+
+    def figures(self, figures: dict[str, Figure]) -> None:
+        for name, figure in figures.items():
+            self.file(f"{name}.png", png := figure_bytes(figure, "png"))
+            self.file(f"{name}.pdf", figure_bytes(figure, "pdf", self.page.for_print))
+            self.page.image(png, name)

@@ -4,8 +4,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from matplotlib.figure import Figure
-
 from uwlla.errors import InputError
 from uwlla.experiments.check import advice, check, stored_experiments
 from uwlla.experiments.plan.cell import Cell
@@ -19,10 +17,10 @@ from uwlla.files.writing import ensure_folder, write_atomically
 from uwlla.reports import curves, illustrations, leaderboard, photographs
 from uwlla.reports.agreement import agreement_table
 from uwlla.reports.cells import cells_csv
-from uwlla.reports.formats import Table, as_csv, as_latex, as_markdown, as_text
+from uwlla.reports.formats import Table, as_text
 from uwlla.reports.grid import heat_maps
 from uwlla.reports.leaderboard_figures import accuracy_against_time, heat_map
-from uwlla.reports.page import Page
+from uwlla.reports.page import Outlet, Page
 from uwlla.reports.results import Results
 from uwlla.reports.style import figure_bytes
 from uwlla.reports.tables import accuracy_table, candidates_table, losses_table, paired_table, ranks_table
@@ -65,10 +63,9 @@ def write_reports(
             renewed.write(store)
     published = _write_results(all_results, page, folder, publish)
     if illustrate:
-        is_whole = set(published) >= set(paper_experiments())
-        folders = [folder, publish] if publish and is_whole else [folder]
-        _write_losses(all_results, page, folders, "spatial_mixture")
-        _write_illustrations(planner, page, folders)
+        out = Outlet(page, folder, publish if set(published) >= set(paper_experiments()) else None)
+        _write_losses(all_results, out, "spatial_mixture")
+        _write_illustrations(planner, out)
     _add_failed_probes(all_results, page)
     _finish(page, folder, publish, published)
 
@@ -89,12 +86,12 @@ def write_stored_reports(folder: Path, publish: Path | None) -> bool:
         else:
             all_results.append(Results(experiment, store.find))
     published = _write_results(all_results, page, folder, publish, echo=False)
+    out = Outlet(page, folder, publish)
     if agreement := agreement_table(all_results):
         page.heading(agreement.title)
-        page.table(agreement)
-        _write_table(agreement, "agreement", [folder, publish] if publish else [folder])
+        out.table(agreement, "agreement")
     for method in ("spatial_mixture", "hybrid"):
-        _write_losses(all_results, page, [folder, publish] if publish else [folder], method)
+        _write_losses(all_results, out, method)
     _finish(page, folder, publish, published)
     return bool(all_results)
 
@@ -105,15 +102,15 @@ def _write_results(
     """Returns the names of those that were published."""
     published = []
     for results in all_results:
-        folders = [folder]
+        out = Outlet(page, folder)
         if publish is not None and results.is_complete and results.follows_protocol:
-            folders.append(ensure_folder(publish, "publish"))
+            out.publish = ensure_folder(publish, "publish")
             published.append(results)
         elif publish is not None:
             print(f"{results.name} has failed cells or other data than the paper's, so {publish} keeps its copy.")
         page.heading(results.title)
         write = _write_leaderboard if results.spec["report"] == "leaderboard" else _write_experiment
-        if (table := write(results, page, folders)) and echo:
+        if (table := write(results, out)) and echo:
             print(f"\n{as_text(table)}\n")
     write_atomically(folder / "cells.csv", cells_csv(all_results))
     if publish is not None and published:
@@ -128,89 +125,55 @@ def _finish(page: Page, folder: Path, publish: Path | None, published: list[str]
         print(f"Renewed {', '.join(published)} in {publish}.")
 
 
-def _write(folders: list[Path], name: str, content: str | bytes) -> None:
-    for folder in folders:
-        write_atomically(folder / name, content)
-
-
-def _write_table(table: Table, name: str, folders: list[Path], latex: bool = False) -> None:
-    _write(folders, f"{name}.md", as_markdown(table))
-    _write(folders, f"{name}.csv", as_csv(table))
-    if latex:
-        _write(folders, f"{name}.tex", as_latex(table))
-
-
-def _write_figures(figures: dict[str, Figure], page: Page, folders: list[Path]) -> None:
-    for name, figure in figures.items():
-        png = figure_bytes(figure, "png")
-        _write(folders, f"{name}.png", png)
-        _write(folders, f"{name}.pdf", figure_bytes(figure, "pdf", page.for_print))
-        page.image(png, name)
-
-
-def _write_experiment(results: Results, page: Page, folders: list[Path]) -> Table | None:
+def _write_experiment(results: Results, out: Outlet) -> Table | None:
     """Returns the table that a terminal should show."""
     kind = "grid" if (results.spec["report"], len(results.keys)) == ("curves", 2) else results.spec["report"]
     if kind in DRAWERS:
-        _write_figures(DRAWERS[kind](results), page, folders)
+        out.figures(DRAWERS[kind](results))
     if kind in ONE_AT_A_TIME:
-        _write(folders, f"{results.name}.csv", curves.points_csv(results))
+        out.file(f"{results.name}.csv", curves.points_csv(results))
         return None
     if kind == "candidates":
-        _write_table(table := candidates_table(results), results.name, folders)
-        page.table(table)
-        return table
+        return out.table(candidates_table(results), results.name)
     if kind == "photographs":
-        _write_figures({results.name: photographs.damage_figure(results)}, page, folders)
-        table, strangers = photographs.damage_table(results), photographs.strangers_table(results)
-        for name, own in ((results.name, table), (f"{results.name}_strangers", strangers)):
-            _write_table(own, name, folders)
-            page.table(own)
+        out.figures({results.name: photographs.damage_figure(results)})
+        table = out.table(photographs.damage_table(results), results.name)
+        out.table(photographs.strangers_table(results), f"{results.name}_strangers")
         return table
     table, is_shown = (ranks_table if kind == "ranks" else accuracy_table)(results), kind in ("table", "ranks")
-    _write_table(table, results.name, folders, latex=is_shown)
-    page.table(table, None if is_shown else "The numbers")
-    if kind == "ranks":
-        _write(folders, f"{results.name}_points.csv", curves.cmc_csv(results))
-    elif results.keys:
-        _write(folders, f"{results.name}_points.csv", curves.points_csv(results))
+    out.table(table, results.name, None if is_shown else "The numbers", ("md", "csv", *["tex"] * is_shown))
+    if kind == "ranks" or results.keys:
+        out.file(f"{results.name}_points.csv", (curves.cmc_csv if kind == "ranks" else curves.points_csv)(results))
     if tests := paired_table(results):
-        _write_table(tests, f"paired/{results.name}", folders)
-        page.table(tests, f"Paired tests against {results.methods[results.reference]}")
+        out.table(tests, f"paired/{results.name}", f"Paired tests against {results.methods[results.reference]}")
     return table if is_shown else None
 
 
-def _write_leaderboard(results: Results, page: Page, folders: list[Path]) -> Table:
+def _write_leaderboard(results: Results, out: Outlet) -> Table:
     name, standings = results.name, leaderboard.standings(results)
-    pictures = {name: heat_map(results, standings), f"{name}_time": accuracy_against_time(results, standings)}
-    _write_figures(pictures, page, folders)
-    table, tuning = leaderboard.leaderboard_table(results, standings), leaderboard.tuning_table(results)
-    _write(folders, f"{name}.csv", leaderboard.leaderboard_csv(standings))
-    _write(folders, f"{name}.md", as_markdown(table))
-    _write(folders, f"{name}.tex", as_latex(table))
-    _write_table(tuning, f"{name}_settings", folders)
-    page.table(table, "The numbers")
-    page.table(tuning, tuning.title)
+    out.figures({name: heat_map(results, standings), f"{name}_time": accuracy_against_time(results, standings)})
+    out.file(f"{name}.csv", leaderboard.leaderboard_csv(standings))
+    table = out.table(leaderboard.leaderboard_table(results, standings), name, "The numbers", ("md", "tex"))
+    out.table(tuning := leaderboard.tuning_table(results), f"{name}_settings", tuning.title)
     # The conditions are too wide for a terminal.
     return replace(table, header=table.header[:3], groups=[[row[:3] for row in group] for group in table.groups])
 
 
-def _write_losses(all_results: list[Results], page: Page, folders: list[Path], method: str) -> None:
+def _write_losses(all_results: list[Results], out: Outlet, method: str) -> None:
     """Against other methods, and not its own variants. The mixture's are those of the paper's track."""
     names = paper_experiments() if method == "spatial_mixture" else [results.name for results in all_results]
     compared = [results for results in all_results if results.name in names and not results.name.endswith("_ablation")]
     if losses := losses_table(compared, method):
-        page.heading(losses.title)
-        page.table(losses)
-        _write_table(losses, f"{method}_losses", folders)
+        out.page.heading(losses.title)
+        out.table(losses, f"{method}_losses")
 
 
-def _write_illustrations(planner: Planner, page: Page, folders: list[Path]) -> None:
-    page.heading("The weight and rank functions, corruptions and weight maps")
-    _write_figures({"figure1": illustrations.figure1()}, page, folders)
-    _write_figures(illustrations.face_figures(planner, real=False), page, folders)
+def _write_illustrations(planner: Planner, out: Outlet) -> None:
+    out.page.heading("The weight and rank functions, corruptions and weight maps")
+    out.figures({"figure1": illustrations.figure1()})
+    out.figures(illustrations.face_figures(planner, real=False))
     if not planner.settings["quick"]:
-        _write_figures(illustrations.face_figures(planner, real=True), page, [folders[0] / "real_faces"])
+        Outlet(out.page, out.folder / "real_faces").figures(illustrations.face_figures(planner, real=True))
 
 
 def _add_failed_probes(all_results: list[Results], page: Page) -> None:

@@ -1,7 +1,6 @@
 """A corruption's YAML as a ``Corruption``, and what it does to the gallery."""
 
 import inspect
-import warnings
 from dataclasses import fields
 from functools import partial
 
@@ -9,7 +8,7 @@ import numpy as np
 
 from uwlla.checks import check_keys, check_number
 from uwlla.corruptions import Corruption
-from uwlla.errors import DataWarning, InputError
+from uwlla.errors import InputError, warn
 from uwlla.experiments.plan.settings import Config, arguments_of
 from uwlla.experiments.plan.targets import no_exit, parameters_of, target_of
 
@@ -64,7 +63,7 @@ def corrupted(node: Config, images: np.ndarray, level: float, seed: int, indices
     if not np.array_equal(result[:3], corruption.apply(images[:3], level, seed, indices[:3])):
         raise InputError(f"{name} gives other pixels each time, so the methods would not meet the same: draw from rng")
     if level and len(images) > 3 and np.array_equal(result, images):
-        warnings.warn(f"{name} changes no pixel at level={level:g}: these images are clean", DataWarning, stacklevel=2)
+        warn(f"{name} changes no pixel at level={level:g}: these images are clean")
     return result
 
 

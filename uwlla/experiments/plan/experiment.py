@@ -27,6 +27,7 @@ from uwlla.experiments.plan.settings import (
     interpolated,
     plain_errors,
     quick_node,
+    shipped_node,
 )
 from uwlla.experiments.plan.targets import parameters_of
 
@@ -40,6 +41,7 @@ QUICK_LIKENESS: dict[str, Config] = {
     "lfw3d": {"dataset.train_per_class": 5, "dataset.jitter": 0.5},
 }
 QUICK_POINTS = 3
+PHOTOGRAPHS = "uwlla.datasets.load_photographs"
 # What a method that is never told the corruption sees in its place.
 UNTOLD = {"kind": "default", "blocks": 0, "noise": False, "occluder": "baboon", "disguise": None}
 
@@ -174,7 +176,7 @@ class Planner:
 
     def _dataset(self, condition: Condition) -> tuple[str, Mapping[str, Any]]:
         names = condition.datasets
-        if self.settings["quick"] and names[0] in ("photographs", "rmfrd", "cfp"):
+        if self.settings["quick"] and (shipped_node("dataset", names[0]) or {}).get("_target_") == PHOTOGRAPHS:
             return "photographs", {**condition.settings, "dataset.source": "synthetic"}
         if self.settings["quick"] and names != ("synthetic",):
             kept = ("dataset.train_per_class",)

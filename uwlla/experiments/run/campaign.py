@@ -1,11 +1,10 @@
 """What one command runs: its settings, its launcher, and where it finds records."""
 
-import warnings
 from collections.abc import Callable, Container, Sequence
 from pathlib import Path
 
 from uwlla.checks import check_choice, check_jobs, check_keys
-from uwlla.errors import DataWarning, InputError, MissingDataError, MissingExtraError
+from uwlla.errors import InputError, MissingDataError, MissingExtraError, warn
 from uwlla.experiments.plan import leaderboard
 from uwlla.experiments.plan.cell import Cell
 from uwlla.experiments.plan.choices import options
@@ -17,7 +16,8 @@ from uwlla.experiments.plan.settings import GROUPS, compose, own_keys, quote_pat
 from uwlla.experiments.plan.tuning import plan_search
 from uwlla.experiments.provenance import is_dirty
 from uwlla.experiments.records import Record, finished_record, record_path
-from uwlla.experiments.run.sweep import LAUNCHERS, Launcher, run_missing
+from uwlla.experiments.run.launchers import LAUNCHERS, Launcher
+from uwlla.experiments.run.sweep import run_missing
 from uwlla.experiments.store import Store
 from uwlla.files.sources import some_of, user_path
 from uwlla.files.writing import ensure_folder
@@ -78,7 +78,7 @@ class Campaign:
         try:
             attempt()
         except (MissingDataError, MissingExtraError) as error:
-            warnings.warn(f"{what} is left out, because {error}", DataWarning, stacklevel=2)
+            warn(f"{what} is left out, because {error}")
             self._left_out = True
             return False
         return True
@@ -147,9 +147,7 @@ class Campaign:
         stored = [c for c in cells if c.settings_key not in self._is_current and self.store.find_for_data(c)]
         if stale := self.store.stale(stored) if stored else {}:
             reasons = some_of(sorted(set(stale.values())), 3)
-            warnings.warn(
-                f"{len(stale)} stored cells are stale, and are not used: {reasons}", DataWarning, stacklevel=3
-            )
+            warn(f"{len(stale)} stored cells are stale, and are not used: {reasons}")
         self._is_current |= {cell.settings_key: cell.settings_key not in stale for cell in stored}
 
     def _stored(self, cell: Cell) -> Record | None:

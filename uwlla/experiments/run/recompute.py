@@ -9,7 +9,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from joblib.externals.loky import ProcessPoolExecutor
 
-from uwlla.errors import DataWarning, MissingDataError, MissingExtraError
+from uwlla.errors import MissingDataError, MissingExtraError, without_data_warnings
 from uwlla.experiments.evaluation import Evaluation
 from uwlla.experiments.plan.cell import Cell
 from uwlla.experiments.records import Record, correct_in
@@ -68,8 +68,7 @@ def recompute(records: list[Record], n_probes: int) -> Iterator[Comparison]:
 def compare(record: Record, n_probes: int) -> Comparison:
     cell, rows = cell_of(record), _some_probes(record, n_probes)
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", DataWarning)
+        with without_data_warnings():
             problem = cell.problem()
             if list(problem.differences) != record["data_differences"]:
                 return Comparison(record, left_out=f"the data here differs: {'; '.join(problem.differences)}")

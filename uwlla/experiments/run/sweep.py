@@ -11,9 +11,7 @@ from pathlib import Path
 
 from uwlla.experiments.plan.cell import Cell
 from uwlla.experiments.records import finished_record
-from uwlla.experiments.run.launchers import LAUNCHERS as LAUNCHERS
-from uwlla.experiments.run.launchers import Launcher as Launcher
-from uwlla.experiments.run.launchers import Pool
+from uwlla.experiments.run.launchers import Launcher, Pool
 from uwlla.experiments.run.worker import Outcome, Task
 from uwlla.files.writing import ensure_folder, write_atomically
 from uwlla.progress import progress, ticking

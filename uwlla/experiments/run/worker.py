@@ -5,7 +5,6 @@ import sys
 import threading
 import time
 import traceback
-import warnings
 from dataclasses import dataclass, field
 from functools import cache
 from typing import Literal, NamedTuple
@@ -14,7 +13,7 @@ import psutil
 import submitit
 from threadpoolctl import threadpool_limits
 
-from uwlla.errors import DataWarning, InputError
+from uwlla.errors import InputError, without_data_warnings
 from uwlla.experiments.plan.cell import Cell
 from uwlla.experiments.records import finished_record, record_path
 from uwlla.experiments.run.execution import run_cell
@@ -48,9 +47,8 @@ class Task:
         if self.parent is not None:
             _exit_with(self.parent)
         try:
-            with warnings.catch_warnings():
+            with without_data_warnings():
                 # The sweep has already shown them once.
-                warnings.simplefilter("ignore", DataWarning)
                 return self._run()
         except Exception as error:
             return Outcome("failed", reason_of(error), traceback.format_exc())

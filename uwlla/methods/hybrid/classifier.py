@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from uwlla.checks import check_choice, check_count, check_number
 from uwlla.faces.embedder import CosineScorer, Embedder, shared_points
 from uwlla.methods.hybrid.repair import Repairer
 from uwlla.methods.hybrid.trust import FIXED_WEIGHTS, fused, judged_weights, sight, signs_of
@@ -13,6 +12,7 @@ from uwlla.methods.spatial_mixture.classifier import SpatialMixture
 from uwlla.methods.spatial_mixture.em import advance
 from uwlla.methods.spatial_mixture.pose import Probe, read
 from uwlla.numerics.gallery import Gallery
+from uwlla.parameters import Count, Flag, NonNegative
 from uwlla.solution import HybridResult, HybridSolution
 from uwlla.threads import thread_count
 
@@ -27,8 +27,7 @@ class Hybrid(Embedder, SpatialMixture):
         label = the class with the highest sum of the three scores, each weighted by how far it can be trusted
 
     The network was trained on faces from outside any gallery, and needs ``uwlla-data --get models``. ``solve`` gives a
-    ``HybridSolution``, whose ``class_errors`` are minus the sums. Every parameter of ``uwlla.SpatialMixture`` and of
-    ``uwlla.baselines.Network`` applies, with the same default.
+    ``HybridSolution``, whose ``class_errors`` are minus the sums.
 
     Parameters
     ----------
@@ -43,18 +42,12 @@ class Hybrid(Embedder, SpatialMixture):
         Whether the weights follow the gallery and the probe, or are the same for all.
     """
 
-    shortlist: int | None = 64
-    balance: float = 1.0
-    repair: bool = True
-    judge: bool = True
+    shortlist: Count | None = 64
+    balance: NonNegative = 1.0
+    repair: Flag = True
+    judge: Flag = True
 
     def _check_settings(self) -> None:
-        super()._check_settings()
-        if self.shortlist is not None:
-            check_count("shortlist", self.shortlist)
-        check_number("balance", self.balance, least=0)
-        for name in ("repair", "judge"):
-            check_choice(name, getattr(self, name), [True, False])
         self.check_embedder("method=hybrid")
 
     def fit_embedded(self, X: Any, y: Any, embeddings: np.ndarray, points: np.ndarray) -> "Hybrid":

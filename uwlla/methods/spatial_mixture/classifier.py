@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from uwlla.checks import check_count, check_memory, check_number
+from uwlla.checks import check_memory
 from uwlla.estimator import RobustClassifier
 from uwlla.methods.spatial_mixture.class_models import any_face_basis, class_bases, held_out_scale
 from uwlla.methods.spatial_mixture.em import Hypotheses, Stage, advance
@@ -14,6 +14,7 @@ from uwlla.methods.spatial_mixture.outliers import outlier_density
 from uwlla.methods.spatial_mixture.pose import POSE_SIZE, Probe, as_in_probe
 from uwlla.numerics.gallery import Gallery
 from uwlla.numerics.rows import TINY
+from uwlla.parameters import Count, NonNegative, Positive, Share
 from uwlla.solution import ChunkResult
 
 COARSE_PIXELS = 2000
@@ -76,31 +77,17 @@ class SpatialMixture(RobustClassifier):
         The last bound, as a multiple of how far the gallery's images lie from their classmates.
     smooth_power : float, default=3.0
         The share of the probe that is smooth is raised to it, to give the share of outliers that are taken to be.
-    image_shape : (int, int), default=None
-        Height and width, if the images come as flat rows.
-    dtype : {"float32", "float64"}, default="float32"
-        The precision. float64 is the exact path.
-    n_jobs : int, default=-1
-        Threads; -1 is one for each core.
     """
 
-    n_components: int = 40
-    window: float = 0.12
-    strip: float = 0.15
-    search: float = 1.0
-    power: float = 0.5
-    slack: float = 0.7
-    first_scale: float = 35.0
-    last_scale: float = 1.0
-    smooth_power: float = 3.0
-
-    def _check_settings(self) -> None:
-        check_count("n_components", self.n_components)
-        for name in ("window", "strip", "power"):
-            check_number(name, getattr(self, name), above=0, most=1)
-        for name in ("search", "first_scale", "last_scale", "smooth_power"):
-            check_number(name, getattr(self, name), above=0)
-        check_number("slack", self.slack, least=0)
+    n_components: Count = 40
+    window: Share = 0.12
+    strip: Share = 0.15
+    search: Positive = 1.0
+    power: Share = 0.5
+    slack: NonNegative = 0.7
+    first_scale: Positive = 35.0
+    last_scale: Positive = 1.0
+    smooth_power: Positive = 3.0
 
     def _prepare(self, gallery: Gallery) -> None:
         (height, width), dtype = gallery.shape, gallery.atoms.dtype

@@ -3,16 +3,17 @@
 import math
 from dataclasses import dataclass
 from functools import partial
+from typing import Annotated
 
 import numpy as np
 
-from uwlla.checks import check_choice, check_count, check_number
 from uwlla.estimator import RobustClassifier
 from uwlla.numerics import weights
 from uwlla.numerics.admm import AdmmSettings, ReweightedAdmm
 from uwlla.numerics.gallery import Gallery
 from uwlla.numerics.rows import unit_rows
 from uwlla.numerics.svt import Threshold
+from uwlla.parameters import Count, Flag, NonNegative, Positive, among
 from uwlla.solution import ChunkResult
 
 
@@ -65,12 +66,6 @@ class UWLLA(RobustClassifier):
         The relative change of w that ends a run.
     shortcuts : bool, default=True
         In float32, track the SVT's basis and multiply at two rates. float64 never does.
-    image_shape : (int, int), default=None
-        Height and width, if the images come as flat rows.
-    dtype : {"float32", "float64"}, default="float32"
-        The precision. float64 is the exact path.
-    n_jobs : int, default=-1
-        Threads; -1 is one for each core.
 
     Examples
     --------
@@ -83,37 +78,23 @@ class UWLLA(RobustClassifier):
     ['face00', 'face01', 'face02']
     """
 
-    alpha1: float = 1.7
-    beta1: float = 0.07
-    alpha2: float = 1.0
-    beta2: float = 0.7
-    lambda1: float = 0.01
-    lambda2: float = 1.0
-    rho1: float = 1.0
-    rho2: float = 0.1
-    loops: str = "nested"
-    exponent: str = "printed"
-    ridge: str = "printed"
-    weight: str = "correntropy"
-    rank: str = "correntropy"
-    max_passes: int = 100
-    max_steps: int = 1000
-    tol: float = 0.01
-    shortcuts: bool = True
-
-    def _check_settings(self) -> None:
-        for name in ("alpha1", "beta1", "alpha2", "beta2", "rho1", "rho2"):
-            check_number(name, getattr(self, name), above=0)
-        for name in ("lambda1", "lambda2", "tol"):
-            check_number(name, getattr(self, name), least=0)
-        check_count("max_passes", self.max_passes)
-        check_count("max_steps", self.max_steps)
-        check_choice("loops", self.loops, ["nested", "single"])
-        check_choice("exponent", self.exponent, ["printed", "derivative"])
-        check_choice("ridge", self.ridge, ["printed", "exact"])
-        check_choice("weight", self.weight, ["correntropy", "logistic"])
-        check_choice("rank", self.rank, ["correntropy", "nuclear"])
-        check_choice("shortcuts", self.shortcuts, [True, False])
+    alpha1: Positive = 1.7
+    beta1: Positive = 0.07
+    alpha2: Positive = 1.0
+    beta2: Positive = 0.7
+    lambda1: NonNegative = 0.01
+    lambda2: NonNegative = 1.0
+    rho1: Positive = 1.0
+    rho2: Positive = 0.1
+    loops: Annotated[str, among("nested", "single")] = "nested"
+    exponent: Annotated[str, among("printed", "derivative")] = "printed"
+    ridge: Annotated[str, among("printed", "exact")] = "printed"
+    weight: Annotated[str, among("correntropy", "logistic")] = "correntropy"
+    rank: Annotated[str, among("correntropy", "nuclear")] = "correntropy"
+    max_passes: Count = 100
+    max_steps: Count = 1000
+    tol: NonNegative = 0.01
+    shortcuts: Flag = True
 
     def _prepare(self, gallery: Gallery) -> None:
         alpha = float(self.alpha1)

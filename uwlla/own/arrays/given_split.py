@@ -1,11 +1,10 @@
 """The split that a file gives: indices of the training and test images, or a flag for each image."""
 
 import re
-import warnings
 
 import numpy as np
 
-from uwlla.errors import DataWarning, InputError
+from uwlla.errors import InputError, warn
 from uwlla.files.variables import Variables
 from uwlla.own.arrays.roles import Roles, side_of
 from uwlla.own.collection import side_named
@@ -58,8 +57,7 @@ def given_split(roles: Roles, split_file: Variables | None) -> tuple[tuple[np.nd
 def read_split(variables: Variables, names: list[str], count: int) -> tuple[tuple[np.ndarray, np.ndarray], str] | None:
     """The training and the test indices, and the variables that gave them."""
     for name in [name for name in names if variables.arrays[name].size != max(variables.arrays[name].shape)]:
-        message = f"{name} in {variables.where} holds several splits, and none is used: save one as dataset.split_file"
-        warnings.warn(message, DataWarning, stacklevel=2)
+        warn(f"{name} in {variables.where} holds several splits, and none is used: save one as dataset.split_file")
         names = [other for other in names if other != name]
     if not names:
         return None

@@ -1,13 +1,12 @@
 """Make upright 8-bit pictures of the variables that hold images."""
 
-import warnings
 from collections.abc import Sequence
 from contextlib import suppress
 
 import numpy as np
 from PIL import Image
 
-from uwlla.errors import DataWarning, InputError
+from uwlla.errors import InputError, warn
 from uwlla.files.images import commonest, resize_stack, resized
 from uwlla.files.variables import Variables
 from uwlla.own.arrays.grey_levels import grey_levels
@@ -41,16 +40,12 @@ def pictures(variables: Variables, readings: list[Reading], settings: Settings) 
     turn = settings.transpose if settings.transpose is not None or is_told else is_sideways(stacks[0])
     is_unsure = turn is None and is_flat and not is_told
     if is_unsure:
-        message = (
+        warn(
             f"it is unsure which way is up in {subject}: look with `uwlla-data --show`, "
             "and set dataset.transpose=true or false"
         )
-        warnings.warn(message, DataWarning, stacklevel=2)
     if turn and settings.transpose is None and not is_flat:
-        message = (
-            f"the faces of {subject} lie on their side, and are turned upright: dataset.transpose=false leaves them"
-        )
-        warnings.warn(message, DataWarning, stacklevel=2)
+        warn(f"the faces of {subject} lie on their side, and are turned upright: dataset.transpose=false leaves them")
     stacks = [stack.swapaxes(1, 2) if turn else stack for stack in stacks]
     return np.concatenate([resize_stack(stack, settings.shape or stack.shape[1:]) for stack in stacks]), is_unsure
 

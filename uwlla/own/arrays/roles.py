@@ -1,15 +1,13 @@
 """Decide which of a file's variables are the images and which their labels. Only one reading may fit."""
 
-import logging
 import re
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from uwlla.errors import DataWarning, InputError
+from uwlla.errors import InputError, note, warn
 from uwlla.files.sources import one_of
 from uwlla.files.tables import LABEL_HEAD
 from uwlla.files.variables import Variables
@@ -128,9 +126,7 @@ def choose(variables: Variables, labels: dict[str, np.ndarray], settings: Settin
     reading = _only(variables, labels, train, "")
     if reading in by_side["train"] and by_side[test_side]:
         unused = by_side[test_side][0].images
-        warnings.warn(
-            f"{unused} in {variables.where} is unused: add dataset.test_images={unused}", DataWarning, stacklevel=2
-        )
+        warn(f"{unused} in {variables.where} is unused: add dataset.test_images={unused}")
     return [reading]
 
 
@@ -148,8 +144,7 @@ def _named_pair(
     first_reading = _only(variables, labels, train, "")
     pair = [first_reading, _only(variables, labels, tests, "test_", first_reading.labels)]
     for unused in sorted({r.images for r in validation} - {pair[1].images}):
-        message = f"{unused} in {variables.where} is unused: to test on it, set dataset.test_images={unused}"
-        warnings.warn(message, DataWarning, stacklevel=2)
+        warn(f"{unused} in {variables.where} is unused: to test on it, set dataset.test_images={unused}")
     return pair
 
 
@@ -181,7 +176,7 @@ def _only(
         readings = [r for r in readings if (r.labels != shared if is_paired else r.labels == shared)] or readings
     headed = [r for r in readings if LABEL_HEAD.fullmatch(r.labels)]
     if len(headed) == 1 < len(readings) and all(r in headed or REMARK.search(r.labels) for r in readings):
-        logging.getLogger("uwlla").info(f"the labels are {headed[0].labels} of {variables.where}")
+        note(f"the labels are {headed[0].labels} of {variables.where}")
         return headed[0]
     if len(readings) == 1:
         return readings[0]
