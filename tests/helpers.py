@@ -20,10 +20,10 @@ def save_classes(folder, images, labels):
     return Path(folder)
 
 
-def copy_package(*left_out):
-    """Into the current folder, laid out as it installs."""
+def copy_package(left_out="*.pyc*"):
+    """Into the current folder, laid out as it installs. The compiled kernels come too, and hold until an edit."""
     for source, target in [("uwlla", "uwlla"), ("baselines", "uwlla/baselines"), ("conf", "uwlla/conf")]:
-        shutil.copytree(ROOT / source, target, ignore=shutil.ignore_patterns("__pycache__", *left_out))
+        shutil.copytree(ROOT / source, target, ignore=shutil.ignore_patterns(left_out, "*.tmp*"))
 
 
 def edit(path, old, new):

@@ -34,7 +34,9 @@ LEFT_OUT = ("uwlla_", "spatial_mixture_", "hybrid_", "embedding")
 
 
 @pytest.fixture(params=[name for name in options("method") if not name.startswith(LEFT_OUT)] + ["hq_by_alternation"])
-def model(request, stand_ins):
+def model(request):
+    if hasattr(_configured(request.param), "model_files"):
+        request.getfixturevalue("stand_ins")
     return clone(_configured(request.param))
 
 

@@ -74,7 +74,7 @@ def test_fit_respects_a_lower_limit_on_blas(faces):
 
 def test_it_runs_where_nothing_can_be_cached():
     """A file in the place of each cache folder stops even root."""
-    copy_package()
+    copy_package(left_out="__pycache__")
     for folder in [Path("uwlla"), *Path("uwlla").glob("*/")]:
         if folder.is_dir():
             (folder / "__pycache__").touch()

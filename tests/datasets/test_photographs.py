@@ -8,13 +8,17 @@ from PIL import Image
 from uwlla.cli import run
 from uwlla.datasets import load_lfw_photographs, load_mfr2
 from uwlla.experiments.golden.inputs import write_data_sets
+from uwlla.faces import detection
 from uwlla.faces.model_files import CHECKSUMS
 
 pytestmark = pytest.mark.filterwarnings("ignore::uwlla.errors.DataWarning")
 
 
 @pytest.fixture(autouse=True)
-def mock_sets(stand_ins):
+def mock_sets(stand_ins, monkeypatch):
+    # The stand-in sees a face in every cell, and these tests are of the loaders.
+    monkeypatch.setattr(detection, "SURELY_UPRIGHT", 0)
+    monkeypatch.setattr(detection, "_looked_at_closely", lambda photograph, face: face)
     write_data_sets(Path("data"))
 
 

@@ -17,19 +17,18 @@ CHECK = """
 import json, sys
 from uwlla.experiments import check, store
 from uwlla.cli import report
+from uwlla.experiments.golden import replay
+
+replay.MOST_WORKERS, check.in_reading_order = 1, lambda: ["leaderboard"]
 
 def picked(cell):
     return f"{cell.method} {cell.dataset} {cell.corruption}" in wanted and cell.subjects == "test"
 
 wanted, everything, replay = json.loads(sys.argv.pop()), check.stored_experiments, store.replay
-board = next(own for own in everything(store.Store.read()) if own.name == "leaderboard")
+(board,) = everything(whole := store.Store.read())
 board.entries, board.searches = [entry for entry in board.entries if picked(entry.cell)], []
-read = store.Store.read
-def narrowed():
-    whole = read()
-    whole.experiments = {}
-    return whole
-check.stored_experiments, store.Store.read = lambda store: [board], narrowed
+whole.experiments = {}
+check.stored_experiments, store.Store.read = lambda store: [board], lambda: whole
 store.replay = lambda questions: replay({k: q for k, q in questions.items() if q.get("problem", [5])[0] == 5})
 report.main()
 """
@@ -139,7 +138,7 @@ def test_an_edit_to_a_compiled_function_that_another_calls_takes_effect():
 
 @pytest.mark.slow
 def test_writing_results_leaves_the_commit_clean():
-    copy_package()
+    copy_package(left_out="__pycache__")
     identity = "-c", "user.name=test", "-c", "user.email=test@example.org"
     for words in (["init"], ["add", "."], [*identity, "commit", "--message=copy"]):
         subprocess.run(["git", *words], check=True, capture_output=True)

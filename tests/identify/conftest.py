@@ -2,10 +2,20 @@ import numpy as np
 import pytest
 
 from tests.helpers import save_image
+from uwlla.faces import detection, restoration
+
+FOUND = {}
+
+
+def find_faces_once(photograph, *options, **named):
+    """The stand-in sees a face in every cell, which is slow, and most tests enrol the same pictures."""
+    if (key := (photograph.tobytes(), photograph.size, options, *named.items())) not in FOUND:
+        FOUND[key] = detection.find_faces(photograph, *options, **named)
+    return list(FOUND[key])
 
 
 @pytest.fixture
-def portrait(stand_ins):
+def portrait(stand_ins, monkeypatch):
     """Draws shot n of person p. The stand-in detector finds the bright middle, and its embedder reads the texture."""
 
     def draw(person, shot=0):
@@ -17,6 +27,7 @@ def portrait(stand_ins):
         noise = np.random.default_rng([person, shot]).integers(-2, 3, picture.shape)
         return (picture + texture + noise).clip(0, 255).astype(np.uint8)
 
+    monkeypatch.setattr(restoration, "find_faces", find_faces_once)
     for person, name in enumerate(["Ana", "Bo", "Cy", "Di"]):
         for shot in range(3):
             save_image(f"team/{name}/{shot}.png", draw(person, shot))

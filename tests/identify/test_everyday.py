@@ -207,6 +207,7 @@ def test_verify(call, portrait):
 def test_damage_is_restored_unless_that_is_turned_off(call, portrait, monkeypatch, share, brightest):
     # The stand-in detector reads brightness alone, so restoring the levels changes the turn and the points that it
     # finds, and the stand-in embedder forgives no shift. The three steps that magnify this are left out.
+    monkeypatch.setattr(restoration, "find_faces", detection.find_faces)
     monkeypatch.setattr(detection, "SURELY_UPRIGHT", 0)
     monkeypatch.setattr(detection, "_looked_at_closely", lambda photograph, face: face)
     monkeypatch.setattr(restoration, "agreed", lambda picture, face, turns: face)

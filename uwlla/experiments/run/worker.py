@@ -11,6 +11,7 @@ from typing import Literal, NamedTuple
 
 import psutil
 import submitit
+from joblib.externals.loky import process_executor
 from threadpoolctl import threadpool_limits
 
 from uwlla.errors import InputError, without_data_warnings
@@ -19,6 +20,8 @@ from uwlla.experiments.records import finished_record, record_path
 from uwlla.experiments.run.execution import run_cell
 from uwlla.files.locks import claim
 from uwlla.messages import announce_on_stderr
+
+MOST_GROWTH = 3 * 10**9
 
 
 class Outcome(NamedTuple):
@@ -44,6 +47,8 @@ class Task:
         sys.path.extend(path for path in self.import_paths if path not in sys.path)
         os.chdir(self.directory)
         announce_on_stderr()
+        # loky would take the data sets that a worker keeps for a leak, and replace it once they reach 300 MB.
+        process_executor._MAX_MEMORY_LEAK_SIZE = MOST_GROWTH
         if self.parent is not None:
             _exit_with(self.parent)
         try:

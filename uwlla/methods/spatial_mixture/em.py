@@ -174,7 +174,7 @@ def _mean_log(L: np.ndarray) -> float:
 
 @kernel
 def _copy(source: np.ndarray, target: np.ndarray) -> None:
-    # Several times as fast as Numba's assignment to a slice.
+    # Numba's assignment to a slice is several times as slow, and like any array expression takes long to compile.
     for j in range(len(source)):
         target[j] = source[j]
 
@@ -201,7 +201,8 @@ def advance(
     work, best, best_score = np.ones((7, count), bases.dtype), np.zeros(count, bases.dtype), -1e300
     y, z, omega, r, L, p_out, inverse_area = work[0], work[1], work[2], work[3], work[4], work[5], work[6]
     window_sum(inverse_area, height, width, stage.radius, inverse_area)
-    inverse_area[:] = np.float32(1) / inverse_area
+    for j in range(count):
+        inverse_area[j] = np.float32(1) / inverse_area[j]
     # U, and below it J.
     joint, both = np.zeros((size + POSE_SIZE, count), bases.dtype), np.zeros(size + POSE_SIZE, bases.dtype)
     slopes, ridges, centre = joint[size:], np.empty(len(joint)), np.zeros(len(joint))
@@ -229,12 +230,13 @@ def advance(
                     read(probe, pose, stride, slopes, y, p_out)
                     for j in range(count):
                         omega[j] = omega[j] if y[j] > OUTSIDE else 0
-                ridges[size:], centre[size:] = scales[n] ** 2 * count * stiffness, pose
+                for k in range(POSE_SIZE):
+                    ridges[size + k], centre[size + k] = scales[n] ** 2 * count * stiffness[k], pose[k]
                 _fit(joint, y, omega, ridges, centre, both, r)
                 _residual(joint, y, both, r)
-                a[:size] = both[:size]
-                if step or not stage.is_first:
-                    pose -= both[size:]
+                _copy(both[:size], a)
+                for k in range(POSE_SIZE if step or not stage.is_first else 0):
+                    pose[k] -= both[size + k]
             else:
                 _fit(basis, y, omega, ridges, centre, a, r)
                 _residual(basis, y, a, r)
