@@ -5,9 +5,14 @@ import re
 import shutil
 import subprocess
 import sys
+from functools import partial
 from importlib import metadata
 from pathlib import Path
 from typing import Any
+
+from pygments import highlight
+from pygments.formatters import HtmlFormatter
+from pygments.lexers import get_lexer_for_filename
 
 project, release, copyright = "uwlla", metadata.version("uwlla"), "the uwlla developers"
 extensions = ["myst_parser", "numpydoc", "sphinx.ext.autodoc", "sphinx.ext.autosummary", "sphinx_gallery.gen_gallery"]
@@ -25,7 +30,7 @@ exclude_patterns = [".*", "build", "data", "outputs", "tests", "docs/templates"]
 templates_path = [str(Path(__file__).with_name("templates"))]
 myst_heading_anchors = 3
 # The two ways in which GitHub writes formulas.
-myst_enable_extensions, myst_fence_as_directive = ["dollarmath"], ["math"]
+myst_enable_extensions, myst_fence_as_directive = ["dollarmath", "attrs_inline"], ["math"]
 numpydoc_show_class_members = False
 autodoc_typehints = "none"
 autodoc_member_order = "bysource"
@@ -73,10 +78,20 @@ def _shown_table(link: re.Match[str]) -> str:
     return "\n\n".join([table, "```{container} table-notes", *notes, "```"])
 
 
+def _shown_source(app: Any, link: re.Match[str]) -> str:
+    """A link to a file of code opens it as a page, and downloads nothing."""
+    file, page = Path(__file__).parent / link[1], Path(app.outdir, "docs", f"{link[1]}.html")
+    page.parent.mkdir(parents=True, exist_ok=True)
+    formatter = HtmlFormatter(full=True, title=file.name, lineanchors="L", encoding="utf-8")
+    page.write_bytes(highlight(file.read_text("utf-8"), get_lexer_for_filename(file.name), formatter))
+    return f"]({link[1]}.html#L-{link[2] or 1}){{.external}}"
+
+
 def _complete_page(app: Any, name: str, source: list[str]) -> None:
     """Add what only the site needs, so that the Markdown stays plain."""
     text, entries = source[0], CONTENTS.get(name, [])
     text = re.sub(r"(?<=\n\n)\[[^]]+\]\((\.\./results/\w+\.md)\)(?=\n\n|\n$)", _shown_table, text)
+    text = re.sub(r"\]\((\.\./[\w/]+\.(?:py|yaml))(?:#L(\d+))?\)", partial(_shown_source, app), text)
     if name in ("docs/guide", "docs/results"):
         entries = re.findall(r"^- \[.*?\]\((\w+)\.md\)", text, re.MULTILINE)
     if name == "docs/commands":

@@ -31,10 +31,14 @@ def anchors(page):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    for path, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):
+    text = page.read_text(encoding="utf-8")
+    for name, path, anchor in re.findall(r"`?(\w*)`?\]\((?!http)([^)#]*)#?([^)]*)\)", text):
         target = page.parent / path if path else page
         assert target.exists()
-        assert not anchor or anchor in anchors(target)
+        if anchor and target.suffix == ".py":
+            assert f"def {name}(" in target.read_text(encoding="utf-8").splitlines()[int(anchor[1:]) - 1]
+        else:
+            assert not anchor or anchor in anchors(target)
 
 
 @pytest.fixture
