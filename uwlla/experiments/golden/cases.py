@@ -3,6 +3,7 @@
 from typing import Any, TypedDict
 
 import numpy as np
+from PIL import Image
 
 from uwlla.experiments.evaluation import evaluate
 from uwlla.experiments.golden.inputs import photographs, small_problem
@@ -10,6 +11,9 @@ from uwlla.experiments.plan.cell import PLACE_KEYS, Cell
 from uwlla.experiments.plan.fingerprints import settings_fingerprint
 from uwlla.experiments.plan.settings import Config
 from uwlla.experiments.plan.targets import build_method
+from uwlla.faces.embedder import Embedder
+from uwlla.faces.restoration import best_faces
+from uwlla.faces.views import embedding_of
 
 # Classes, images of each, and their size. Each distinct setting of a method runs to its end on the first.
 TINY = (5, 3, (18, 15))
@@ -25,6 +29,7 @@ ROUNDING = {"float64": (1e-14, 1000, 1e-7, 1.0), "float32": (2e-7, 30, 1e-3, 0.5
 NETWORK_TOLERANCE = 1e-4
 # Rounding may move single pixels across a remedy's threshold.
 PHOTOGRAPH_TOLERANCE = 3e-4
+TURNED_NOSE = np.array([0, 0, 15, 0, 0])
 
 
 class Output(TypedDict):
@@ -105,7 +110,11 @@ def _scores(method: Config, train: np.ndarray, labels: np.ndarray, probes: np.nd
 def _photograph_scores(method: Config) -> list[float]:
     model, pictures = build_method(method | {"n_jobs": 1}), np.array(photographs())
     model.fit(pictures[[0, 2, 4, 7]], np.array([0, 1, 2, 2])).predict(pictures[:4, :, ::-1])
-    return np.arcsinh(np.concatenate([answer.errors for answer in model.answers_])).tolist()
+    # The stand-in detector finds no profile, so one is planted.
+    shown = best_faces(Image.fromarray(pictures[0]), embedder := Embedder(), False, False)[0][0]
+    profile = shown._replace(face=shown.face._replace(points=shown.face.points + TURNED_NOSE), is_easy=False)
+    errors = [answer.errors for answer in model.answers_]
+    return np.arcsinh(np.concatenate([*errors, embedding_of(profile, embedder)])).tolist()
 
 
 def _distance(scores: list[float], expected: list[float], share: float) -> float:
