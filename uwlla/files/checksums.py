@@ -7,11 +7,12 @@ from pathlib import Path
 
 def checksum(path: Path) -> str:
     status = path.stat()
-    return _checksum(path.resolve(), status.st_size, (status.st_mtime_ns, status.st_ctime_ns))
+    # The inode tells where a link leads, and far more quickly than resolving it, which each pass of a network would do.
+    return _checksum(path.absolute(), (status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns))
 
 
 @cache
-def _checksum(path: Path, size: int, changed: tuple[int, int]) -> str:
+def _checksum(path: Path, version: tuple[int, ...]) -> str:
     digest = hashlib.sha256()
     with path.open("rb") as stream:
         while piece := stream.read(2**22):
