@@ -14,6 +14,9 @@ from pygments import highlight
 from pygments.formatters import HtmlFormatter
 from pygments.lexers import get_lexer_for_filename
 
+from uwlla.memory import collect_seldom
+
+collect_seldom()
 project, release, copyright = "uwlla", metadata.version("uwlla"), "the uwlla developers"
 extensions = ["myst_parser", "numpydoc", "sphinx.ext.autodoc", "sphinx.ext.autosummary", "sphinx_gallery.gen_gallery"]
 extensions += ["sphinx.ext.mathjax", "sphinx-mathjax-offline"]

@@ -9,8 +9,10 @@ from uwlla.corruptions import Corruption
 from uwlla.datasets import load_synthetic
 from uwlla.experiments.golden.stand_ins import write_networks
 from uwlla.faces.model_files import CHECKSUMS, DETECTOR
+from uwlla.memory import collect_seldom
 
 os.environ.setdefault("ORT_DISABLE_TELEMETRY", "1")
+collect_seldom()
 ROOT = Path(__file__).parents[1]
 
 
@@ -80,7 +82,7 @@ def in_process(monkeypatch):
     """Sweeps and recomputations run here, which spares the seconds that each worker takes to start."""
 
     class Executor(ThreadPoolExecutor):
-        def __init__(self, workers, env):
+        def __init__(self, workers, **options):
             super().__init__(1)
 
         def submit(self, function, *arguments):

@@ -1,10 +1,18 @@
-"""How much memory this process may still take."""
+"""How much memory this process may still take, and how often it looks for garbage."""
 
+import atexit
+import gc
 import math
 from collections.abc import Iterator
 from pathlib import Path, PurePosixPath
 
 import psutil
+
+
+def collect_seldom() -> None:
+    """For a process of our own. Searching the libraries' many objects, as they load and at exit, takes a second."""
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
 
 
 def available_memory(root: Path = Path("/")) -> int:

@@ -15,6 +15,9 @@ from uwlla.experiments.store import Store
 # The command, on a part of the store. Of the larger cases it replays none, so that little is compiled.
 CHECK = """
 import json, sys
+from uwlla.memory import collect_seldom
+
+collect_seldom()
 from uwlla.experiments import check, store
 from uwlla.cli import report
 from uwlla.experiments.golden import replay
@@ -112,6 +115,7 @@ def test_a_stale_record_is_not_published():
 
 @pytest.mark.slow
 def test_a_stale_record_is_not_preferred_and_keeps_no_golden_output_of_new_code(call, in_process, monkeypatch):
+    monkeypatch.setattr("uwlla.experiments.golden.replay.MOST_WORKERS", 1)
     common = ["quick=true", "workers=1", "methods=[crc]"]
     campaign, own = Campaign([*common, "output=authors"], None), Store()
     campaign.run_experiments([table := campaign.plan("table1")])

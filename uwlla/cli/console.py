@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from uwlla.errors import DataWarning, InputError
+from uwlla.memory import collect_seldom
 from uwlla.messages import announce_on_stderr, complain
 
 
@@ -21,6 +22,7 @@ def command(main: Callable[[], int]) -> Callable[[], None]:
         if isinstance(sys.stdout, io.TextIOWrapper):
             # A label that the terminal cannot encode must not end a run.
             sys.stdout.reconfigure(errors="backslashreplace")
+        collect_seldom()
         announce_on_stderr()
         show = warnings.showwarning
 

@@ -72,7 +72,7 @@ def test_an_own_method_adds_a_column_and_a_curve_and_reruns_no_rival():
     shutil.copytree(ROOT / "examples/own_method", "own")
     Path("results").mkdir()
     Path("results/table1.md").write_text("committed")
-    common = ["table1", "figure4", "quick=true", "methods=[crc,hq_a]", "publish=results"]
+    common = ["table1", "figure4", "quick=true", "methods=[crc,hq_a]", "publish=results", "workers=1"]
     assert finish(start(*common))[0] == 0
     before = records()
     code, output = finish(start(*common, "-cd", "own/conf", "extra_methods=[huber_lrc,nearest_neighbour]"))

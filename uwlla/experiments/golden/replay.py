@@ -16,6 +16,7 @@ from uwlla.experiments.golden.cases import Output, output_of
 from uwlla.experiments.golden.inputs import write_data_sets
 from uwlla.experiments.plan.settings import Config
 from uwlla.faces.model_files import CHECKSUMS
+from uwlla.memory import collect_seldom
 from uwlla.threads import ONE_THREAD, thread_count
 
 MOST_WORKERS = 4
@@ -41,6 +42,7 @@ def replay(cases: Mapping[str, Config], with_tolerance: bool = False) -> dict[st
 
 
 def _prepare(folder: Path) -> None:
+    collect_seldom()
     warnings.simplefilter("ignore", DataWarning)
     stand_ins.replace_dlib(folder)
     # Without uwlla[photos], the cases that need it say so.

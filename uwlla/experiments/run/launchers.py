@@ -19,6 +19,7 @@ from omegaconf import OmegaConf
 from uwlla.errors import InputError
 from uwlla.experiments.plan.settings import Config, compose, plain_errors, quote
 from uwlla.experiments.run.worker import Outcome, Task, reason_of
+from uwlla.memory import collect_seldom
 from uwlla.threads import ONE_THREAD, thread_count
 
 LAUNCHERS = ("joblib", "submitit_local", "submitit_slurm")
@@ -96,7 +97,9 @@ class JoblibPool(Pool):
             while self.waiting or running:
                 while self.waiting and len(running) < self.workers:
                     task = self.note_start(self.waiting.popleft())
-                    executor = idle.pop() if idle else ProcessPoolExecutor(1, env=ONE_THREAD)
+                    executor = (
+                        idle.pop() if idle else ProcessPoolExecutor(1, env=ONE_THREAD, initializer=collect_seldom)
+                    )
                     running[executor.submit(task)] = task, executor
                 for future in wait(running, return_when=FIRST_COMPLETED).done:
                     task, executor = running.pop(future)
