@@ -97,9 +97,7 @@ class JoblibPool(Pool):
             while self.waiting or running:
                 while self.waiting and len(running) < self.workers:
                     task = self.note_start(self.waiting.popleft())
-                    executor = (
-                        idle.pop() if idle else ProcessPoolExecutor(1, env=ONE_THREAD, initializer=collect_seldom)
-                    )
+                    executor = idle.pop() if idle else _new_worker()
                     running[executor.submit(task)] = task, executor
                 for future in wait(running, return_when=FIRST_COMPLETED).done:
                     task, executor = running.pop(future)
@@ -218,3 +216,7 @@ def _lost(error: BaseException) -> Outcome:
 
 def _one_line(error: object) -> str:
     return " ".join(str(error).split())[:200]
+
+
+def _new_worker() -> ProcessPoolExecutor:
+    return ProcessPoolExecutor(1, env=ONE_THREAD, initializer=collect_seldom)
