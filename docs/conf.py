@@ -57,6 +57,7 @@ html_theme_options = {
 html_sidebars: dict[str, list[str]] = {name: [] for name in ("README", "CONTRIBUTING", "docs/tutorial", "results/*")}
 html_static_path, html_css_files, html_show_sourcelink = ["site.css"], ["site.css"], False
 
+WRAPPED = "white-space: pre-wrap; overflow-wrap: anywhere"
 CONTENTS = {
     "README": [
         "Tutorial <docs/tutorial>",
@@ -85,7 +86,7 @@ def _shown_source(app: Any, link: re.Match[str]) -> str:
     """A link to a file of code opens it as a page, and downloads nothing."""
     file, page = Path(__file__).parent / link[1], Path(app.outdir, "docs", f"{link[1]}.html")
     page.parent.mkdir(parents=True, exist_ok=True)
-    formatter = HtmlFormatter(full=True, title=file.name, lineanchors="L", encoding="utf-8")
+    formatter = HtmlFormatter(full=True, title=file.name, lineanchors="L", encoding="utf-8", prestyles=WRAPPED)
     page.write_bytes(highlight(file.read_text("utf-8"), get_lexer_for_filename(file.name), formatter))
     return f"]({link[1]}.html#L-{link[2] or 1}){{.external}}"
 
