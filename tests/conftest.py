@@ -92,8 +92,8 @@ def in_process(monkeypatch):
         def shutdown(self, kill_workers=False):
             super().shutdown()
 
-    monkeypatch.setattr("uwlla.experiments.run.launchers.ProcessPoolExecutor", Executor)
-    monkeypatch.setattr("uwlla.experiments.run.recompute.ProcessPoolExecutor", Executor)
+    monkeypatch.setattr("uwlla.experiments.run.launchers.worker_pool", Executor)
+    monkeypatch.setattr("uwlla.experiments.run.recompute.worker_pool", Executor)
     monkeypatch.setattr("uwlla.experiments.run.worker._exit_with", lambda parent: None)
 
 

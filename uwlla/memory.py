@@ -4,11 +4,13 @@ import atexit
 import gc
 import math
 from collections.abc import Iterator
+from functools import cache
 from pathlib import Path, PurePosixPath
 
 import psutil
 
 
+@cache
 def collect_seldom() -> None:
     """For a process of our own. Searching the libraries' many objects, as they load and at exit, takes a second."""
     gc.set_threshold(50_000)

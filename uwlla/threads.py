@@ -1,4 +1,4 @@
-"""Threads over chunks of probes, without oversubscribing BLAS."""
+"""Threads over chunks of probes, and worker processes, without oversubscribing BLAS."""
 
 import ctypes
 import os
@@ -12,9 +12,11 @@ from typing import TypeVar
 
 import joblib
 import scipy.linalg  # noqa: F401  (loads SciPy's own BLAS, so that the controller finds it)
+from joblib.externals.loky import ProcessPoolExecutor
 from threadpoolctl import ThreadpoolController
 
 from uwlla.checks import check_jobs
+from uwlla.memory import collect_seldom
 
 Chunk = TypeVar("Chunk")
 Result = TypeVar("Result")
@@ -39,6 +41,11 @@ def chosen_jobs(n_jobs: int | None) -> int:
     check_jobs(n_jobs)
     limit = os.environ.get("OMP_NUM_THREADS", "")
     return n_jobs or (int(limit) if limit.isdigit() else 0) or -1
+
+
+def worker_pool(workers: int, **environment: str) -> ProcessPoolExecutor:
+    """New processes of one thread each."""
+    return ProcessPoolExecutor(workers, env=ONE_THREAD | environment, initializer=collect_seldom)
 
 
 @cache

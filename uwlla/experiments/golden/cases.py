@@ -80,7 +80,7 @@ def output_of(case: Config, with_tolerance: bool) -> Output:
         values = _photograph_scores(case["method"])
         return {"exact": "", "scores": [float(f"{value:.7g}") for value in values], "tolerance": PHOTOGRAPH_TOLERANCE}
     n_classes, per_class, shape = case["problem"]
-    train, labels, probes = small_problem(n_classes, per_class, (shape[0], shape[1]))
+    train, labels, probes = map(np.copy, small_problem(n_classes, per_class, (shape[0], shape[1])))
     scores = _scores(case["method"], train, labels, probes)
     size, margin, tolerance, share = ROUNDING[case["method"].get("dtype", "float64")]
     if "channels" in case["method"]:

@@ -3,6 +3,7 @@
 A change to one makes the stored records that rest on it stale.
 """
 
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -30,6 +31,7 @@ def people(n_classes: int, per_class: int, shape: tuple[int, int]) -> np.ndarray
     return np.clip(faces * lights // 220 + rng.integers(-5, 6, lights.shape), 0, 255).astype(np.uint8)
 
 
+@cache
 def small_problem(n_classes: int, per_class: int, shape: tuple[int, int]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """A gallery, its labels, and four probes: shifted, under a patch, under a black block, and with noise as well."""
     images, rng, (height, width) = people(n_classes, per_class + 1, shape), np.random.default_rng(0), shape

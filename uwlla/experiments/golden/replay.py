@@ -6,9 +6,8 @@ import warnings
 from collections import defaultdict
 from collections.abc import Mapping
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
-
-from joblib.externals.loky import ProcessPoolExecutor
 
 from uwlla.errors import DataWarning, InputError
 from uwlla.experiments.golden import stand_ins
@@ -16,8 +15,7 @@ from uwlla.experiments.golden.cases import Output, output_of
 from uwlla.experiments.golden.inputs import write_data_sets
 from uwlla.experiments.plan.settings import Config
 from uwlla.faces.model_files import CHECKSUMS
-from uwlla.memory import collect_seldom
-from uwlla.threads import ONE_THREAD, thread_count
+from uwlla.threads import thread_count, worker_pool
 
 MOST_WORKERS = 4
 
@@ -33,16 +31,13 @@ def replay(cases: Mapping[str, Config], with_tolerance: bool = False) -> dict[st
     with tempfile.TemporaryDirectory(prefix="uwlla-golden-") as folder:
         write_data_sets(Path(folder))
         places = dict.fromkeys(("UWLLA_DATA", "UWLLA_MODELS", "UWLLA_CACHE"), folder)
-        workers = min(MOST_WORKERS, thread_count(-1), len(groups))
-        with ProcessPoolExecutor(
-            workers, initializer=_prepare, initargs=(Path(folder),), env=places | ONE_THREAD
-        ) as pool:
-            parts = [pool.submit(_run_all, groups[target], with_tolerance) for target in sorted(groups)]
+        with worker_pool(min(MOST_WORKERS, thread_count(-1), len(groups)), **places) as pool:
+            parts = [pool.submit(_run_all, Path(folder), groups[target], with_tolerance) for target in sorted(groups)]
             return {name: found for part in parts for name, found in part.result().items()}
 
 
+@cache
 def _prepare(folder: Path) -> None:
-    collect_seldom()
     warnings.simplefilter("ignore", DataWarning)
     stand_ins.replace_dlib(folder)
     # Without uwlla[photos], the cases that need it say so.
@@ -50,7 +45,8 @@ def _prepare(folder: Path) -> None:
         CHECKSUMS.update(stand_ins.write_networks(folder))
 
 
-def _run_all(cases: dict[str, Config], with_tolerance: bool) -> dict[str, Output | Exception]:
+def _run_all(folder: Path, cases: dict[str, Config], with_tolerance: bool) -> dict[str, Output | Exception]:
+    _prepare(folder)
     outputs: dict[str, Output | Exception] = {}
     for name, case in cases.items():
         try:

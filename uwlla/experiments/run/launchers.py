@@ -19,8 +19,7 @@ from omegaconf import OmegaConf
 from uwlla.errors import InputError
 from uwlla.experiments.plan.settings import Config, compose, plain_errors, quote
 from uwlla.experiments.run.worker import Outcome, Task, reason_of
-from uwlla.memory import collect_seldom
-from uwlla.threads import ONE_THREAD, thread_count
+from uwlla.threads import thread_count, worker_pool
 
 LAUNCHERS = ("joblib", "submitit_local", "submitit_slurm")
 # submitit takes these under their own names, and all others with the prefix "slurm_".
@@ -97,7 +96,7 @@ class JoblibPool(Pool):
             while self.waiting or running:
                 while self.waiting and len(running) < self.workers:
                     task = self.note_start(self.waiting.popleft())
-                    executor = idle.pop() if idle else _new_worker()
+                    executor = idle.pop() if idle else worker_pool(1)
                     running[executor.submit(task)] = task, executor
                 for future in wait(running, return_when=FIRST_COMPLETED).done:
                     task, executor = running.pop(future)
@@ -216,7 +215,3 @@ def _lost(error: BaseException) -> Outcome:
 
 def _one_line(error: object) -> str:
     return " ".join(str(error).split())[:200]
-
-
-def _new_worker() -> ProcessPoolExecutor:
-    return ProcessPoolExecutor(1, env=ONE_THREAD, initializer=collect_seldom)

@@ -7,7 +7,6 @@ from concurrent.futures import as_completed
 from dataclasses import dataclass, field, replace
 
 import numpy as np
-from joblib.externals.loky import ProcessPoolExecutor
 
 from uwlla.errors import MissingDataError, MissingExtraError, without_data_warnings
 from uwlla.experiments.evaluation import Evaluation
@@ -16,7 +15,7 @@ from uwlla.experiments.records import Record, correct_in
 from uwlla.experiments.run.execution import answer
 from uwlla.experiments.run.worker import reason_of
 from uwlla.experiments.store import Store, cell_of
-from uwlla.threads import ONE_THREAD, thread_count
+from uwlla.threads import thread_count, worker_pool
 
 MOST_WORKERS = 4
 # Another batch or processor rounds differently, and the solvers magnify that. So the stored class may have fallen
@@ -54,7 +53,7 @@ def sample(store: Store) -> list[Record]:
 
 def recompute(records: list[Record], n_probes: int) -> Iterator[Comparison]:
     """In the order in which they finish."""
-    pool = ProcessPoolExecutor(min(MOST_WORKERS, thread_count(-1)), env=ONE_THREAD | {"TQDM_DISABLE": "1"})
+    pool = worker_pool(min(MOST_WORKERS, thread_count(-1)), TQDM_DISABLE="1")
     # The pool replaces a worker whose memory has grown, as loading a data set makes it do.
     warnings.filterwarnings("ignore", "A worker stopped while some jobs")
     futures = [pool.submit(compare, record, n_probes) for record in records]
