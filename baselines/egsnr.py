@@ -78,7 +78,7 @@ class EGSNR(RobustClassifier):
     tol: NonNegative = 1e-3
 
     def _prepare(self, gallery: Gallery) -> None:
-        self.atoms_ = gallery.atoms if self.unit_length else gallery.atoms * gallery.lengths[:, None]
+        self.atoms_ = gallery.atoms if self.unit_length else gallery.rows()
         self.inverse_ = RidgeInverse(Spectrum(self.atoms_), 1.0, 1.0, precise=not self.unit_length)
         self.class_inverses_ = [
             RidgeInverse(Spectrum(self.atoms_[members]), 1.0, CLASS_RIDGE, precise=True)

@@ -36,7 +36,7 @@ class Embedding(RobustClassifier):
 
     def _prepare(self, gallery: Gallery) -> None:
         self.points_ = five_points(self._as_8_bit(gallery.mean_image)[0])
-        self.embeddings_ = embed_gallery(self._as_8_bit(gallery.atoms * gallery.lengths[:, None]), self.points_)
+        self.embeddings_ = embed_gallery(self._as_8_bit(gallery.rows()), self.points_)
 
     def _solve_chunk(self, probes: np.ndarray) -> ChunkResult:
         gallery, count = self.gallery_, len(probes)

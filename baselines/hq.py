@@ -9,7 +9,7 @@ from uwlla.estimator import RobustClassifier
 from uwlla.numerics.batch import Batch, Weighted
 from uwlla.numerics.feature_sign import FeatureSign
 from uwlla.numerics.gallery import Gallery
-from uwlla.numerics.lasso import LassoState, PlainLasso, WeightedLasso, cold_start
+from uwlla.numerics.lasso import PlainLasso, ReweightingState, WeightedLasso, cold_start
 from uwlla.numerics.rows import TINY, moved_less_than, unit_rows
 from uwlla.numerics.weights import EXPONENT_CAP
 from uwlla.parameters import Count, NonNegative, Positive, among
@@ -17,12 +17,6 @@ from uwlla.solution import ChunkResult
 
 # ADMM's penalties, which set its speed and not its answer.
 RHO_OF_ERROR, RHO_PER_GAMMA = 0.5, 40.0
-
-
-@dataclass
-class _State(LassoState):
-    y: np.ndarray
-    """The probe, of length 1."""
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
@@ -91,7 +85,7 @@ class HQ(RobustClassifier):
 
     def _alternate(self, y: np.ndarray) -> Weighted:
         gallery, is_additive = self.gallery_, self.form == "additive"
-        batch = Batch(_State(y=y.copy(), w=np.ones_like(y), **cold_start(y, len(gallery.atoms))))
+        batch = Batch(ReweightingState(y=y.copy(), w=np.ones_like(y), **cold_start(y, len(gallery.atoms))))
         for passes, s in enumerate(batch, start=1):
             previous = s.x.copy()
             if is_additive:

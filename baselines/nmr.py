@@ -8,9 +8,10 @@ import numpy as np
 from uwlla.estimator import RobustClassifier
 from uwlla.numerics.batch import Batch, State
 from uwlla.numerics.gallery import Gallery
-from uwlla.numerics.rows import TINY, correlations, row_norms, unit_rows
+from uwlla.numerics.rows import correlations, row_norms, unit_rows
 from uwlla.numerics.spectrum import RidgeInverse, Spectrum
 from uwlla.numerics.svt import Threshold, new_bases, shrink, singular_values
+from uwlla.numerics.weights import display_weights
 from uwlla.parameters import Count, Flag, NonNegative, Positive
 from uwlla.solution import ChunkResult
 
@@ -65,7 +66,7 @@ class NMR(RobustClassifier):
     shortcuts: Flag = True
 
     def _prepare(self, gallery: Gallery) -> None:
-        self.atoms_ = gallery.atoms if self.unit_length else gallery.atoms * gallery.lengths[:, None]
+        self.atoms_ = gallery.atoms if self.unit_length else gallery.rows()
         self.inverse_ = RidgeInverse(Spectrum(self.atoms_), 1.0, float(self.lam / self.mu), precise=True)
 
     def _solve_chunk(self, probes: np.ndarray) -> ChunkResult:
@@ -85,8 +86,7 @@ class NMR(RobustClassifier):
         ]
         if self.unit_length:
             fit *= row_norms(probes)[:, None]
-        sizes = np.abs(fit - probes)
-        weights = 1 - sizes / np.maximum(sizes.max(axis=1, keepdims=True), TINY)
+        weights = display_weights(fit - probes)
         return ChunkResult(x, weights, fit, np.stack(errors, axis=1), final.steps, final.converged)
 
     def _step(self, s: _State, bases: np.ndarray) -> None:

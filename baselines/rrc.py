@@ -8,7 +8,7 @@ import numpy as np
 from uwlla.estimator import RobustClassifier
 from uwlla.numerics.batch import Batch
 from uwlla.numerics.gallery import Gallery
-from uwlla.numerics.lasso import LassoState, WeightedLasso, cold_start
+from uwlla.numerics.lasso import ReweightingState, WeightedLasso, cold_start
 from uwlla.numerics.ridge import WeightedRidge
 from uwlla.numerics.rows import moved_less_than, row_norms, unit_rows
 from uwlla.numerics.weights import logistic
@@ -19,12 +19,6 @@ DEFAULT_LAMBDA = {"l1": 1e-4, "l2": 1e-3}
 DEFAULT_PASSES = {"l1": 15, "l2": 30}
 # ADMM's penalties, which set its speed and not its answer.
 LASSO_RHO = (0.3, 0.002)
-
-
-@dataclass
-class _State(LassoState):
-    y: np.ndarray
-    """The probe, of length 1."""
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
@@ -72,7 +66,7 @@ class RRC(RobustClassifier):
     def _solve_chunk(self, probes: np.ndarray) -> ChunkResult:
         gallery, y = self.gallery_, unit_rows(probes)
         w = logistic(probes - gallery.mean_image, self.quantile)
-        batch = Batch(_State(y=y.copy(), w=w, **cold_start(y, len(gallery.atoms))))
+        batch = Batch(ReweightingState(y=y.copy(), w=w, **cold_start(y, len(gallery.atoms))))
         for passes, s in enumerate(batch, start=1):
             self._fit_coefficients(s)
             w = logistic(s.r, self.quantile)
@@ -81,7 +75,7 @@ class RRC(RobustClassifier):
         final = batch.final()
         return gallery.result(probes, final, np.sqrt(gallery.class_errors(y, final.x, final.w**2)))
 
-    def _fit_coefficients(self, s: _State) -> None:
+    def _fit_coefficients(self, s: ReweightingState) -> None:
         kept = np.where(s.w > 0.001 * s.w.max(axis=1, keepdims=True), s.w, 0)
         lam = float(self.lam or DEFAULT_LAMBDA[self.penalty])
         # The floor keeps the problem regular where every kept pixel is black.

@@ -7,8 +7,9 @@ import numpy as np
 from uwlla.estimator import RobustClassifier
 from uwlla.numerics.batch import Batch, State
 from uwlla.numerics.gallery import Gallery
-from uwlla.numerics.rows import TINY, correlations, row_norms, unit_rows
+from uwlla.numerics.rows import correlations, row_norms, unit_rows
 from uwlla.numerics.spectrum import RidgeInverse, Spectrum
+from uwlla.numerics.weights import display_weights
 from uwlla.parameters import Count, NonNegative
 from uwlla.solution import ChunkResult
 
@@ -61,11 +62,9 @@ class SRC(RobustClassifier):
             self._step(s)
             batch.retire(s.converged | (s.steps >= self.max_steps))
         final = batch.final()
-        sizes = np.abs(final.r)
-        weights = 1 - sizes / np.maximum(sizes.max(axis=1, keepdims=True), TINY)
         faces = (final.x @ gallery.atoms) * row_norms(probes)[:, None]
         errors = np.sqrt(gallery.class_errors(y - final.r, final.x, np.ones_like(y)))
-        return ChunkResult(final.x, weights, faces, errors, final.steps, final.converged)
+        return ChunkResult(final.x, display_weights(final.r), faces, errors, final.steps, final.converged)
 
     def _step(self, s: _State) -> None:
         # a - soft(a + u, t) = clip(a + u, t) - u

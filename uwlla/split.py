@@ -98,6 +98,10 @@ class Split:
         return f"{describe_classes(self.train_labels)}; {counts}; split by {self.origin}"
 
 
+def divided(images: np.ndarray, labels: np.ndarray, is_train: np.ndarray, differences: tuple[str, ...]) -> Split:
+    return Split(images[is_train], labels[is_train], images[~is_train], labels[~is_train], differences)
+
+
 def describe_classes(labels: np.ndarray) -> str:
     classes = [str(label) for label in np.unique(labels)]
     return f"{len(classes)} classes ({', '.join(classes if len(classes) <= 6 else [*classes[:3], '...', classes[-1]])})"

@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -16,12 +17,15 @@ from uwlla.faces.alignment import align_all
 from uwlla.faces.dlib import models
 from uwlla.files.images import IMAGE_SUFFIXES, Box, read_images
 from uwlla.files.sources import File, open_files
-from uwlla.split import Split
+from uwlla.split import Split, divided
 
 NAME = re.compile(r"(.+)_(\d{4})(\.\w+)?")
 PER_SIDE = 5
 FRAME = 250
 FRAMES = {"lfwa": FRAME, "lfw_deepfunneled": FRAME, "lfw3d": 90}
+
+Shots = dict[str, dict[str, File]]
+"""By subject and number."""
 
 
 def load_lfw(
@@ -62,8 +66,7 @@ def load_lfw(
     place = locate(alignment, path)
     with open_files(place) as files:
         shots = subjects_shots(alignment, place, files)
-        rng = np.random.default_rng(seed)
-        keys = [(name, str(n)) for name in shots for n in rng.permutation(sorted(shots[name]))[: 2 * PER_SIDE]]
+        keys = draw_shots(shots, 2 * PER_SIDE, seed)
         drawn, check = [shots[name][number] for name, number in keys], PixelCheck(alignment, keys)
 
         def inspect(index: int, image: Image.Image) -> Image.Image:
@@ -83,9 +86,7 @@ def load_lfw(
     check.odd_subjects |= {name for name in shots if name in known and len(shots[name]) != len(known[name])}
     differences = check.differences(place, {"subjects with ten images": (len(shots), 158)})
     files_used = (str(models.weights_file(models.LANDMARKS[68])),) if landmarks else ()
-    return Split(
-        images[is_train], labels[is_train], images[~is_train], labels[~is_train], differences, models=files_used
-    )
+    return replace(divided(images, labels, is_train, differences), models=files_used)
 
 
 def load_lfw3d(
@@ -112,12 +113,22 @@ def load_lfw3d(
     return load_lfw("lfw3d", path, seed, crop, size)
 
 
-def subjects_shots(alignment: str, place: Path, files: list[File]) -> dict[str, dict[str, File]]:
-    """By subject and number, of the subjects with ten images."""
-    shots: dict[str, dict[str, File]] = defaultdict(dict)
+def all_shots(files: list[File]) -> Shots:
+    shots: Shots = defaultdict(dict)
     for file in files:
         if key := shot_of(file):
             refuse_second_copy(shots[key[0]], key[1], file)
+    return shots
+
+
+def draw_shots(shots: Shots, per_subject: int, seed: int) -> list[tuple[str, str]]:
+    rng = np.random.default_rng(seed)
+    return [(name, str(n)) for name in shots for n in rng.permutation(sorted(shots[name]))[:per_subject]]
+
+
+def subjects_shots(alignment: str, place: Path, files: list[File]) -> Shots:
+    """Of the subjects with ten images."""
+    shots = all_shots(files)
     subjects = sorted((name for name in shots if len(shots[name]) >= 2 * PER_SIDE), key=str.casefold)
     if not subjects:
         raise nothing_found(alignment, place, "Name/Name_0010.jpg (a subject needs ten)")

@@ -1,6 +1,5 @@
 """Whole photographs: as they are, or each aligned from its own pixels as a real system must."""
 
-from collections import defaultdict
 from collections.abc import Callable, Sequence
 from functools import partial
 
@@ -11,7 +10,7 @@ from uwlla.checks import check_choice, check_number, check_size
 from uwlla.corruptions import Corruption
 from uwlla.damage import KINDS, damaged
 from uwlla.datasets import lfw
-from uwlla.datasets.catalog import locate, nothing_found, refuse_second_copy
+from uwlla.datasets.catalog import locate, nothing_found
 from uwlla.datasets.hard import Photographs, read_cfp, read_rmfrd
 from uwlla.datasets.manifest import PixelCheck
 from uwlla.datasets.synthetic import load_synthetic
@@ -20,10 +19,10 @@ from uwlla.faces.detection import main_face
 from uwlla.faces.model_files import DETECTOR, published_file
 from uwlla.faces.warping import CROP
 from uwlla.files.images import decode, resized
-from uwlla.files.sources import File, open_files
+from uwlla.files.sources import open_files
 from uwlla.files.text import read_rows
 from uwlla.progress import progress
-from uwlla.split import Split
+from uwlla.split import Split, divided
 
 MFR2_LABELS = "mfr2_labels.txt"
 ENROLLED = 3
@@ -54,10 +53,7 @@ def load_mfr2(path: str | None = None, size: Sequence[int] = (56, 56)) -> Split:
 def _read_mfr2(path: str | None) -> Photographs:
     place = locate("mfr2", path)
     with open_files(place) as files:
-        shots: dict[str, dict[str, File]] = defaultdict(dict)
-        for file in files:
-            if key := lfw.shot_of(file):
-                refuse_second_copy(shots[key[0]], key[1], file)
+        shots = lfw.all_shots(files)
         listing = next((file for file in files if file.relative.name == MFR2_LABELS), None)
         if listing is None:
             raise nothing_found("mfr2", place, f"Name/Name_0001.png with {MFR2_LABELS} beside the folders")
@@ -115,14 +111,13 @@ def load_photographs(
         images = np.array([picture.convert("RGB").resize(pictures[0].size) for picture in pictures])
     for index, row in enumerate(np.flatnonzero(~is_train)):
         images[row] = damaged(images[row], damage, seed, index)
-    return Split(images[is_train], labels[is_train], images[~is_train], labels[~is_train], differences)
+    return divided(images, labels, is_train, differences)
 
 
 def _read_lfw(path: str | None, seed: int, n_probes: int) -> Photographs:
-    place, rng = locate("lfw_deepfunneled", path), np.random.default_rng(seed)
-    with open_files(place) as files:
+    with open_files(place := locate("lfw_deepfunneled", path)) as files:
         shots = lfw.subjects_shots("lfw_deepfunneled", place, files)
-        keys = [(name, str(n)) for name in shots for n in rng.permutation(sorted(shots[name]))[: ENROLLED + n_probes]]
+        keys = lfw.draw_shots(shots, ENROLLED + n_probes, seed)
         pictures = [decode(shots[name][n].read(), shots[name][n].where, colour=True) for name, n in keys]
     check, labels = PixelCheck("lfw_deepfunneled", keys).on(pictures), np.array([name for name, _ in keys])
     is_train = np.arange(len(keys)) % (ENROLLED + n_probes) < ENROLLED

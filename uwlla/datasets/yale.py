@@ -11,7 +11,7 @@ from uwlla.datasets.catalog import locate, nothing_found, refuse_second_copy
 from uwlla.datasets.manifest import PixelCheck
 from uwlla.files.images import IMAGE_SUFFIXES, read_images
 from uwlla.files.sources import File, open_files
-from uwlla.split import Split
+from uwlla.split import Split, divided
 
 NAME = re.compile(r"yaleB(\d+)_P00A([+-]\d{3})E([+-]\d{2})(\.\w+)?", re.IGNORECASE)
 # Largest angle between light and camera. The nominal 25 and 50 degrees do not give the paper's 719 and 455.
@@ -58,9 +58,7 @@ def load_exyaleb(path: str | None = None, size: Sequence[int] = (96, 84), subset
         "training images": (int(is_train.sum()), 719),
         "test images": (int((~is_train).sum()), n_test),
     }
-    return Split(
-        images[is_train], labels[is_train], images[~is_train], labels[~is_train], check.differences(place, counts)
-    )
+    return divided(images, labels, is_train, check.differences(place, counts))
 
 
 def shot_of(file: File) -> tuple[str, str] | None:

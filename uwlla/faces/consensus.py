@@ -11,7 +11,7 @@ import numpy as np
 from PIL import Image, ImageOps
 
 from uwlla.faces.detection import Face, detect, longer_side, unturning
-from uwlla.faces.framing import Similarity
+from uwlla.faces.framing import MIRRORED, Similarity
 
 # The part that is looked at is so many faces wide, and is resized to each of these longer sides.
 WINDOW, SIDES = 1.6, (64, 96, 144)
@@ -19,7 +19,6 @@ BORDERS, GREY = (0, 0.25), (128, 128, 128)
 LEAST_SCORE = 0.2
 # A point may lie so far outside the window, as a share of the face's size.
 SLACK = 0.03
-MIRRORED = [1, 0, 2, 4, 3]
 
 
 def agreed(picture: Image.Image, face: Face, turns: int) -> Face:

@@ -14,7 +14,7 @@ from scipy import ndimage
 from uwlla.errors import InputError, warn
 from uwlla.faces import runtime
 from uwlla.faces.detection import detect
-from uwlla.faces.framing import SIDE, TEMPLATE, fitted
+from uwlla.faces.framing import MIRRORED, SIDE, TEMPLATE, fitted
 from uwlla.faces.model_files import DETECTOR, EMBEDDER, models_folder, published_file, require_runtime
 from uwlla.files.cache import remembered
 from uwlla.files.checksums import checksum
@@ -132,10 +132,8 @@ class Embedder:
         reflected = 255 * ndimage.map_coordinates(crop, [places.imag, places.real], mode="reflect").clip(0, 1)
         offsets = places - (complex(*crop.shape[::-1]) - 1 - 1j) / 2
         black = reflected * ((abs(offsets.real) <= crop.shape[1] / 2) & (abs(offsets.imag) <= len(crop) / 2))
-        first, second = (
-            black if self.padding == "black" else reflected,
-            reflected if self.padding == "reflect" else black,
-        )
+        first = black if self.padding == "black" else reflected
+        second = reflected if self.padding == "reflect" else black
         return [first, second[:, ::-1]] if self.mirror else [first, second][: 1 + (self.padding == "both")]
 
     def embed_crops(self, crops: np.ndarray, points: np.ndarray, threads: int) -> np.ndarray:
@@ -187,7 +185,7 @@ def shared_points(mean: np.ndarray) -> np.ndarray:
     plain, mirrored = detect(picture, 0.3), detect(ImageOps.mirror(picture), 0.3)
     if not (plain and mirrored):
         return complex(width - 1, height - 1) / 2 + width * USUAL_POINTS
-    points = (plain[0].points + picture.width - 1 - mirrored[0].points[[1, 0, 2, 4, 3]].conj()) / 2 - 47.5 * (1 + 1j)
+    points = (plain[0].points + picture.width - 1 - mirrored[0].points[MIRRORED].conj()) / 2 - 47.5 * (1 + 1j)
     return (points.real * width / size[0] + 1j * points.imag * height / size[1] - (0.5 + 0.5j)).round(2)
 
 

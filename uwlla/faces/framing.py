@@ -10,6 +10,8 @@ SIDE = 112
 TEMPLATE = np.array(
     [38.2946 + 51.6963j, 73.5318 + 51.5014j, 56.0252 + 71.7366j, 41.5493 + 92.3655j, 70.7299 + 92.2041j]
 )
+# The order of the five points in a mirror image.
+MIRRORED = [1, 0, 2, 4, 3]
 
 
 class Similarity(NamedTuple):

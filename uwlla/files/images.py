@@ -71,6 +71,10 @@ class Depth:
     peaks: dict[bool, float] = field(default_factory=dict)
     """By whether the values are floats."""
 
+    def copy(self) -> "Depth":
+        """For one picture, which must change no other."""
+        return Depth(dict(self.peaks))
+
     def as_image(self, values: np.ndarray) -> Image.Image:
         if values.dtype != np.uint8:
             is_float = values.dtype.kind == "f"

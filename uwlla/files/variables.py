@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from uwlla.errors import InputError
 from uwlla.files import limits
 from uwlla.files.sources import some_of
 
@@ -32,6 +33,9 @@ class Variables:
         cells = {name: f"{'x'.join(map(str, a.shape))} cells" for name, a in self.cells.items()}
         entries = sorted({**shapes, **cells, **self.skipped}.items(), key=lambda entry: entry[0].count("."))
         return some_of([f"{name} ({what})" for name, what in entries], MOST_LISTED) or "none"
+
+    def refusal(self, reason: str) -> InputError:
+        return InputError(f"{self.where} has the variables {self.listing()}, {reason}")
 
     def check_size(self, size: int) -> None:
         limits.check(f"{self.where} unpacks to", size, limits.MAX_FILE_BYTES, "bytes")

@@ -41,8 +41,7 @@ class Picture:
 
 
 def picture_of(file: File, depth: Depth, colour: bool) -> Picture:
-    # A copy of the depth, so that no picture changes another.
-    return Picture(printable(file.where), lambda: decode(file.read(), file.where, Depth(dict(depth.peaks)), colour))
+    return Picture(printable(file.where), lambda: decode(file.read(), file.where, depth.copy(), colour))
 
 
 def pictures_in(sources: Iterable[Source], depth: Depth, colour: bool, stack: ExitStack) -> Iterator[Picture]:
@@ -52,9 +51,9 @@ def pictures_in(sources: Iterable[Source], depth: Depth, colour: bool, stack: Ex
         if isinstance(source, str | os.PathLike):
             yield from _pictures_at(source, depth, colour, stack)
         elif isinstance(source, Image.Image):
-            yield Picture(name, partial(_from_pillow, source, name, Depth(dict(depth.peaks)), colour))
+            yield Picture(name, partial(_from_pillow, source, name, depth.copy(), colour))
         elif isinstance(source, bytes | bytearray | memoryview | Stream):
-            yield _encoded(source, name, Depth(dict(depth.peaks)), colour)
+            yield _encoded(source, name, depth.copy(), colour)
         else:
             yield Picture(name, partial(_from_array, source, name, colour))
 

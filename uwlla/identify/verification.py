@@ -135,10 +135,8 @@ def _main_face(faces: list[DetectedFace]) -> DetectedFace:
 def _compared(first: DetectedFace, second: DetectedFace, rate: float) -> Verification | InputError:
     if refusal := first.refusal or second.refusal:
         return refusal
-    score, qualities = (
-        float(np.asarray(first.embedding) @ np.asarray(second.embedding)),
-        (first.quality, second.quality),
-    )
+    score = float(np.asarray(first.embedding) @ np.asarray(second.embedding))
+    qualities = first.quality, second.quality
     threshold, restoration = float(raised(pair_threshold(rate), *qualities)), (first.restoration, second.restoration)
     same = score >= threshold
     return Verification(same, score, threshold, rate, restoration, qualities, not same and is_poor(*qualities))

@@ -24,9 +24,12 @@ class Gallery:
         rows /= self.lengths[:, None]
         self.atoms = rows
 
+    def rows(self) -> np.ndarray:
+        """Flat images in class order, with intensities from 0 to 1."""
+        return self.atoms * self.lengths[:, None]
+
     def images(self) -> np.ndarray:
-        """In class order, with intensities from 0 to 1."""
-        return (self.atoms * self.lengths[:, None]).reshape(-1, *self.shape)
+        return self.rows().reshape(-1, *self.shape)
 
     def class_fit(self, c: int, row: np.ndarray) -> np.ndarray:
         """The coefficients with which class c alone comes nearest to a flat image."""

@@ -39,6 +39,12 @@ class LassoState(Weighted):
 
 
 @dataclass
+class ReweightingState(LassoState):
+    y: np.ndarray
+    """The probe, of length 1."""
+
+
+@dataclass
 class _WeightedRun(LassoState):
     threshold: np.ndarray
     """gamma / rho2."""

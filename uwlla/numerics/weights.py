@@ -26,6 +26,12 @@ def correntropy(residuals: np.ndarray, alpha: float, beta: float, power: float) 
     return np.exp(log_u, out=log_u)
 
 
+def display_weights(residuals: np.ndarray) -> np.ndarray:
+    """1 - |r| / max|r|, for a method that learns no weights."""
+    sizes = np.abs(residuals)
+    return 1 - sizes / np.maximum(sizes.max(axis=1, keepdims=True), TINY)
+
+
 def kth_smallest(values: np.ndarray, k: int) -> np.ndarray:
     """A column with the k-th smallest of each row, counted from 1, and never 0."""
     index = min(k, values.shape[1]) - 1

@@ -100,10 +100,8 @@ def wilson_interval(accuracy: float, n_probes: int) -> tuple[float, float]:
 
 def mcnemar(first_correct: np.ndarray, second_correct: np.ndarray) -> tuple[int, int, float]:
     """Probes that only the first got right, only the second, and the exact two-sided p."""
-    only_first, only_second = (
-        int((first_correct & ~second_correct).sum()),
-        int((second_correct & ~first_correct).sum()),
-    )
+    only_first = int((first_correct & ~second_correct).sum())
+    only_second = int((second_correct & ~first_correct).sum())
     tail = float(bdtr(min(only_first, only_second), only_first + only_second, 0.5))
     return only_first, only_second, min(1.0, 2 * tail)
 

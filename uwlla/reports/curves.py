@@ -62,10 +62,8 @@ def level_curves(results: Results) -> dict[str, Figure]:
         axes, (name, mark) = figure.subplots(), lettered(results.name, index)
         for method, label in results.methods.items():
             own, style = [point for point in points if point.method == method], line_style(method, results.methods)
-            x, has_band = (
-                [axis.place(value_of(p, key)) for p in own],
-                results.has_deviations or method == results.reference,
-            )
+            x = [axis.place(value_of(point, key)) for point in own]
+            has_band = results.has_deviations or method == results.reference
             _draw(axes, results, x, own, has_band, label=literal(label), **style)
         _accuracy_axes(axes, f"{mark} {panel}, on {results.datasets_of(points)}")
         axis.mark(axes)

@@ -93,10 +93,8 @@ def _detector_graph() -> Graph:
         for kind, (bias, gain) in heads.items():
             name, width = f"{kind}_{stride}", len(bias)
             weights[f"{name}/w"] = np.tile(np.array([2, 1, 1])[:, None, None] * gain / 1024, (width, 1, 1, 1))
-            weights[f"{name}/b"], weights[f"{name}/shape"] = (
-                np.array(bias, float) * (stride == 32),
-                np.array([1, -1, width]),
-            )
+            weights[f"{name}/b"] = np.array(bias, float) * (stride == 32)
+            weights[f"{name}/shape"] = np.array([1, -1, width])
             steps.append(("Conv", ["level", f"{name}/w", f"{name}/b"], f"{name}/map", {}))
             steps.append(("Transpose", [f"{name}/map"], f"{name}/rows", {"perm": [0, 2, 3, 1]}))
             steps.append(("Reshape", [f"{name}/rows", f"{name}/shape"], name, {}))

@@ -236,10 +236,8 @@ def _changed(method: Config, changes: Mapping[str, Any]) -> Config:
 
 def _check_level(cell: Cell, condition: Condition, is_given: bool, is_asked: bool) -> None:
     """Either mistake would report clean accuracy under another name."""
-    has_level, start = (
-        corruption_of(cell.config["corruption"]).has_level,
-        f"under {condition.label!r}, {cell.corruption}",
-    )
+    has_level = corruption_of(cell.config["corruption"]).has_level
+    start = f"under {condition.label!r}, {cell.corruption}"
     if has_level and not is_given:
         raise InputError(f"{start} needs a level: add `levels: [0.3]` to the condition, for example")
     if is_asked and not has_level:

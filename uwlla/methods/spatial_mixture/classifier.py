@@ -96,7 +96,7 @@ class SpatialMixture(RobustClassifier):
             len(gallery.class_slices) * (self.n_components + 24) * gallery.atoms[0].nbytes,
             "use smaller images or a smaller n_components",
         )
-        images = _signed_power(gallery.atoms * gallery.lengths[:, None], self.power)
+        images = _signed_power(gallery.rows(), self.power)
         toned = Gallery(images.reshape(-1, height, width), gallery.class_index, 1, dtype)
         self.stride_ = stride = max(1, round((height * width / COARSE_PIXELS) ** 0.5))
         grid = np.arange(height * width).reshape(height, width)[::stride, ::stride]

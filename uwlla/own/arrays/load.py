@@ -8,7 +8,7 @@ from uwlla.errors import InputError
 from uwlla.own.arrays.given_split import given_split, split_names
 from uwlla.own.arrays.opening import Opened, open_arrays
 from uwlla.own.arrays.pictures import pictures
-from uwlla.own.arrays.roles import Roles, choose, label_vectors
+from uwlla.own.arrays.roles import NO_READING, Roles, choose, label_vectors
 from uwlla.own.arrays.unlabelled import labels_by_order
 from uwlla.own.collection import Collection, Settings, checked_labels
 
@@ -44,8 +44,5 @@ def _decide_roles(opened: Opened, settings: Settings) -> Roles:
     if parts := choose(variables, labels, settings):
         return Roles(variables, labels, parts, of_split)
     if settings.labels or settings.label_file:
-        raise InputError(
-            f"{variables.where} has the variables {variables.listing()}, "
-            "which give no images with a label each: check dataset.images and dataset.labels"
-        )
+        raise variables.refusal(f"{NO_READING}: check dataset.images and dataset.labels")
     return Roles(*labels_by_order(variables, settings), of_split)

@@ -20,6 +20,7 @@ SIDE_NAMES = {
     "val": re.compile(r"(^|[_.xy]|(?-i:(?=V)))val(?!u)", re.IGNORECASE),
 }
 REMARK = re.compile(r"remark|note|comment|description", re.IGNORECASE)
+NO_READING = "which give no images with a label each"
 
 
 @dataclass(frozen=True)
@@ -181,10 +182,7 @@ def _only(
     if len(readings) == 1:
         return readings[0]
     if not readings:
-        raise InputError(
-            f"{variables.where} has the variables {variables.listing()}, which give no images with a label each: "
-            f"check dataset.{prefix}images and dataset.{prefix}labels"
-        )
+        raise variables.refusal(f"{NO_READING}: check dataset.{prefix}images and dataset.{prefix}labels")
     choices = {
         f"{prefix}images": {reading.images for reading in readings},
         f"{prefix}labels": {reading.labels for reading in readings},
@@ -198,6 +196,4 @@ def _only(
 
 
 def _several(variables: Variables, advice: str) -> InputError:
-    return InputError(
-        f"{variables.where} has the variables {variables.listing()}, which give several readings: set {advice}"
-    )
+    return variables.refusal(f"which give several readings: set {advice}")

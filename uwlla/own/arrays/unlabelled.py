@@ -10,7 +10,7 @@ from uwlla.files.sources import one_of
 from uwlla.files.text import TEXT_SUFFIXES
 from uwlla.files.variables import Variables
 from uwlla.own.arrays.layout import as_images, roughness
-from uwlla.own.arrays.roles import Reading, image_counts, side_of
+from uwlla.own.arrays.roles import NO_READING, Reading, image_counts, side_of
 from uwlla.own.collection import Settings
 
 # An axis this many times as long as its neighbour holds whole flat images, and not their columns.
@@ -29,9 +29,7 @@ def labels_by_order(variables: Variables, settings: Settings) -> tuple[Variables
     elif len(names) > 1:
         raise _no_labels(variables, f"dataset.images={one_of(names)}, and ")
     if not names:
-        raise InputError(
-            f"{variables.where} has the variables {variables.listing()}, and none holds images: check the path"
-        )
+        raise variables.refusal("and none holds images: check the path")
     variables = replace(variables, arrays=dict(variables.arrays), cells=dict(variables.cells))
     labels, readings, n_classes = {}, [], None
     for name in names:
@@ -125,9 +123,7 @@ def _from_cells(variables: Variables, name: str, settings: Settings) -> tuple[np
 def _no_labels(variables: Variables, first: str = "") -> InputError:
     if variables.where.lower().endswith(TEXT_SUFFIXES):
         first += "dataset.labels=first|last if that column is the label, or "
-    return InputError(
-        f"{variables.where} has the variables {variables.listing()}, which give no images with a label each: "
-        f"set {first}"
-        "dataset.label_file=FILE if the labels are in another file, "
+    return variables.refusal(
+        f"{NO_READING}: set {first}dataset.label_file=FILE if the labels are in another file, "
         "or dataset.per_class=N if each N images in a row are a class"
     )
