@@ -18,9 +18,12 @@ LIGHTS += [(-35, 65), (70, -35), (70, 45), (85, 20), (0, 90), (-110, 15)]
 def _clouds(rng: np.random.Generator, count: int, shape: tuple[int, int], grain: int) -> np.ndarray:
     """Smooth images with levels from 0 to 255: random tiles, blurred by a box."""
     tiles = rng.integers(0, 256, (count, shape[0] // grain + 3, shape[1] // grain + 3))
-    sums = tiles.repeat(grain, axis=1).repeat(grain, axis=2).cumsum(axis=1).cumsum(axis=2)
-    boxes = sums[:, grain:, grain:] - sums[:, :-grain, grain:] - sums[:, grain:, :-grain] + sums[:, :-grain, :-grain]
-    return boxes[:, : shape[0], : shape[1]] // grain**2
+    # Along each axis, how many pixels of each tile lie in each pixel's box.
+    down, across = (
+        np.eye(n_tiles, dtype=int)[np.add.outer(range(side), range(1, grain + 1)) // grain].sum(axis=1)
+        for side, n_tiles in zip(shape, tiles.shape[1:])
+    )
+    return down @ tiles @ across.T // grain**2
 
 
 def people(n_classes: int, per_class: int, shape: tuple[int, int]) -> np.ndarray:
