@@ -11,7 +11,7 @@ from tests.conftest import ROOT
 
 def save_image(path, image, file_format=None):
     Path(path).parent.mkdir(parents=True, exist_ok=True)
-    Image.fromarray(image).save(path, file_format)
+    Image.fromarray(image).save(path, file_format, compress_level=1)
 
 
 def save_classes(folder, images, labels):
@@ -20,8 +20,8 @@ def save_classes(folder, images, labels):
     return Path(folder)
 
 
-def copy_package(left_out="*.pyc*"):
-    """Into the current folder, laid out as it installs. The compiled kernels come too, and hold until an edit."""
+def copy_package(left_out="*.pyc.*"):
+    """Into the current folder, laid out as it installs. What is compiled comes too, and holds until an edit."""
     for source, target in [("uwlla", "uwlla"), ("baselines", "uwlla/baselines"), ("conf", "uwlla/conf")]:
         shutil.copytree(ROOT / source, target, ignore=shutil.ignore_patterns(left_out, "*.tmp*"))
 

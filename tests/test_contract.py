@@ -7,6 +7,7 @@ from unittest import SkipTest
 
 import numpy as np
 import pytest
+from scipy import ndimage
 from sklearn.base import clone, is_classifier
 from sklearn.exceptions import NotFittedError
 from sklearn.model_selection import GridSearchCV
@@ -179,9 +180,22 @@ def test_too_large_a_problem_is_refused_with_the_estimate(model, monkeypatch):
 NOT_FOR_IMAGES = ("check_methods_sample_order_invariance", "check_methods_subset_invariance")
 
 
+@pytest.fixture
+def warps_once(monkeypatch):
+    """The checks show a network the same few rows thousands of times, and SciPy's warp of them would take longest."""
+    warp, warped = ndimage.map_coordinates, {}
+
+    def remembering(image, places, **options):
+        if (key := (image.tobytes(), image.shape, hash(np.array(places).tobytes()), *options.items())) not in warped:
+            warped[key] = warp(image, places, **options)
+        return warped[key].copy()
+
+    monkeypatch.setattr(ndimage, "map_coordinates", remembering)
+
+
 @pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::uwlla.errors.DataWarning")
-def test_scikit_learns_own_checks(model):
+def test_scikit_learns_own_checks(model, warps_once):
     # They check the interface, on points that are no images and on which a solver would run to its cap.
     caps = {name: 10 for name in ("max_passes", "max_steps") if name in model.get_params()}
     model.set_params(dtype="float64", **caps | ({"max_passes": 1, "max_steps": 2} if hasattr(model, "slope") else {}))

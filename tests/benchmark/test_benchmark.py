@@ -88,7 +88,7 @@ def test_the_trust_is_fitted_by_one_command(call, stand_ins):
     assert code == 0 and "w_m" in output and "From 12 probes" in output
 
 
-def test_the_track_for_photographs_runs_and_is_drawn(call, networks):
+def test_the_track_for_photographs_runs_and_is_drawn(call, networks, in_process):
     Path("conf/experiment").mkdir(parents=True)
     spec = (ROOT / "conf/experiment/photographs.yaml").read_text(encoding="utf-8").splitlines()
     kept = [line for line in spec if "label:" not in line or "damage: none}" in line or "pixels_40" in line]
