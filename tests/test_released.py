@@ -3,17 +3,20 @@
 import importlib
 import json
 import lzma
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pytest
 from scipy.stats import binomtest
 
+from tests.helpers import save_classes, save_image
 from tests.released.crc_copy import CRC as CopiedCRC
 from uwlla import UWLLA, Answer, FaceGallery, Settings, SpatialMixture
 from uwlla.baselines import CRC, FLRIRNNLS, HQ, IRGSC, LUM, NMR, RRC, SRC
 from uwlla.experiments.records import read_record
 from uwlla.experiments.store import Store
+from uwlla.own.reading import read_own
 
 RELEASED = Path(__file__).parent / "released"
 MODELS = [
@@ -91,3 +94,30 @@ def test_an_old_path_warns_with_the_new_one():
     from uwlla.own.collection import Settings as OldSettings
 
     assert (Old, OldSettings) == (Answer, Settings)
+
+
+@pytest.mark.filterwarnings("ignore::DeprecationWarning")
+def test_a_program_of_the_released_pieces_names_probes_in_a_gallery_that_lay_sideways(faces):
+    from uwlla.files.images import Depth
+    from uwlla.identification import ProbeReader, by_model, turned_like
+
+    upright, refused = read_own(save_classes("people", faces.train, faces.train_labels), Settings()), []
+    save_image("probe.png", faces.train[7])
+
+    def read(size):
+        return list(ProbeReader(size, Depth(), False, False, refused.append, True).read(["probe.png", "gone.png"]))
+
+    gallery = turned_like(replace(upright, images=upright.images.swapaxes(1, 2)), read)
+    assert np.array_equal(gallery.images, upright.images) and "gone.png" in str(refused[0])
+    (answer,) = by_model(CRC(), gallery, read(gallery.images.shape[1:]))
+    assert answer.summary(1)["label"] == faces.train_labels[7] and answer.tiles()
+
+
+@pytest.mark.filterwarnings("ignore::DeprecationWarning")
+def test_the_released_bootstrap_draws_whole_subjects():
+    from uwlla.experiments.statistics import bootstrap_subjects, paired_p
+
+    always, for_one = bootstrap_subjects(np.array([[1, 1, 1, 1], [1, 1, 0, 0]], bool), np.array([0, 0, 1, 1]))
+    assert set(always) == {100} and set(for_one) == {0, 50, 100}
+    # A quarter of the draws hold only the first subject.
+    assert paired_p(always, for_one) == pytest.approx(0.5, abs=0.03)
