@@ -1,4 +1,5 @@
 import os
+import signal
 import sys
 from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
@@ -95,6 +96,14 @@ def in_process(monkeypatch):
     monkeypatch.setattr("uwlla.experiments.run.launchers.worker_pool", Executor)
     monkeypatch.setattr("uwlla.experiments.run.recompute.worker_pool", Executor)
     monkeypatch.setattr("uwlla.experiments.run.worker._exit_with", lambda parent: None)
+
+
+@pytest.fixture
+def interruptible():
+    """A shell starts a job in the background with Ctrl-C ignored, and the job's children inherit that."""
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, previous)
 
 
 @pytest.fixture

@@ -1,7 +1,6 @@
 import signal
 import threading
 import time
-from functools import partial
 
 import pytest
 from threadpoolctl import threadpool_info
@@ -25,7 +24,7 @@ def test_blas_is_limited_during_a_call_and_restored_after_overlapping_ones():
     assert blas_limits() == before
 
 
-def test_ctrl_c_reaches_the_threads(request):
+def test_ctrl_c_reaches_the_threads(interruptible):
     ended, both_run = [], threading.Barrier(2)
 
     def endless(chunk):
@@ -38,10 +37,6 @@ def test_ctrl_c_reaches_the_threads(request):
         except KeyboardInterrupt:
             ended.append(chunk)
 
-    # A shell starts a job in the background with Ctrl-C ignored.
-    request.addfinalizer(
-        partial(signal.signal, signal.SIGINT, signal.signal(signal.SIGINT, signal.default_int_handler))
-    )
     with pytest.raises(KeyboardInterrupt):
         list(map_chunks(endless, [0, 1], 2))
     assert sorted(ended) == [0, 1]

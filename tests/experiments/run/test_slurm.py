@@ -27,7 +27,7 @@ def wait_for(condition):
         time.sleep(0.2)
 
 
-def test_no_cell_is_lost_to_a_requeue_a_cancel_or_an_interrupt():
+def test_no_cell_is_lost_to_a_requeue_a_cancel_or_an_interrupt(interruptible):
     """Six cells: start SLURM with MaxArraySize=5 to have more than its limit."""
     write_project()
     Path("hold").touch()
