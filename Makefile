@@ -13,7 +13,7 @@ WITH_NETWORKS := hybrid_ablation photographs
 export ORT_DISABLE_TELEMETRY ?= 1
 
 .DEFAULT_GOAL := help
-.PHONY: help install install-faces demo study recompute docs trust whole_photographs test test-all lint data get-data bench report check leaderboard paper $(EXPERIMENTS) $(ON_WARPED_FACES) $(WITH_NETWORKS)
+.PHONY: help install install-faces demo study recompute docs trust test test-all lint data get-data bench report check leaderboard paper $(EXPERIMENTS) $(ON_WARPED_FACES) $(WITH_NETWORKS)
 
 help:
 	@echo "make install       set up a virtual environment in $(VENV); install-faces adds the face models"
@@ -82,8 +82,6 @@ trust: $(FACES)
 docs: $(READY)
 	$(BIN)/python -m sphinx -W --keep-going -q -E -c docs -d build/doctrees . build/site $(ARGS)
 	@echo "The site is at build/site/index.html"
-
-whole_photographs: photographs
 
 report: $(READY)
 	$(BIN)/uwlla-report $(ARGS)

@@ -10,7 +10,7 @@ from uwlla.numerics.batch import Weighted
 from uwlla.numerics.gallery import Gallery
 from uwlla.numerics.rows import TINY, row_norms
 from uwlla.solution import ChunkResult
-from uwlla.threads import thread_count
+from uwlla.utils.threads import thread_count
 
 
 @dataclass(kw_only=True, eq=False, repr=False)

@@ -14,7 +14,8 @@ from pygments import highlight
 from pygments.formatters import HtmlFormatter
 from pygments.lexers import get_lexer_for_filename
 
-from uwlla.memory import collect_seldom
+from uwlla.utils.console import python_line
+from uwlla.utils.memory import collect_seldom
 
 collect_seldom()
 project, release, copyright = "uwlla", metadata.version("uwlla"), "the uwlla developers"
@@ -71,9 +72,7 @@ CONTENTS = {
 
 
 def _help(command: str) -> str:
-    module = command.partition("-")[2] or "run"
-    script = f"import sys; sys.argv[0] = {command!r}; from uwlla.cli.{module} import main; main()"
-    return subprocess.check_output([sys.executable, "-c", script, "--help"], text=True)
+    return subprocess.check_output([sys.executable, "-c", python_line(command), "--help"], text=True)
 
 
 def _shown_table(link: re.Match[str]) -> str:

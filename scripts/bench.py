@@ -1,6 +1,6 @@
 """The same as the installed command `uwlla-bench`."""
 
-from uwlla.cli.bench import main
+from uwlla.measure.cli import main
 
 if __name__ == "__main__":
     main()

@@ -10,8 +10,8 @@ from uwlla.datasets.catalog import locate
 from uwlla.datasets.checklist import SHOT_OF
 from uwlla.datasets.lfw import PER_SIDE
 from uwlla.datasets.manifest import shot_hash
-from uwlla.files.images import decode
-from uwlla.files.sources import open_files
+from uwlla.io.images import decode
+from uwlla.io.sources import open_files
 
 hashes: dict[str, dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
 for key, shot_of in SHOT_OF.items():

@@ -1,6 +1,6 @@
 """The same as the installed command `uwlla-paper`."""
 
-from uwlla.cli.paper import main
+from uwlla.experiments.cli.paper import main
 
 if __name__ == "__main__":
     main()

@@ -1,6 +1,6 @@
 """The same as the installed command `uwlla`."""
 
-from uwlla.cli.run import main
+from uwlla.experiments.cli.run import main
 
 if __name__ == "__main__":
     main()

@@ -8,9 +8,9 @@ import pytest
 
 from uwlla.corruptions import Corruption
 from uwlla.datasets import load_synthetic
-from uwlla.experiments.golden.stand_ins import write_networks
+from uwlla.experiments.store.golden.stand_ins import write_networks
 from uwlla.faces.model_files import CHECKSUMS, DETECTOR
-from uwlla.memory import collect_seldom
+from uwlla.utils.memory import collect_seldom
 
 os.environ.setdefault("ORT_DISABLE_TELEMETRY", "1")
 collect_seldom()

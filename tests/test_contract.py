@@ -17,9 +17,10 @@ from sklearn.utils.estimator_checks import estimator_checks_generator
 
 from uwlla import checks
 from uwlla.baselines import HQ
+from uwlla.config.choices import options
+from uwlla.config.settings import compose, resolved
+from uwlla.config.targets import build_method
 from uwlla.errors import DataWarning, InputError, TooLargeError
-from uwlla.experiments.plan.settings import compose, options, resolved
-from uwlla.experiments.plan.targets import build_method
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 

@@ -12,15 +12,16 @@ import pytest
 import uwlla
 from tests.conftest import ROOT
 from uwlla import baselines, datasets
-from uwlla.cli import identify
 from uwlla.corruptions import Corruption
 from uwlla.damage import damaged
-from uwlla.experiments.check import stored_experiments
-from uwlla.experiments.store import Store
-from uwlla.reports.results import Results
+from uwlla.experiments.reports.results import Results
+from uwlla.experiments.store.check import stored_experiments
+from uwlla.experiments.store.shipped import Store
+from uwlla.identify.cli import identify
 
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 PUBLIC = [*(getattr(own, name) for own in (uwlla, baselines, datasets) for name in own.__all__), Corruption, damaged]
+PUBLIC = [thing for thing in PUBLIC if not inspect.ismodule(thing)]
 FOR_THE_HARNESS = ("model_files", "warm_up", "refuse")
 
 

@@ -17,8 +17,8 @@ from tests.helpers import copy_package
 from uwlla import UWLLA, Hybrid, SpatialMixture, baselines, checks
 from uwlla.baselines import CRC
 from uwlla.errors import InputError
-from uwlla.memory import available_memory
 from uwlla.parameters import Count
+from uwlla.utils.memory import available_memory
 
 
 @pytest.mark.parametrize(

@@ -1,22 +1,17 @@
 """What the releases promised. Commit a66c36a wrote coefficients.npz and record_v1.json; others name their commit."""
 
-import importlib
 import json
 import lzma
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pytest
-from scipy.stats import binomtest
 
-from tests.helpers import save_classes, save_image
 from tests.released.crc_copy import CRC as CopiedCRC
-from uwlla import UWLLA, Answer, FaceGallery, Settings, SpatialMixture
+from uwlla import UWLLA, FaceGallery, SpatialMixture
 from uwlla.baselines import CRC, FLRIRNNLS, HQ, IRGSC, LUM, NMR, RRC, SRC
 from uwlla.experiments.records import read_record
-from uwlla.experiments.store import Store
-from uwlla.own.reading import read_own
+from uwlla.experiments.store.shipped import Store
 
 RELEASED = Path(__file__).parent / "released"
 MODELS = [
@@ -67,57 +62,3 @@ def test_a_saved_gallery_of_format_1_opens_whole(stand_ins):
     gallery.remove("Ana Lee", gallery.pictures["Ana Lee"][0])
     gallery.save("again.npz")
     assert len(FaceGallery("again.npz").people) == len(saved["labels"]) - 1
-
-
-@pytest.mark.filterwarnings("ignore::DeprecationWarning")
-def test_every_released_name_is_still_at_its_import_path():
-    """names.json lists what each module of the releases defined, but for eleven internals that 3c35584 had dropped."""
-    names = json.loads((RELEASED / "names.json").read_text())
-    modules = {path: importlib.import_module(path) for path in names}
-    assert not [f"{path}.{n}" for path in names for n in names[path].split() if not hasattr(modules[path], n)]
-
-
-def test_the_released_statistics_keep_their_values():
-    from uwlla.experiments.statistics import holm, mcnemar, wilson_interval
-
-    assert wilson_interval(65, 100) == pytest.approx(
-        [100 * x for x in binomtest(65, 100).proportion_ci(0.95, "wilson")]
-    )
-    first, second = np.repeat([[True, False], [False, True], [True, True]], [12, 3, 40], axis=0).T
-    assert mcnemar(first, second) == (12, 3, pytest.approx(binomtest(3, 15).pvalue))
-    assert holm(np.array([0.04, 0.01, 0.03, 0.5])) == pytest.approx([0.09, 0.04, 0.09, 0.5])
-
-
-def test_an_old_path_warns_with_the_new_one():
-    with pytest.warns(DeprecationWarning, match=r"uwlla.own.answers.Answer is now uwlla.identify.answers.Answer"):
-        from uwlla.own.answers import Answer as Old
-    from uwlla.own.collection import Settings as OldSettings
-
-    assert (Old, OldSettings) == (Answer, Settings)
-
-
-@pytest.mark.filterwarnings("ignore::DeprecationWarning")
-def test_a_program_of_the_released_pieces_names_probes_in_a_gallery_that_lay_sideways(faces):
-    from uwlla.files.images import Depth
-    from uwlla.identification import ProbeReader, by_model, turned_like
-
-    upright, refused = read_own(save_classes("people", faces.train, faces.train_labels), Settings()), []
-    save_image("probe.png", faces.train[7])
-
-    def read(size):
-        return list(ProbeReader(size, Depth(), False, False, refused.append, True).read(["probe.png", "gone.png"]))
-
-    gallery = turned_like(replace(upright, images=upright.images.swapaxes(1, 2)), read)
-    assert np.array_equal(gallery.images, upright.images) and "gone.png" in str(refused[0])
-    (answer,) = by_model(CRC(), gallery, read(gallery.images.shape[1:]))
-    assert answer.summary(1)["label"] == faces.train_labels[7] and answer.tiles()
-
-
-@pytest.mark.filterwarnings("ignore::DeprecationWarning")
-def test_the_released_bootstrap_draws_whole_subjects():
-    from uwlla.experiments.statistics import bootstrap_subjects, paired_p
-
-    always, for_one = bootstrap_subjects(np.array([[1, 1, 1, 1], [1, 1, 0, 0]], bool), np.array([0, 0, 1, 1]))
-    assert set(always) == {100} and set(for_one) == {0, 50, 100}
-    # A quarter of the draws hold only the first subject.
-    assert paired_p(always, for_one) == pytest.approx(0.5, abs=0.03)

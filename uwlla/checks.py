@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from uwlla.errors import InputError, InputTypeError, TooLargeError
-from uwlla.memory import available_memory
+from uwlla.utils.memory import available_memory
 
 # A flat row with fewer values is no picture of a face. It needs no shape, and counts as an image one pixel high.
 LEAST_PICTURE = 64

@@ -13,9 +13,9 @@ from scipy import ndimage
 from uwlla.checks import check_count, check_number
 from uwlla.errors import InputError
 from uwlla.faces.rendering import draw_face, photograph
-from uwlla.files.images import decode, resized
-from uwlla.files.sources import user_path
+from uwlla.io.images import decode, resized
 from uwlla.parameters import Flag, NonNegative, Rule, among, check_parameters, within
+from uwlla.utils.paths import user_path
 
 FLAT_OCCLUDERS = {"black": 0, "white": 255}
 # The seed of the stranger's face, outside those that the synthetic data set draws from.

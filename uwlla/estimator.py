@@ -16,7 +16,7 @@ from uwlla.numerics.gallery import Gallery
 from uwlla.numerics.intensity import gallery_white, scale_probes
 from uwlla.parameters import check_parameters, with_inherited_parameters
 from uwlla.solution import ChunkResult, HybridResult, HybridSolution, Solution
-from uwlla.threads import blas_threads, map_chunks, thread_count
+from uwlla.utils.threads import blas_threads, map_chunks, thread_count
 
 # Values in one working array of one thread: enough probes for efficient matrix products.
 CHUNK_VALUES = 2**21

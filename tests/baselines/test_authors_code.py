@@ -7,8 +7,8 @@ import pytest
 from sklearn.preprocessing import normalize
 
 from uwlla.baselines import EGSNR, GDHASLR, HQ
-from uwlla.benchmark.plain import plain_feature_sign
-from uwlla.experiments.plan.config_dir import named_classifier
+from uwlla.config.config_dir import named_classifier
+from uwlla.measure.plain import plain_feature_sign
 
 FORMS = ["additive", "multiplicative"]
 

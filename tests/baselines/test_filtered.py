@@ -6,9 +6,9 @@ from sklearn.pipeline import make_pipeline
 from tests.conftest import ROOT
 from uwlla import read_records
 from uwlla.baselines import IGO, FilteredIGO, ImpulseFilter
-from uwlla.cli import run
 from uwlla.corruptions import Corruption
 from uwlla.datasets import load_synthetic
+from uwlla.experiments.cli import run
 
 FACES = load_synthetic(n_classes=6, train_per_class=4, test_per_class=2)
 NOISY = Corruption(noise=True).apply(FACES.test, 0.5, seed=0)

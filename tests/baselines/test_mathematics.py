@@ -7,9 +7,9 @@ from sklearn.linear_model import Lasso, Ridge
 
 from tests import oracles
 from uwlla.baselines import CRC, FLRIRNNLS, HQ, IGO, IRGSC, LUM, NMR, RRC, SRC
+from uwlla.config.settings import compose, resolved
+from uwlla.config.targets import build_method
 from uwlla.corruptions import Corruption
-from uwlla.experiments.plan.settings import compose, resolved
-from uwlla.experiments.plan.targets import build_method
 
 
 @pytest.fixture

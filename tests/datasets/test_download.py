@@ -11,8 +11,8 @@ from pathlib import Path
 import pytest
 from PIL import Image
 
-from uwlla.cli import data
 from uwlla.datasets import catalog, load_exyaleb, manifest
+from uwlla.datasets import cli as data
 from uwlla.errors import DataWarning
 
 LIGHTS = ["A+000E+00", "A+035E+15"]

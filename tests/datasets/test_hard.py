@@ -3,9 +3,9 @@ from pathlib import Path
 import pytest
 from PIL import Image
 
-from uwlla.cli import run
 from uwlla.datasets import load_photographs
 from uwlla.errors import DataWarning, MissingDataError
+from uwlla.experiments.cli import run
 from uwlla.experiments.plan.fingerprints import data_fingerprint
 
 

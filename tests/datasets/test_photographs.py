@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from uwlla.cli import run
 from uwlla.datasets import load_lfw_photographs, load_mfr2
-from uwlla.experiments.golden.inputs import write_data_sets
+from uwlla.experiments.cli import run
+from uwlla.experiments.store.golden.inputs import write_data_sets
 from uwlla.faces import detection
 from uwlla.faces.model_files import CHECKSUMS
 

@@ -11,7 +11,7 @@ from uwlla.baselines import CRC
 from uwlla.corruptions import Corruption
 from uwlla.datasets import load_ar, load_exyaleb, load_lfw, load_lfw3d, load_synthetic
 from uwlla.errors import DataWarning, InputError, MissingDataError
-from uwlla.split import spread_over_classes
+from uwlla.io.labelled.split import spread_over_classes
 
 
 def flat(value, shape=(8, 6)):

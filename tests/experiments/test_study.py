@@ -12,13 +12,13 @@ import yaml
 from tests.conftest import ROOT
 from uwlla import read_records
 from uwlla.baselines import CRC
-from uwlla.cli import paper, run
+from uwlla.config.settings import compose, resolved
 from uwlla.datasets import load_synthetic
+from uwlla.experiments.cli import paper, run
 from uwlla.experiments.plan.experiment import Planner
-from uwlla.experiments.plan.settings import compose, resolved
-from uwlla.reports import curves
-from uwlla.reports.grid import heat_maps
-from uwlla.reports.results import Results
+from uwlla.experiments.reports import curves
+from uwlla.experiments.reports.grid import heat_maps
+from uwlla.experiments.reports.results import Results
 
 pytestmark = pytest.mark.usefixtures("in_process")
 SMALL = {"dataset.n_classes": 6, "dataset.size": [24, 20]}

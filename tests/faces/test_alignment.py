@@ -10,11 +10,12 @@ from PIL import Image
 
 from tests.helpers import save_classes
 from uwlla.baselines import Embedding
-from uwlla.cli import identify, run
 from uwlla.datasets import load_folder
 from uwlla.errors import DataWarning
+from uwlla.experiments.cli import run
 from uwlla.faces.dlib import embedding, finding, models
 from uwlla.faces.warping import CROP, mean_shape, warped
+from uwlla.identify.cli import identify
 
 needs_models = pytest.mark.skipif(not models.is_installed(), reason="needs uwlla[faces]")
 

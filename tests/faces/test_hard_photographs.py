@@ -10,14 +10,14 @@ from PIL import Image, ImageFilter
 from scipy import ndimage
 
 from uwlla import FaceGallery, verify
-from uwlla.benchmark import strangers
-from uwlla.cli import identify
-from uwlla.cli import verify as verify_command
 from uwlla.errors import DataWarning
 from uwlla.faces.consensus import agreed
 from uwlla.faces.detection import find_faces
 from uwlla.faces.embedder import Embedder
 from uwlla.identify import storage
+from uwlla.identify.cli import identify
+from uwlla.identify.cli import verify as verify_command
+from uwlla.measure import strangers
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*(faces, and the main|like one person|like nobody)")
 

@@ -9,11 +9,11 @@ import pytest
 from PIL import Image
 
 from uwlla import FaceGallery
-from uwlla.cli import identify
 from uwlla.faces.detection import detect, find_faces
 from uwlla.faces.embedder import Embedder
 from uwlla.faces.framing import fitted, framed
 from uwlla.faces.model_files import DETECTOR, EMBEDDER
+from uwlla.identify.cli import identify
 
 pytestmark = pytest.mark.usefixtures("networks")
 

@@ -17,10 +17,10 @@ from PIL import Image
 from tests.helpers import save_image
 from uwlla import FaceGallery, verify
 from uwlla.baselines import CRC
-from uwlla.cli import identify
-from uwlla.cli import verify as verify_command
 from uwlla.errors import DataWarning, InputError
 from uwlla.faces import detection, restoration
+from uwlla.identify.cli import identify
+from uwlla.identify.cli import verify as verify_command
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*(faces, and the main|changed meanwhile)")
 

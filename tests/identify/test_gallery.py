@@ -14,10 +14,11 @@ from scipy.stats import binom
 from tests.helpers import save_classes, save_image
 from uwlla import FaceGallery
 from uwlla.baselines import Network
-from uwlla.cli import identify, run
 from uwlla.errors import DataWarning, InputError
+from uwlla.experiments.cli import run
 from uwlla.faces.embedder import CosineScorer, Embedder, unit
 from uwlla.faces.model_files import EMBEDDER
+from uwlla.identify.cli import identify
 from uwlla.identify.open_set import Impostors, chance_of_lead
 
 

@@ -17,8 +17,8 @@ from tests.helpers import save_image
 from tests.identify.test_everyday import encoded
 from uwlla import FaceGallery
 from uwlla.baselines import CRC
-from uwlla.cli import identify, verify
 from uwlla.errors import DataWarning, InputError
+from uwlla.identify.cli import identify, verify
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*faces, and the main")
 
@@ -98,7 +98,7 @@ def test_a_drawing_that_cannot_be_written_costs_no_answer(call, portrait, monkey
     def refuse(*_):
         raise OSError(28, "No space left on device")
 
-    monkeypatch.setattr("uwlla.reports.annotation.write_atomically", refuse)
+    monkeypatch.setattr("uwlla.identify.annotation.write_atomically", refuse)
     code, output, error = call(identify, "team", "team/Bo", "--align", "--json", "--draw", "out")
     assert code == 2 and [entry["label"] for entry in json.loads(output)] == ["Bo"] * 3
     assert f"cannot write {Path('out/0.png')}" in error
@@ -108,7 +108,7 @@ def test_a_closed_pipe_ends_quietly():
     reader, writer = os.pipe()
     os.close(reader)
     done = subprocess.run(
-        [sys.executable, "-c", "from uwlla.cli.run import main; main()", "--help"],
+        [sys.executable, "-c", "from uwlla.experiments.cli.run import main; main()", "--help"],
         stdout=writer,
         stderr=subprocess.PIPE,
     )
@@ -140,7 +140,7 @@ def test_whole_photographs_need_no_flag_and_crops_stay_crops(call, networks, ref
 def test_pairs_as_people_save_them(call, portrait, content):
     Path("team/Bo").rename("team/Bo Lee")
     Path("pairs.txt").write_bytes(content)
-    code, output, _ = call(verify, "--pairs", "pairs.txt", "--json", "--align")
+    code, output, _ = call(verify, "--pairs", "pairs.txt", "--json")
     assert code == 0 and [entry["same"] for entry in json.loads(output)] == [True, False]
 
 

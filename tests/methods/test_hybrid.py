@@ -10,12 +10,12 @@ from scipy import ndimage
 from tests.helpers import save_classes, save_image
 from uwlla import Hybrid, SpatialMixture
 from uwlla.baselines import Network
-from uwlla.cli import identify
 from uwlla.corruptions import Corruption, gaussian
 from uwlla.datasets import load_exyaleb, load_folder, load_mfr2, load_synthetic
+from uwlla.identify.cli import identify
+from uwlla.io.labelled.split import spread_over_classes
 from uwlla.methods.hybrid import repair
 from uwlla.methods.hybrid.trust import fused, judged_weights, sight, signs_of
-from uwlla.split import spread_over_classes
 
 
 def test_the_repair_follows_its_equations(faces):

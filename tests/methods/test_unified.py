@@ -7,8 +7,8 @@ from tests import oracles
 from uwlla import UWLLA
 from uwlla.corruptions import Corruption
 from uwlla.datasets import load_exyaleb, load_synthetic
+from uwlla.io.labelled.split import spread_over_classes
 from uwlla.numerics.products import TwoRatePass
-from uwlla.split import spread_over_classes
 
 VARIANTS = [
     ({}, {}),

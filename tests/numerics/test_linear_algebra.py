@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from tests import oracles
-from uwlla.numerics.lasso import WeightedLasso, cold_start
+from uwlla.numerics.lasso import LassoState, WeightedLasso, cold_start
 from uwlla.numerics.ridge import WeightedRidge
-from uwlla.numerics.rows import Running, unit_rows
+from uwlla.numerics.rows import unit_rows
 from uwlla.numerics.spectrum import RidgeInverse, Spectrum
 from uwlla.numerics.svt import Threshold, new_bases, shrink
 
@@ -43,7 +43,7 @@ def test_ridge_has_no_gradient_left(shape, per_coefficient):
 @pytest.mark.parametrize("shape", SHAPES)
 def test_lasso_meets_the_optimality_conditions(shape):
     atoms, y, w, _ = problem(*shape)
-    state = Running((), **cold_start(y, len(atoms)))
+    state = LassoState(w=w, **cold_start(y, len(atoms)))
     WeightedLasso(atoms, 0.5, 0.2, 1e-10, 20_000).resume(state, w, np.full((4, 1), 0.02))
     correlation, active = (w * (y - state.z @ atoms)) @ atoms.T, state.z != 0
     assert active.any() and np.abs(correlation).max() <= 0.02 + 1e-6
@@ -68,13 +68,3 @@ def test_tracked_svt_follows_a_drifting_image_and_a_jump():
         shrink(rows, shape, bases, np.arange(1), Threshold(2), track=True)
         errors.append(np.linalg.norm(rows - expected) / np.linalg.norm(image - expected))
     assert np.median(errors) > 1e-5 and max(errors) < 0.01
-
-
-def test_retired_rows_return_to_their_places():
-    rng, ends = np.random.default_rng(0), np.random.default_rng(1).integers(1, 9, 50)
-    names = rng.random((50, 3))
-    run = Running(("name", "age"), name=names.copy(), age=np.zeros(50, int), end=ends.copy())
-    while len(run):
-        run.age += 1
-        run.retire(run.age == run.end)
-    assert np.array_equal(run.final["name"], names) and np.array_equal(run.final["age"], ends)

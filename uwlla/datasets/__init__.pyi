@@ -1,11 +1,11 @@
 from .ar import load_ar as load_ar
 from .lfw import load_lfw as load_lfw
 from .lfw import load_lfw3d as load_lfw3d
-from .own import Split as Split
-from .own import load_folder as load_folder
-from .own import load_mat as load_mat
 from .photographs import load_lfw_photographs as load_lfw_photographs
 from .photographs import load_mfr2 as load_mfr2
 from .photographs import load_photographs as load_photographs
 from .synthetic import load_synthetic as load_synthetic
+from .user_data import Split as Split
+from .user_data import load_folder as load_folder
+from .user_data import load_mat as load_mat
 from .yale import load_exyaleb as load_exyaleb

@@ -11,10 +11,10 @@ from uwlla.checks import check_choice, check_size
 from uwlla.datasets.catalog import locate, nothing_found, refuse_second_copy
 from uwlla.datasets.manifest import PixelCheck
 from uwlla.errors import InputError, warn
-from uwlla.files.arrays import read_variables
-from uwlla.files.images import IMAGE_SUFFIXES, read_images, resize_stack, to_8_bit
-from uwlla.files.sources import File, open_files
-from uwlla.split import Split, compare_counts
+from uwlla.io.arrays import read_variables
+from uwlla.io.images import IMAGE_SUFFIXES, read_images, resize_stack, to_8_bit
+from uwlla.io.labelled.split import Split, compare_counts
+from uwlla.io.sources import File, open_files
 
 NAME = re.compile(r"([MW])-(\d+)-(\d+)(\.\w+)?", re.IGNORECASE)
 SHOTS_PER_SESSION = 13

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from uwlla.errors import InputError, MissingDataError
-from uwlla.files.sources import ARCHIVE_SUFFIXES, File, user_path
+from uwlla.io.sources import ARCHIVE_SUFFIXES, File
+from uwlla.utils.paths import user_path
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from PIL import Image
 
 from uwlla.datasets import lfw, manifest, yale
-from uwlla.files.sources import File
+from uwlla.io.sources import File
 
 # A file's subject and shot, from its name.
 SHOT_OF: dict[str, Callable[[File], tuple[str, str] | None]] = {

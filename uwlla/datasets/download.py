@@ -10,11 +10,13 @@ from uwlla.datasets.catalog import KNOWN, data_root
 from uwlla.datasets.checklist import Checklist
 from uwlla.datasets.photographs import MFR2_LABELS
 from uwlla.errors import InputError
-from uwlla.files.archives import members
-from uwlla.files.fetching import fetched, refuse_if_offline
-from uwlla.files.images import decode, impostor
-from uwlla.files.sources import READ_ERRORS, open_files, user_path
-from uwlla.files.writing import ensure_folder, write_atomically
+from uwlla.io.archives import members
+from uwlla.io.decoding import impostor
+from uwlla.io.fetching import fetched, refuse_if_offline
+from uwlla.io.images import decode
+from uwlla.io.sources import READ_ERRORS, open_files
+from uwlla.io.writing import ensure_folder, write_atomically
+from uwlla.utils.paths import user_path
 
 
 def download(key: str, address: str | None, report: Callable[[str], None]) -> Path:

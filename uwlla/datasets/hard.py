@@ -8,9 +8,9 @@ import numpy as np
 from PIL import Image
 
 from uwlla.datasets.catalog import KNOWN, locate, nothing_found, refuse_second_copy
-from uwlla.files.images import decode
-from uwlla.files.sources import File, open_files
-from uwlla.split import compare_counts
+from uwlla.io.images import decode
+from uwlla.io.labelled.split import compare_counts
+from uwlla.io.sources import File, open_files
 
 Photographs = tuple[list[Image.Image], np.ndarray, np.ndarray, tuple[str, ...]]
 """The pictures, their labels, which are the gallery's, and how the set differs from the usual one."""

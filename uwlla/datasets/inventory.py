@@ -12,9 +12,9 @@ from uwlla.datasets.lfw import load_lfw, load_lfw3d
 from uwlla.datasets.photographs import load_mfr2, load_photographs
 from uwlla.datasets.yale import load_exyaleb
 from uwlla.errors import InputError, MissingDataError, MissingExtraError, without_data_warnings
-from uwlla.files.images import decode, only_images
-from uwlla.files.sources import open_files
-from uwlla.split import Split
+from uwlla.io.images import decode, only_images
+from uwlla.io.labelled.split import Split
+from uwlla.io.sources import open_files
 
 PROTOCOLS: dict[str, dict[str, Callable[[], Split]]] = {
     "exyaleb": {"": load_exyaleb},

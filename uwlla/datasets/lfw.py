@@ -15,9 +15,9 @@ from uwlla.datasets.manifest import PixelCheck, manifest
 from uwlla.errors import InputError
 from uwlla.faces.alignment import align_all
 from uwlla.faces.dlib import models
-from uwlla.files.images import IMAGE_SUFFIXES, Box, read_images
-from uwlla.files.sources import File, open_files
-from uwlla.split import Split, divided
+from uwlla.io.images import IMAGE_SUFFIXES, Box, read_images
+from uwlla.io.labelled.split import Split, divided
+from uwlla.io.sources import File, open_files
 
 NAME = re.compile(r"(.+)_(\d{4})(\.\w+)?")
 PER_SIDE = 5

@@ -11,7 +11,7 @@ from PIL import Image
 
 from uwlla.datasets.catalog import KNOWN
 from uwlla.errors import warn
-from uwlla.split import compare_counts
+from uwlla.io.labelled.split import compare_counts
 
 
 @cache

@@ -18,11 +18,11 @@ from uwlla.errors import InputError
 from uwlla.faces.detection import main_face
 from uwlla.faces.model_files import DETECTOR, published_file
 from uwlla.faces.warping import CROP
-from uwlla.files.images import decode, resized
-from uwlla.files.sources import open_files
-from uwlla.files.text import read_rows
-from uwlla.progress import progress
-from uwlla.split import Split, divided
+from uwlla.io.images import decode, resized
+from uwlla.io.labelled.split import Split, divided
+from uwlla.io.sources import open_files
+from uwlla.io.text import read_rows
+from uwlla.utils.progress import progress
 
 MFR2_LABELS = "mfr2_labels.txt"
 ENROLLED = 3

@@ -6,7 +6,7 @@ import numpy as np
 
 from uwlla.checks import check_choice, check_count, check_memory, check_number, check_size
 from uwlla.faces.rendering import draw_face, photograph
-from uwlla.split import Split
+from uwlla.io.labelled.split import Split
 
 TRAIN_LIGHT, TEST_LIGHT = (5, 28), (18, 38)
 USUAL_TRAIN = 8

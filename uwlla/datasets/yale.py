@@ -9,9 +9,9 @@ import numpy as np
 from uwlla.checks import check_choice, check_size
 from uwlla.datasets.catalog import locate, nothing_found, refuse_second_copy
 from uwlla.datasets.manifest import PixelCheck
-from uwlla.files.images import IMAGE_SUFFIXES, read_images
-from uwlla.files.sources import File, open_files
-from uwlla.split import Split, divided
+from uwlla.io.images import IMAGE_SUFFIXES, read_images
+from uwlla.io.labelled.split import Split, divided
+from uwlla.io.sources import File, open_files
 
 NAME = re.compile(r"yaleB(\d+)_P00A([+-]\d{3})E([+-]\d{2})(\.\w+)?", re.IGNORECASE)
 # Largest angle between light and camera. The nominal 25 and 50 degrees do not give the paper's 719 and 455.

@@ -9,10 +9,10 @@ from typing import Any, TypedDict
 import numpy as np
 import pandas as pd
 
+from uwlla.config.settings import Config
 from uwlla.errors import InputError
 from uwlla.experiments.plan.cell import Cell
-from uwlla.experiments.plan.settings import Config
-from uwlla.files.sources import user_path
+from uwlla.utils.paths import user_path
 
 FORMAT_VERSION = 1
 

@@ -10,9 +10,10 @@ from uwlla.errors import warn
 from uwlla.faces.dlib import models
 from uwlla.faces.dlib.finding import Found, find_face
 from uwlla.faces.warping import CROP, warped
-from uwlla.files.images import Box, Depth, decode_all, resized
-from uwlla.files.sources import File, some_of
-from uwlla.progress import progress
+from uwlla.io.images import Box, decode_all, resized
+from uwlla.io.sources import File
+from uwlla.utils.messages import some_of
+from uwlla.utils.progress import progress
 
 NAMES_SHOWN = 8
 
@@ -28,13 +29,12 @@ def align_all(
     size: tuple[int, int],
     crop: Box = CROP,
     central: bool = False,
-    depth: Depth | None = None,
     inspect: Callable[[int, Image.Image], Image.Image] = lambda index, image: image,
 ) -> list[Aligned]:
     """A result for every file. One with no face has a fixed box, which only ``central`` means to be used."""
     models.require("aligning by landmarks")
     aligned = {}
-    for index, decoded in progress(decode_all(files, depth), "aligning", total=len(files), unit="photograph"):
+    for index, decoded in progress(decode_all(files), "aligning", total=len(files), unit="photograph"):
         photograph = inspect(index, decoded)
         found = find_face(photograph, central)
         aligned[index] = Aligned(resized(warped(photograph, found.landmarks, crop), size), found)

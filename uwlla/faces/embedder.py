@@ -16,12 +16,12 @@ from uwlla.faces import runtime
 from uwlla.faces.detection import detect
 from uwlla.faces.framing import MIRRORED, SIDE, TEMPLATE, fitted
 from uwlla.faces.model_files import DETECTOR, EMBEDDER, models_folder, published_file, require_runtime
-from uwlla.files.cache import remembered
-from uwlla.files.checksums import checksum
-from uwlla.files.sources import user_path
+from uwlla.io.cache import remembered
+from uwlla.io.checksums import checksum
 from uwlla.parameters import Flag, Number, Positive, among, check_parameters, within
-from uwlla.progress import progress
-from uwlla.threads import map_chunks
+from uwlla.utils.paths import user_path
+from uwlla.utils.progress import progress
+from uwlla.utils.threads import map_chunks
 
 # The five points of a usual tight crop, from its centre and as shares of its width.
 USUAL_POINTS = np.array([-0.24 - 0.18j, 0.24 - 0.18j, 0.08j, -0.19 + 0.33j, 0.19 + 0.33j])

@@ -9,11 +9,11 @@ from pathlib import Path
 from typing import NamedTuple
 
 from uwlla.errors import InputError, MissingExtraError
-from uwlla.files.cache import cache_folder
-from uwlla.files.checksums import checksum
-from uwlla.files.fetching import cause_of, fetched, refuse_if_offline
-from uwlla.files.sources import user_path
-from uwlla.files.writing import ensure_folder, write_atomically
+from uwlla.io.cache import cache_folder
+from uwlla.io.checksums import checksum
+from uwlla.io.fetching import cause_of, fetched, refuse_if_offline
+from uwlla.io.writing import ensure_folder, write_atomically
+from uwlla.utils.paths import user_path
 
 
 class Published(NamedTuple):

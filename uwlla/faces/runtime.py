@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from uwlla.errors import InputError, warn
-from uwlla.files.checksums import checksum
+from uwlla.io.checksums import checksum
 
 CPU = "CPUExecutionProvider"
 # DirectML forbids calls on one session from several threads.

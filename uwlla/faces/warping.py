@@ -8,7 +8,7 @@ from PIL import Image
 from scipy import ndimage
 from scipy.interpolate import RBFInterpolator
 
-from uwlla.files.images import Box
+from uwlla.io.images import Box
 
 # In the mean shape's frame, which is that of LFW-a's 250 x 250 pictures: left, top, right, bottom.
 CROP = (80, 80, 170, 180)

@@ -6,9 +6,9 @@ from typing import TypedDict
 
 import numpy as np
 
-from uwlla.identify.explanation import Tile
 from uwlla.identify.extraction import DetectedFace
 from uwlla.identify.people import Label
+from uwlla.methods.explanation import Tile
 
 
 class Ranked(TypedDict):
@@ -61,11 +61,6 @@ class Answer:
     errors: np.ndarray = field(default_factory=lambda: np.zeros(0), repr=False)
     tiles: Callable[[], list[Tile]] = field(default=list, repr=False)
     evidence: dict[str, np.ndarray] = field(default_factory=dict, repr=False)
-
-    @property
-    def sighting(self) -> DetectedFace:
-        """The name that ``face`` had in version 0.2."""
-        return self.face
 
     @property
     def probe(self) -> str:

@@ -6,8 +6,8 @@ import numpy as np
 
 from uwlla.errors import warn
 from uwlla.faces.embedder import CosineScorer, unit
-from uwlla.files.sources import some_of
 from uwlla.identify.people import People
+from uwlla.utils.messages import some_of
 
 # Two people's mean embeddings are one person's above this cosine...
 SAME_PERSON = 0.5

@@ -2,25 +2,26 @@
 
 from __future__ import annotations
 
+import os
 from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeGuard
 
 import numpy as np
 
-from uwlla.checks import check_choice, check_number
+from uwlla.checks import check_choice, check_jobs, check_number
 from uwlla.errors import InputError, warn, without_data_warnings
 from uwlla.faces.detection import CLEAR, find_faces
 from uwlla.faces.dlib import models
 from uwlla.faces.embedder import Embedder
 from uwlla.faces.warping import SIZE
-from uwlla.files.images import Depth, is_image
-from uwlla.files.sources import open_files
-from uwlla.files.text import TEXT_SUFFIXES
 from uwlla.identify.extraction import CROP_SIZE, SMALL_FACE, FaceExtractor
 from uwlla.identify.people import People
 from uwlla.identify.pictures import picture_of
-from uwlla.own.collection import Settings
+from uwlla.io.images import Depth, is_image
+from uwlla.io.labelled.collection import Settings
+from uwlla.io.sources import open_files
+from uwlla.io.text import TEXT_SUFFIXES
 
 if TYPE_CHECKING:
     # The regressions take two seconds to import, and the default network needs none of them.
@@ -98,3 +99,10 @@ def shows_photographs(path: Path) -> bool:
                 width = np.ptp(faces[0].box(picture.size)[::2]) if faces else picture.width
                 votes.append(width < SMALL_FACE * picture.width)
     return sum(votes) > len(votes) / 2
+
+
+def chosen_jobs(n_jobs: int | None) -> int:
+    """None is what OMP_NUM_THREADS says, or else all cores."""
+    check_jobs(n_jobs)
+    limit = os.environ.get("OMP_NUM_THREADS", "")
+    return n_jobs or (int(limit) if limit.isdigit() else 0) or -1

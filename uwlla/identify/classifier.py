@@ -12,15 +12,15 @@ from sklearn.base import BaseEstimator, ClassifierMixin
 
 from uwlla.errors import without_data_warnings
 from uwlla.faces.embedder import Embedder
-from uwlla.files.images import Depth
 from uwlla.identify.answers import Answer
 from uwlla.identify.choices import extractor_for
 from uwlla.identify.enrolment import enrol
 from uwlla.identify.matching import matcher_for
 from uwlla.identify.people import People
 from uwlla.identify.pictures import pictures_in
+from uwlla.io.images import Depth
+from uwlla.io.labelled.collection import Settings
 from uwlla.methods.hybrid.classifier import Hybrid
-from uwlla.own.collection import Settings
 
 RATE = 0.01
 

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass, field, replace
+from functools import partial
 from itertools import islice
 from pathlib import Path
 
@@ -11,20 +12,21 @@ import numpy as np
 from uwlla.errors import InputError, note, warn
 from uwlla.faces.embedder import shared_points
 from uwlla.faces.quality import is_poor
-from uwlla.files.images import IMAGE_SUFFIXES, Depth, commonest, is_image, resize_stack, shrunk
-from uwlla.files.sources import open_files, some_of
-from uwlla.files.text import TEXT_SUFFIXES
 from uwlla.identify.audit import show_one_person
 from uwlla.identify.extraction import DetectedFace, FaceExtractor
 from uwlla.identify.people import Label, People, checked_name, label_array
 from uwlla.identify.pictures import Picture, Source, picture_of, pictures_in
-from uwlla.own.collection import Settings, warn_of_lost_people, warn_of_shared_pictures
-from uwlla.own.folder import MAX_DEFAULT_PIXELS, find_labelled
-from uwlla.own.lists import is_list
-from uwlla.own.names import tells_no_person
-from uwlla.own.reading import holds_arrays, places_of, read_own
-from uwlla.progress import progress
-from uwlla.threads import thread_count
+from uwlla.io.images import IMAGE_SUFFIXES, Depth, commonest, is_image, resize_stack, shrunk
+from uwlla.io.labelled.collection import Settings, warn_of_lost_people, warn_of_shared_pictures
+from uwlla.io.labelled.folder import MAX_DEFAULT_PIXELS, as_they_are, find_labelled
+from uwlla.io.labelled.lists import is_list
+from uwlla.io.labelled.names import tells_no_person
+from uwlla.io.labelled.reading import holds_arrays, places_of, read_labelled
+from uwlla.io.sources import open_files
+from uwlla.io.text import TEXT_SUFFIXES
+from uwlla.utils.messages import some_of
+from uwlla.utils.progress import progress
+from uwlla.utils.threads import thread_count
 
 PROBES_FOR_UP = 200
 SHORT_FILE = 4096
@@ -97,7 +99,7 @@ class Enroller:
         probes: Sequence[Source],
         name: str | None,
     ) -> People:
-        crops = read_own(path, replace(settings, landmarks=False), train, test, depth=self.depth, name=name)
+        crops = read_labelled(path, settings, train, test, read=partial(as_they_are, depth=self.depth), name=name)
         images = crops.images
         if crops.may_be_sideways:
             images = max([images, images.swapaxes(1, 2)], key=lambda own: self._resemblance(own, probes))

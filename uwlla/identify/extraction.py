@@ -19,11 +19,11 @@ from uwlla.faces.quality import is_measured, quality
 from uwlla.faces.restoration import best_faces
 from uwlla.faces.views import embedding_of
 from uwlla.faces.warping import warped
-from uwlla.files.checksums import checksum
-from uwlla.files.images import Depth, resized
 from uwlla.identify.pictures import Picture, Source, pictures_in
-from uwlla.progress import progress
-from uwlla.threads import map_chunks, thread_count
+from uwlla.io.checksums import checksum
+from uwlla.io.images import Depth, resized
+from uwlla.utils.progress import progress
+from uwlla.utils.threads import map_chunks, thread_count
 
 Finder = Literal["networks", "dlib", "none"]
 """What finds the faces. Pictures that are already cropped and aligned need none."""

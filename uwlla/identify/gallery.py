@@ -13,20 +13,20 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from uwlla.errors import InputError, warn
-from uwlla.files.sources import some_of, user_path
 from uwlla.identify.answers import Answer
 from uwlla.identify.audit import warn_of_mistakes
-from uwlla.identify.choices import check_options, check_saved, extractor_for
+from uwlla.identify.choices import check_options, check_saved, chosen_jobs, extractor_for
 from uwlla.identify.enrolment import Enroller
 from uwlla.identify.matching import Matcher, matcher_for
 from uwlla.identify.people import Label, People, checked_name, label_array
 from uwlla.identify.pictures import Place, Source, flattened, pictures_in
 from uwlla.identify.storage import GalleryFiles, is_saved_gallery
-from uwlla.own.collection import Settings
-from uwlla.own.names import warn_of_like_spellings
-from uwlla.progress import progress
-from uwlla.split import describe_classes
-from uwlla.threads import chosen_jobs
+from uwlla.io.labelled.collection import Settings
+from uwlla.io.labelled.names import warn_of_like_spellings
+from uwlla.io.labelled.split import describe_classes
+from uwlla.utils.messages import some_of
+from uwlla.utils.paths import user_path
+from uwlla.utils.progress import progress
 
 if TYPE_CHECKING:
     from uwlla.estimator import RobustClassifier

@@ -12,10 +12,10 @@ from uwlla.faces.embedder import CosineScorer, Embedder
 from uwlla.faces.quality import is_measured, is_poor, quality, raised
 from uwlla.identify.answers import Answer
 from uwlla.identify.choices import is_hybrid
-from uwlla.identify.explanation import Tile, explanation_tiles
 from uwlla.identify.extraction import DetectedFace, FaceExtractor
 from uwlla.identify.open_set import Impostors, chance_of_lead
 from uwlla.identify.people import People
+from uwlla.methods.explanation import Tile, explanation_tiles
 from uwlla.solution import HybridSolution
 
 if TYPE_CHECKING:

@@ -10,7 +10,7 @@ from typing import TypeAlias
 import numpy as np
 
 from uwlla.errors import InputError
-from uwlla.messages import printable
+from uwlla.utils.messages import printable
 
 Label: TypeAlias = str | int
 Key: TypeAlias = tuple[str, bytes]

@@ -11,9 +11,11 @@ import numpy as np
 from PIL import Image
 
 from uwlla.errors import InputError
-from uwlla.files.decoding import pixels_of
-from uwlla.files.images import Depth, decode, only_images, to_8_bit
-from uwlla.files.sources import File, open_files, printable, user_path
+from uwlla.io.decoding import pixels_of
+from uwlla.io.images import Depth, decode, only_images, to_8_bit
+from uwlla.io.sources import File, open_files
+from uwlla.utils.messages import printable
+from uwlla.utils.paths import user_path
 
 Place: TypeAlias = str | os.PathLike[str]
 Source: TypeAlias = "Place | bytes | BinaryIO | Image.Image | np.ndarray | Iterable[Source]"

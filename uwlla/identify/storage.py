@@ -10,9 +10,9 @@ from pathlib import Path
 import numpy as np
 
 from uwlla.errors import InputError, warn
-from uwlla.files.locks import sole_writer
-from uwlla.files.writing import ensure_folder, write_atomically
 from uwlla.identify.people import People
+from uwlla.io.locks import sole_writer
+from uwlla.io.writing import ensure_folder, write_atomically
 
 FORMAT_VERSION = 1
 MARK = "uwlla_gallery_version"

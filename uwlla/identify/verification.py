@@ -15,14 +15,13 @@ from uwlla.checks import check_number
 from uwlla.errors import InputError, warn
 from uwlla.faces.embedder import Embedder
 from uwlla.faces.quality import is_poor, raised
-from uwlla.files.images import Depth
-from uwlla.identify.choices import extractor_for
+from uwlla.identify.choices import chosen_jobs, extractor_for
 from uwlla.identify.extraction import DetectedFace, FaceExtractor
 from uwlla.identify.open_set import pair_threshold
 from uwlla.identify.pictures import Source, pictures_in
-from uwlla.own.collection import Settings
-from uwlla.progress import progress
-from uwlla.threads import chosen_jobs
+from uwlla.io.images import Depth
+from uwlla.io.labelled.collection import Settings
+from uwlla.utils.progress import progress
 
 if TYPE_CHECKING:
     from uwlla.estimator import RobustClassifier

@@ -58,10 +58,6 @@ class Weighted(State):
         state.steps[:] = state.converged[:] = 1
         return state
 
-    def __getitem__(self, name: str) -> np.ndarray:
-        """A method may hand over a dictionary in its place, so both are read by name."""
-        return getattr(self, name)
-
 
 SomeRows = TypeVar("SomeRows", bound=Rows)
 SomeState = TypeVar("SomeState", bound=State)

@@ -55,7 +55,7 @@ class Gallery:
             errors[:, c] = row_dots(residual, weights)
         return errors
 
-    def result(self, probes: np.ndarray, final: Weighted | dict[str, np.ndarray], errors: np.ndarray) -> ChunkResult:
+    def result(self, probes: np.ndarray, final: Weighted, errors: np.ndarray) -> ChunkResult:
         """Pack the ``x``, ``w``, ``steps`` and ``converged`` of a solver that scaled probes to length 1."""
-        reconstructions = (final["x"] @ self.atoms) * row_norms(probes)[:, None]
-        return ChunkResult(final["x"], final["w"], reconstructions, errors, final["steps"], final["converged"])
+        reconstructions = (final.x @ self.atoms) * row_norms(probes)[:, None]
+        return ChunkResult(final.x, final.w, reconstructions, errors, final.steps, final.converged)

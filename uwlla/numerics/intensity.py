@@ -2,19 +2,13 @@
 
 import numpy as np
 
+from uwlla.utils.grey import has_unit_length
+
 # A float image is on the scale 0-1 unless it overshoots 1 by more than noise could.
 UNIT_SCALE_PEAK = 8.0
 # Float images that are all darker than this are on a scale of their own, and so is a probe that would round to black.
 DIM_GALLERY, DIM_PROBE = 0.1, 0.5 / 255
 USUAL_WHITES = (255.0, 1023.0, 4095.0, 65535.0)
-
-
-def has_unit_length(images: np.ndarray) -> np.ndarray:
-    """Which images were scaled to length 1, and so have lost their brightness."""
-    if images.dtype.kind != "f":
-        return np.zeros(len(images), bool)
-    rows = images.reshape(len(images), -1)
-    return np.abs(np.einsum("ij,ij->i", rows, rows, dtype=np.float64) - 1) < 1e-3
 
 
 def gallery_white(images: np.ndarray) -> float:

@@ -31,7 +31,7 @@ def test_an_edit_invalidates_just_the_methods_that_ran_it():
 
     original = fingerprints({})
     harmless = {
-        "uwlla/reports/tables.py": "NEW = 1\n",
+        "uwlla/experiments/reports/tables.py": "NEW = 1\n",
         "uwlla/numerics/admm.py": '# A comment.\n"""And a docstring."""\n',
         "uwlla/numerics/ridge.py": "MAX_STEPS = 7\n",
     }

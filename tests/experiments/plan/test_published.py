@@ -1,9 +1,9 @@
 import re
 from functools import cache
 
+from uwlla.config.settings import compose, resolved
 from uwlla.experiments.plan.experiment import PAPER_METHODS, Planner
 from uwlla.experiments.plan.published import published_accuracy, published_for, published_rows, published_seconds
-from uwlla.experiments.plan.settings import compose, resolved
 
 
 @cache

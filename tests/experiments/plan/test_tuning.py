@@ -6,14 +6,14 @@ import numpy as np
 import pytest
 
 from tests.helpers import save_classes
-from uwlla.cli import run, tune
+from uwlla.config.choices import options
+from uwlla.config.settings import compose, resolved
 from uwlla.errors import InputError
-from uwlla.experiments.plan.choices import options
+from uwlla.experiments.cli import run, tune
 from uwlla.experiments.plan.conditions import Condition
 from uwlla.experiments.plan.experiment import Planner
 from uwlla.experiments.plan.leaderboard import finish_searches
 from uwlla.experiments.plan.ranges import read_ranges, trial_settings
-from uwlla.experiments.plan.settings import compose, resolved
 from uwlla.experiments.plan.tuning import plan_search
 
 METHOD = """

@@ -8,9 +8,9 @@ from types import SimpleNamespace
 import pytest
 import submitit
 
-from uwlla import progress
 from uwlla.experiments.run import launchers, sweep
 from uwlla.experiments.run.worker import Outcome, reason_of
+from uwlla.utils import progress
 
 
 @pytest.mark.skipif(os.name == "nt", reason="needs a POSIX shell")

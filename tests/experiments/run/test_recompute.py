@@ -7,12 +7,13 @@ import numpy as np
 import pytest
 
 from uwlla.baselines import crc
-from uwlla.cli import paper, report
 from uwlla.errors import InputError
-from uwlla.experiments import provenance, store
+from uwlla.experiments import provenance
+from uwlla.experiments.cli import paper, report
 from uwlla.experiments.run import recompute
 from uwlla.experiments.run.campaign import Campaign
-from uwlla.experiments.store import Store
+from uwlla.experiments.store import shipped as store
+from uwlla.experiments.store.shipped import Store
 
 pytestmark = pytest.mark.usefixtures("in_process")
 SHIPPED = Store.read()

@@ -12,7 +12,7 @@ import pytest
 from tests.conftest import ROOT
 from tests.experiments.run.sweeps import SMALL, calls, finish, records, start, write_project
 from tests.helpers import save_classes
-from uwlla.cli import paper
+from uwlla.experiments.cli import paper
 from uwlla.experiments.run.campaign import Campaign
 
 

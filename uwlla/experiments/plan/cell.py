@@ -8,15 +8,15 @@ from functools import cached_property
 from pathlib import Path
 
 from uwlla.checks import check_choice, check_count, check_keys
+from uwlla.config.settings import META_KEYS, Config, arguments_of, meta_of
+from uwlla.config.targets import build_method, parameters_of, target_of
 from uwlla.corruptions import check_level
 from uwlla.errors import InputError, MissingExtraError
 from uwlla.experiments.plan.corrupting import corruption_of
 from uwlla.experiments.plan.fingerprints import code_fingerprint, named_files, settings_fingerprint
 from uwlla.experiments.plan.problem import Facts, Problem, check_loader, facts_of, problem_of
-from uwlla.experiments.plan.settings import META_KEYS, Config, arguments_of, meta_of
-from uwlla.experiments.plan.targets import build_method, parameters_of, target_of
-from uwlla.files.checksums import checksum
-from uwlla.files.sources import user_path
+from uwlla.io.checksums import checksum
+from uwlla.utils.paths import user_path
 
 PLACE_KEYS = ("path", "train", "test", "label_file", "split_file")
 

@@ -9,18 +9,10 @@ from typing import Any, TypedDict, cast
 from omegaconf import OmegaConf
 
 from uwlla.checks import check_choice, check_keys
+from uwlla.config.choices import CONFIG_MODULE, options
+from uwlla.config.settings import GROUPS, Config, misnamed_yaml, plain_errors, refuse_unread, resolved
 from uwlla.errors import InputError
 from uwlla.experiments.plan.published import PAPER, SOURCES
-from uwlla.experiments.plan.settings import (
-    CONFIG_MODULE,
-    GROUPS,
-    Config,
-    misnamed_yaml,
-    options,
-    plain_errors,
-    refuse_unread,
-    resolved,
-)
 
 # Each kind of report, with the least and the most keys that it can vary.
 ANY = 99
@@ -47,11 +39,10 @@ READ_BY = {
     "methods_as_rows": ["table", "curves", "grid"],
 }
 CONDITION_KEYS = [
-    *("label", "dataset", "corruption", "levels", "settings", "limit", "session", "overrides"),
+    *("label", "dataset", "corruption", "levels", "settings", "limit"),
     *("in_paper", "optional", "with_interval"),
 ]
 CELL_KEYS = ("level", "seed", "limit", "subjects")
-RENAMED = {"whole_photographs": "photographs"}
 
 
 class Spec(TypedDict, total=False):
@@ -93,17 +84,12 @@ class Condition:
 
     @classmethod
     def read(cls, node: Mapping[str, Any]) -> "Condition":
-        """``session: 1`` and ``overrides: [key=value]`` are other ways to write ``settings``."""
-        settings = {"dataset.session": node["session"]} if "session" in node else {}
-        for override in node.get("overrides", []):
-            key, _, value = override.partition("=")
-            settings[key] = cast(Config, OmegaConf.to_container(OmegaConf.from_dotlist([f"value={value}"])))["value"]
         return cls(
             tuple(as_list(node["dataset"])),
             node["corruption"],
             str(node.get("label", "")),
             tuple(as_list(node.get("levels", 0))),
-            settings | node.get("settings", {}),
+            node.get("settings", {}),
             node.get("in_paper", True),
             node.get("limit"),
         )
@@ -151,7 +137,7 @@ def _check_conditions(spec: Config) -> None:
         check_keys("in a condition, ", condition, CONDITION_KEYS)
         if not isinstance(condition.get("settings", {}), dict):
             raise InputError("a condition's settings are no mapping: write {dataset.size: [32, 28]}, for example")
-        for key in Condition.read({"dataset": "", "corruption": ""} | condition).settings:
+        for key in condition.get("settings", {}):
             if not key.lstrip("+~").startswith(tuple(f"{group}." for group in GROUPS)):
                 raise InputError(f"a condition's settings cannot hold {key}: they start with {'., '.join(GROUPS)}.")
     missing = [key for key in ("title", "report", "conditions") if not spec.get(key)]

@@ -7,10 +7,10 @@ from functools import partial
 import numpy as np
 
 from uwlla.checks import check_keys, check_number
+from uwlla.config.settings import Config, arguments_of
+from uwlla.config.targets import no_exit, parameters_of, target_of
 from uwlla.corruptions import Corruption
 from uwlla.errors import InputError, warn
-from uwlla.experiments.plan.settings import Config, arguments_of
-from uwlla.experiments.plan.targets import no_exit, parameters_of, target_of
 
 BUILT_IN = [field.name for field in fields(Corruption) if field.name != "function"]
 # A training image draws as a probe of this index plus its own would, which no probe has.

@@ -12,13 +12,7 @@ from typing import Any, cast
 from omegaconf import OmegaConf
 
 from uwlla.checks import check_count, check_keys
-from uwlla.datasets.catalog import locate
-from uwlla.errors import InputError, MissingDataError
-from uwlla.experiments.plan.cell import Cell
-from uwlla.experiments.plan.conditions import CELL_KEYS, ONE_AT_A_TIME, Condition, Spec, as_list, full_key, read_spec
-from uwlla.experiments.plan.corrupting import corruption_of
-from uwlla.experiments.plan.search import Search
-from uwlla.experiments.plan.settings import (
+from uwlla.config.settings import (
     UNLISTED_KEYS,
     Config,
     arguments_of,
@@ -29,7 +23,13 @@ from uwlla.experiments.plan.settings import (
     quick_node,
     shipped_node,
 )
-from uwlla.experiments.plan.targets import parameters_of
+from uwlla.config.targets import parameters_of
+from uwlla.datasets.catalog import locate
+from uwlla.errors import InputError, MissingDataError
+from uwlla.experiments.plan.cell import Cell
+from uwlla.experiments.plan.conditions import CELL_KEYS, ONE_AT_A_TIME, Condition, Spec, as_list, full_key, read_spec
+from uwlla.experiments.plan.corrupting import corruption_of
+from uwlla.experiments.plan.search import Search
 
 PAPER_METHODS = ["rrc_l1", "rrc_l2", "hq_a", "hq_m", "flr_irnnls", "irgsc", "nmr", "lum", "uwlla"]
 DEFAULT_METHODS = [*PAPER_METHODS, "spatial_mixture"]

@@ -19,12 +19,12 @@ from typing import Any
 
 import numpy as np
 
-from uwlla.experiments.plan.settings import Config
-from uwlla.files.checksums import checksum
-from uwlla.files.sources import user_path
+from uwlla.config.settings import Config
+from uwlla.io.checksums import checksum
+from uwlla.utils.paths import user_path
 
 # These only refuse input or say how a run goes.
-NOT_NUMERICAL = {"uwlla.checks", "uwlla.errors", "uwlla.messages", "uwlla.progress"}
+NOT_NUMERICAL = {"uwlla.checks", "uwlla.errors", "uwlla.utils.messages", "uwlla.utils.progress"}
 EVALUATION = "uwlla.experiments.evaluation"
 # A record lists these libraries' versions. They count only where a YAML names one of their classes or functions.
 LIBRARIES = {

@@ -1,7 +1,7 @@
 """How methods and data sets are named in everything that a user reads."""
 
+from uwlla.config.settings import meta_of
 from uwlla.experiments.plan.cell import Cell
-from uwlla.experiments.plan.settings import meta_of
 
 MARKS = {"reconstruction": "†", "not from the paper": "‡", "not from the paper, trained on outside faces": "‡§"}
 FOOTNOTES = {

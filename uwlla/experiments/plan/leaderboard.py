@@ -4,11 +4,11 @@ from collections import defaultdict
 from collections.abc import Callable, Sequence
 from itertools import product
 
+from uwlla.config.settings import compose, resolved
 from uwlla.errors import InputError, MissingDataError
 from uwlla.experiments.plan.conditions import Condition, Spec, read_spec
 from uwlla.experiments.plan.experiment import Entry, Experiment, Planner
 from uwlla.experiments.plan.search import ScoreFinder, Search, Trial
-from uwlla.experiments.plan.settings import compose, resolved
 from uwlla.experiments.plan.tuning import plan_search
 
 QUICK_PROBES = 8

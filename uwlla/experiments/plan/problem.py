@@ -7,13 +7,13 @@ from functools import cache, lru_cache
 import numpy as np
 
 from uwlla.checks import check_keys
+from uwlla.config.settings import Config, arguments_of
+from uwlla.config.targets import no_exit, parameters_of, target_of
 from uwlla.errors import InputError
 from uwlla.experiments.plan.corrupting import corrupted, corrupted_gallery
 from uwlla.experiments.plan.fingerprints import data_fingerprint
-from uwlla.experiments.plan.settings import Config, arguments_of
-from uwlla.experiments.plan.targets import no_exit, parameters_of, target_of
-from uwlla.files.images import to_8_bit
-from uwlla.split import Split, spread_over_classes
+from uwlla.io.images import to_8_bit
+from uwlla.io.labelled.split import Split, spread_over_classes
 
 
 @dataclass(frozen=True)

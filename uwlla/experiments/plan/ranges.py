@@ -9,8 +9,8 @@ import numpy as np
 from scipy.stats import qmc
 
 from uwlla.checks import check_choice, check_number
+from uwlla.config.settings import Config, arguments_of, meta_of
 from uwlla.errors import InputError
-from uwlla.experiments.plan.settings import Config, arguments_of, meta_of
 
 MOST_SETTINGS = 4
 # As shares of a range: a value this near to an end is at the edge, and that end then moves out by so much.

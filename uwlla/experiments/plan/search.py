@@ -14,11 +14,11 @@ from typing import Any
 
 import numpy as np
 
+from uwlla.config.settings import Config, as_overrides
 from uwlla.errors import InputError
 from uwlla.experiments.plan.cell import Cell
 from uwlla.experiments.plan.conditions import Condition
 from uwlla.experiments.plan.ranges import Range
-from uwlla.experiments.plan.settings import Config, as_overrides
 
 ScoreFinder = Callable[[Cell], Mapping[str, Any] | None]
 

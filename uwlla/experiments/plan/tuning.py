@@ -7,13 +7,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from uwlla.config.settings import meta_of
 from uwlla.errors import InputError
 from uwlla.experiments.plan.cell import Cell
 from uwlla.experiments.plan.conditions import Condition, Spec
 from uwlla.experiments.plan.experiment import Planner
 from uwlla.experiments.plan.ranges import read_ranges, read_thorough, trial_settings
 from uwlla.experiments.plan.search import Search, Trial
-from uwlla.experiments.plan.settings import meta_of
 
 TRIALS, QUICK_TRIALS = 16, 2
 # The first so many never give way to a follow-up.

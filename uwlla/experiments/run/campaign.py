@@ -4,23 +4,24 @@ from collections.abc import Callable, Container, Sequence
 from pathlib import Path
 
 from uwlla.checks import check_choice, check_jobs, check_keys
+from uwlla.config.choices import options
+from uwlla.config.settings import GROUPS, compose, own_keys, quote_paths, resolved
 from uwlla.errors import InputError, MissingDataError, MissingExtraError, warn
 from uwlla.experiments.plan import leaderboard
 from uwlla.experiments.plan.cell import Cell
-from uwlla.experiments.plan.choices import options
-from uwlla.experiments.plan.conditions import RENAMED, Condition, own_experiments, read_spec
+from uwlla.experiments.plan.conditions import Condition, own_experiments, read_spec
 from uwlla.experiments.plan.experiment import Experiment, Planner
 from uwlla.experiments.plan.problem import forget_data
 from uwlla.experiments.plan.search import Search, Trial
-from uwlla.experiments.plan.settings import GROUPS, compose, own_keys, quote_paths, resolved
 from uwlla.experiments.plan.tuning import plan_search
 from uwlla.experiments.provenance import is_dirty
 from uwlla.experiments.records import Record, finished_record, record_path
 from uwlla.experiments.run.launchers import LAUNCHERS, Launcher
 from uwlla.experiments.run.sweep import run_missing
-from uwlla.experiments.store import Store
-from uwlla.files.sources import some_of, user_path
-from uwlla.files.writing import ensure_folder
+from uwlla.experiments.store.shipped import Store
+from uwlla.io.writing import ensure_folder
+from uwlla.utils.messages import some_of
+from uwlla.utils.paths import user_path
 
 # A leaderboard does without these where the models are missing.
 NEED_MODELS = ("network", "filtered_network", "hybrid")
@@ -63,7 +64,7 @@ class Campaign:
 
     def plan(self, name: str) -> Experiment:
         """A leaderboard gets its entries from ``run_experiments``, once its trials have run."""
-        return leaderboard.plan(self.planner, RENAMED.get(name, name), self._can_run, self._is_here)
+        return leaderboard.plan(self.planner, name, self._can_run, self._is_here)
 
     def _can_run(self, method: str) -> bool:
         may_skip = not self.settings["methods"] and (self.settings["quick"] or method in NEED_MODELS)

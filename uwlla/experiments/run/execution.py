@@ -10,6 +10,8 @@ from typing import Any
 
 import numpy as np
 
+from uwlla.config.settings import arguments_of
+from uwlla.config.targets import build_method, no_exit, target_of
 from uwlla.errors import InputError
 from uwlla.estimator import RobustClassifier
 from uwlla.experiments import provenance
@@ -17,13 +19,11 @@ from uwlla.experiments.evaluation import Evaluation, evaluate, ranks_of, seeded
 from uwlla.experiments.plan.cell import Cell
 from uwlla.experiments.plan.fingerprints import code_fingerprint
 from uwlla.experiments.plan.published import published_for
-from uwlla.experiments.plan.settings import arguments_of
-from uwlla.experiments.plan.targets import build_method, no_exit, target_of
 from uwlla.experiments.records import FORMAT_VERSION, Record, record_path
 from uwlla.experiments.statistics import subject_interval
-from uwlla.files.checksums import checksum
-from uwlla.files.writing import ensure_folder, write_atomically
-from uwlla.threads import blas_threads, thread_count
+from uwlla.io.checksums import checksum
+from uwlla.io.writing import ensure_folder, write_atomically
+from uwlla.utils.threads import blas_threads, thread_count
 
 
 def answer(

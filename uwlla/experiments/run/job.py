@@ -12,17 +12,17 @@ from hydra.core.hydra_config import HydraConfig
 from hydra.types import RunMode
 from omegaconf import DictConfig, OmegaConf, open_dict
 
+from uwlla.config.settings import GROUPS, Config, own_keys, plain_errors, refuse_unread, resolved
 from uwlla.errors import FailedSweep, InputError
 from uwlla.experiments.plan.cell import Cell
 from uwlla.experiments.plan.labels import dataset_label, method_label
-from uwlla.experiments.plan.settings import GROUPS, Config, own_keys, plain_errors, refuse_unread, resolved
 from uwlla.experiments.records import Record, correct_in, finished_record, record_path
 from uwlla.experiments.run.execution import run_cell
 from uwlla.experiments.run.worker import reason_of
 from uwlla.experiments.statistics import subject_interval
-from uwlla.files.sources import user_path
-from uwlla.messages import complain
-from uwlla.progress import progress, ticking
+from uwlla.utils.messages import complain
+from uwlla.utils.paths import user_path
+from uwlla.utils.progress import progress, ticking
 
 SHOWN_ELSEWHERE = (*GROUPS, "level", "seed", "subjects", "output")
 

@@ -16,10 +16,10 @@ import submitit
 from joblib.externals.loky import ProcessPoolExecutor
 from omegaconf import OmegaConf
 
+from uwlla.config.settings import Config, compose, plain_errors, quote
 from uwlla.errors import InputError
-from uwlla.experiments.plan.settings import Config, compose, plain_errors, quote
 from uwlla.experiments.run.worker import Outcome, Task, reason_of
-from uwlla.threads import thread_count, worker_pool
+from uwlla.utils.threads import thread_count, worker_pool
 
 LAUNCHERS = ("joblib", "submitit_local", "submitit_slurm")
 # submitit takes these under their own names, and all others with the prefix "slurm_".

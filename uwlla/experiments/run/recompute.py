@@ -14,8 +14,8 @@ from uwlla.experiments.plan.cell import Cell
 from uwlla.experiments.records import Record, correct_in
 from uwlla.experiments.run.execution import answer
 from uwlla.experiments.run.worker import reason_of
-from uwlla.experiments.store import Store, cell_of
-from uwlla.threads import thread_count, worker_pool
+from uwlla.experiments.store.shipped import Store, cell_of
+from uwlla.utils.threads import thread_count, worker_pool
 
 MOST_WORKERS = 4
 # Another batch or processor rounds differently, and the solvers magnify that. So the stored class may have fallen

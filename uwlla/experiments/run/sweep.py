@@ -13,8 +13,8 @@ from uwlla.experiments.plan.cell import Cell
 from uwlla.experiments.records import finished_record
 from uwlla.experiments.run.launchers import Launcher, Pool
 from uwlla.experiments.run.worker import Outcome, Task
-from uwlla.files.writing import ensure_folder, write_atomically
-from uwlla.progress import progress, ticking
+from uwlla.io.writing import ensure_folder, write_atomically
+from uwlla.utils.progress import progress, ticking
 
 # A task that is cancelled or killed is started again. One that is lost this often is taken to be the cause.
 MOST_LOSSES = 3

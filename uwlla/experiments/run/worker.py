@@ -18,8 +18,8 @@ from uwlla.errors import InputError, without_data_warnings
 from uwlla.experiments.plan.cell import Cell
 from uwlla.experiments.records import finished_record, record_path
 from uwlla.experiments.run.execution import run_cell
-from uwlla.files.locks import claim
-from uwlla.messages import announce_on_stderr
+from uwlla.io.locks import claim
+from uwlla.utils.messages import announce_on_stderr
 
 MOST_GROWTH = 3 * 10**9
 

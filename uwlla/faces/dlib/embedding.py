@@ -4,7 +4,7 @@ import numpy as np
 from PIL import Image
 
 from uwlla.faces.dlib import models
-from uwlla.files.cache import remembered
+from uwlla.io.cache import remembered
 
 # A cropped face is enlarged to this width, about the size at which the network sees it.
 WIDTH = 112

@@ -7,7 +7,7 @@ import numpy as np
 from PIL import Image
 
 from uwlla.faces.dlib import models
-from uwlla.files.cache import remembered
+from uwlla.io.cache import remembered
 
 # The detector sees faces of about 70 pixels and more, and its time grows with the area. Each try is the longer side
 # that the photograph is given, and a turn in degrees. Later tries run only while nothing is found.

@@ -8,7 +8,7 @@ from typing import Any
 
 from uwlla.errors import MissingExtraError
 from uwlla.faces.model_files import models_folder
-from uwlla.files.checksums import checksum
+from uwlla.io.checksums import checksum
 
 # dlib's detector and network keep working memory, so only one thread may use them at a time.
 LOCK = threading.Lock()

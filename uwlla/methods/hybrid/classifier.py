@@ -14,7 +14,7 @@ from uwlla.methods.spatial_mixture.pose import Probe, read
 from uwlla.numerics.gallery import Gallery
 from uwlla.parameters import Count, Flag, NonNegative
 from uwlla.solution import HybridResult, HybridSolution
-from uwlla.threads import thread_count
+from uwlla.utils.threads import thread_count
 
 # The share of the shortlist that the network names, and the steps of the glance that fills the rest.
 NETWORK_SHARE, GLANCE_STEPS = 0.25, 2

@@ -1,0 +1,1 @@
+"""`uwlla`, `uwlla-paper`, `uwlla-report` and `uwlla-tune`. They parse and print."""

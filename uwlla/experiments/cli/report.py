@@ -1,0 +1,93 @@
+"""`uwlla-report`: every table and curve from the shipped records, or a check that they still describe the code."""
+
+import argparse
+from collections import defaultdict
+
+from uwlla.errors import MissingDataError
+from uwlla.utils.console import command
+from uwlla.utils.messages import some_of
+from uwlla.utils.paths import user_path
+
+
+def _check(lists_cells: bool) -> int:
+    from uwlla.experiments.store.check import advice, check, stored_experiments
+    from uwlla.experiments.store.shipped import Store
+
+    store = Store.read()
+    findings, by_reason = check(store, stored_experiments(store)), defaultdict(list)
+    for finding in findings:
+        by_reason[finding.reason].append(finding.cell.name)
+        if lists_cells:
+            cell, record = finding.cell, store.find(finding.cell)
+            where = f"{cell.method} on {cell.dataset} {cell.session}".strip()
+            what = f"{cell.corruption} {cell.config['level']:g}, seed {cell.config['seed']}"
+            print(f"{finding.experiment}: {where}, {what}" + (f" (ran at {record['commit']})" if record else ""))
+    for reason, names in {} if lists_cells else by_reason.items():
+        print(f"{len(names)} cells: {reason} ({some_of(list(dict.fromkeys(names)), 2)})")
+    print(advice(findings) if findings else f"All {len(store.records)} stored cells are current.")
+    return int(bool(findings))
+
+
+def _recompute(n_probes: int) -> int:
+    from uwlla.checks import check_count
+    from uwlla.experiments.run.recompute import Comparison, recompute, sample
+    from uwlla.experiments.store.shipped import Store, cell_of
+    from uwlla.utils.progress import progress
+
+    check_count("--recompute", n_probes)
+    records = sample(store := Store.read())
+    covered, left_out = defaultdict[str, list[Comparison]](list), defaultdict[tuple[str, str], list[Comparison]](list)
+    for found in progress(recompute(records, n_probes), "recomputing", total=len(records), unit="cell"):
+        dataset = found.record["dataset"]
+        (left_out[dataset, found.left_out] if found.left_out else covered[dataset]).append(found)
+    for dataset, own in sorted(covered.items()):
+        methods = sorted({found.record["method"] for found in own})
+        print(f"Covered {dataset}: {sum(found.n_probes for found in own)} probes of {', '.join(methods)}")
+    for (dataset, reason), own in sorted(left_out.items()):
+        print(f"Not covered, {dataset}: {some_of(sorted({found.record['method'] for found in own}), 3)} ({reason})")
+    if not (compared := [found for own in covered.values() for found in own]):
+        raise MissingDataError("nothing was recomputed, because no data set is here: run `uwlla-data --get exyaleb`")
+    if n_other := sum(found.has_other_pixels for found in compared):
+        print(f"In {n_other} cells today's code and libraries give other pixels than the stored ones.")
+    changed = [found for found in compared if found.differences]
+    for found in changed:
+        print(f"Differs: {cell_of(found.record).name}: {some_of(list(dict.fromkeys(found.differences)), 2)}")
+    counts = [(len(found.differences), found.n_probes, found.near_ties) for found in compared]
+    print("{} of {} predictions differ, beside {} near ties.".format(*map(sum, zip(*counts))), end=" ")
+    print(f"They are from {len(compared)} of the {len(store.records)} stored cells.")
+    keys = {cell_of(found.record).settings_key for found in changed}
+    if names := [name for name, own in store.experiments.items() if keys & set(own)]:
+        print(f"If the change is meant, run these again, and others with those methods: make {' '.join(names)}")
+    return int(bool(changed))
+
+
+@command
+def main() -> int:
+    parser = argparse.ArgumentParser(
+        prog="uwlla-report", description="Rebuild the tables, curves and HTML page from the stored records."
+    )
+    parser.add_argument("--output", default="outputs", help="the page goes to its report/ (default: outputs)")
+    action = parser.add_mutually_exclusive_group()
+    action.add_argument(
+        "--publish", metavar="DIR", help="also write the tables and curves here, unless a record is stale"
+    )
+    action.add_argument("--check", action="store_true", help="exit with 1 unless the records still describe this code")
+    action.add_argument("--changed", action="store_true", help="the same, with a line for each stale cell")
+    action.add_argument(
+        "--recompute",
+        nargs="?",
+        const=8,
+        type=int,
+        metavar="PROBES",
+        help="run so many stored probes (8) of each method on each data set that is here; exit with 1 if one differs",
+    )
+    flags = parser.parse_args()
+    if flags.recompute is not None:
+        return _recompute(flags.recompute)
+    if flags.check or flags.changed:
+        return _check(flags.changed)
+
+    from uwlla.experiments.reports.writing import write_stored_reports
+
+    has_results = write_stored_reports(user_path(flags.output) / "report", flags.publish and user_path(flags.publish))
+    return 0 if has_results else 1

@@ -1,0 +1,82 @@
+"""An axis that suits the values of a varied key."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import NullLocator
+
+from uwlla.config.settings import meta_of
+from uwlla.experiments.plan.conditions import full_key
+from uwlla.experiments.reports.results import Point, value_text
+from uwlla.utils.figures import literal
+
+LABELS = {
+    "level": "Level of corruption (%)",
+    "dataset.train_per_class": "Training images of each person",
+    "dataset.size": "Image size (height × width)",
+    "corruption.gallery": "Share of the training images that is corrupted",
+}
+# Evenly spaced logarithms call for a logarithmic axis only if the values span this factor.
+LEAST_SPAN = 4
+
+
+def value_of(point: Point, key: str) -> Any:
+    return round(100 * point.level, 9) if key == "level" else dict(point.varied)[key]
+
+
+@dataclass(frozen=True)
+class Axis:
+    key: str
+    values: list[Any]
+    scale: str
+    """It is "linear" or "log", or "names" for values that stand evenly spaced in the order of the experiment."""
+
+    @classmethod
+    def of(cls, key: str, points: Sequence[Point]) -> "Axis":
+        values = list(dict.fromkeys(value_of(point, key) for point in points))
+        if not all(isinstance(value, int | float) and not isinstance(value, bool) for value in values):
+            return cls(key, values, "names")
+        values.sort()
+        positive = [value for value in values if value > 0]
+        ranges = [meta_of(point.cell.config["method"]).get("ranges", {}) for point in points]
+        is_tuned_so = any(own.get(full_key(key).removeprefix("method."), {}).get("log") for own in ranges)
+        if len(positive) > 1 and (is_tuned_so or (key != "level" and _are_geometric(positive))):
+            # A logarithmic axis has no place for 0.
+            return cls(key, values, "log" if positive == values else "names")
+        return cls(key, values, "linear")
+
+    @property
+    def label(self) -> str:
+        return LABELS.get(self.key, literal(self.key))
+
+    @property
+    def names(self) -> list[str]:
+        return [literal(value_text(value)) for value in self.values]
+
+    def place(self, value: Any) -> float:
+        return self.values.index(value) if self.scale == "names" else value
+
+    def mark(self, axes: Axes) -> None:
+        """A tick at each value, but for those whose label would run into the last one."""
+        axes.set(xlabel=self.label, xscale="log" if self.scale == "log" else "linear")
+        places = np.array([self.place(value) for value in self.values], float)
+        spots, kept = np.log(places) if self.scale == "log" else places, [0]
+        for index, name in enumerate(self.names):
+            room = (len(name) + len(self.names[kept[-1]]) + 2) / 90
+            if index and (self.scale == "names" or spots[index] - spots[kept[-1]] >= room * np.ptp(spots)):
+                kept.append(index)
+        is_crowded = sum(len(self.names[index]) + 2 for index in kept) > 50 and self.scale == "names"
+        axes.set_xticks(places[kept], [self.names[index] for index in kept], rotation=30 * is_crowded)
+        axes.xaxis.set_minor_locator(NullLocator())
+
+
+def _are_geometric(values: list[float]) -> bool:
+    def unevenness(steps: np.ndarray) -> float:
+        return float(steps.std() / steps.mean())
+
+    if values[-1] < LEAST_SPAN * values[0]:
+        return False
+    return unevenness(np.diff(np.log(values))) < unevenness(np.diff(values))

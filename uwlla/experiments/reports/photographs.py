@@ -1,0 +1,86 @@
+"""The track for whole photographs: accuracy by kind of damage, strangers, and a figure."""
+
+from collections import defaultdict
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from uwlla.experiments.reports.formats import Table
+from uwlla.experiments.reports.results import Point, Results
+from uwlla.experiments.reports.style import line_style
+from uwlla.experiments.statistics import subject_interval
+from uwlla.utils.figures import add_footer, literal
+
+Row = tuple[str, str, list[list[Point]]]
+"""A group, a kind of damage or the group's mean, and for each method the points that it pools."""
+
+
+def _rows(results: Results) -> list[list[Row]]:
+    groups: dict[str, list[Row]] = defaultdict(list)
+    for label, points in results.rows().items():
+        group, _, kind = label.partition(": ")
+        groups[group].append((group, kind, [[points[method]] for method in results.methods]))
+    for group, rows in groups.items():
+        if len(rows) > 1:
+            pooled = [[point for (point,) in own] for own in zip(*(row[2] for row in rows))]
+            rows.insert(0, (group, f"mean of {len(rows)} kinds", pooled))
+    return list(groups.values())
+
+
+def _accuracy(points: list[Point]) -> tuple[float, float, float]:
+    """With its 95% interval."""
+    if not all(point.records for point in points):
+        return np.nan, np.nan, np.nan
+    correct, subjects = map(np.concatenate, zip(*(point.outcomes for point in points)))
+    return 100 * float(correct.mean()), *subject_interval(correct, subjects)
+
+
+def damage_table(results: Results) -> Table:
+    groups = [
+        [
+            [group, kind, *("{:.1f} ({:.0f}–{:.0f})".format(*_accuracy(own)) for own in pooled)]
+            for group, kind, pooled in rows
+        ]
+        for rows in _rows(results)
+    ]
+    return Table(results.title, ["", "", *results.methods.values()], groups, 2, results.notes())
+
+
+def strangers_table(results: Results) -> Table:
+    def rates(points: list[Point]) -> str:
+        found = [record["open_set"] for point in points for record in point.records if "open_set" in record]
+        strangers, known = (np.mean([own[key] for own in found] or np.nan) for key in ("strangers", "known"))
+        return f"{strangers:.1f} / {known:.1f}"
+
+    groups = [[[group, kind, *map(rates, pooled)] for group, kind, pooled in rows] for rows in _rows(results)]
+    note = (
+        "Strangers named / enrolled people named rightly, in %, with --unknown 0.01. A stranger is the same probe in "
+        "a random half of the gallery that lacks its person. The hybrid has one such halving, and the others 20."
+    )
+    header = ["", "", *results.methods.values()]
+    return Table(f"Strangers: {results.title}", header, groups, 2, [note, *results.notes()[1:]])
+
+
+def damage_figure(results: Results) -> Figure:
+    rows = [row for group in _rows(results) for row in group]
+    figure = Figure((8.4, 1.9 + 0.36 * len(rows)), layout="constrained")
+    axes = figure.subplots()
+    for number, (method, label) in enumerate(results.methods.items()):
+        value, low, high = np.array([_accuracy(pooled[number]) for _, _, pooled in rows]).T
+        places = np.arange(len(rows)) + 0.19 * (number - (len(results.methods) - 1) / 2)
+        style = line_style(method)
+        style.update(linestyle="none", markersize=5)
+        axes.hlines(places, low, high, style["color"], linewidth=0.8)
+        axes.plot(value, places, label=literal(label), **style)
+    is_heading = [place == 0 or rows[place - 1][0] != row[0] for place, row in enumerate(rows)]
+    names = [f"{group}: {kind}" if is_first else kind for (group, kind, _), is_first in zip(rows, is_heading)]
+    axes.set_yticks(range(len(rows)), list(map(literal, names)), fontsize=8.5)
+    for place, (tick, is_first) in enumerate(zip(axes.get_yticklabels(), is_heading)):
+        tick.set_fontweight("bold" if is_first else "normal")
+        axes.axhline(place - 0.5, color="#888888" if is_first else "#e4e4e4", linewidth=0.7)
+    axes.set(xlim=(-1, 102), ylim=(len(rows) - 0.5, -0.5), xlabel="Named rightly (%), with the 95% interval")
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2, frameon=False, fontsize=8.5)
+    figure.suptitle(literal(results.title), fontsize=11)
+    add_footer(figure, results.notes())
+    return figure

@@ -1,0 +1,1 @@
+"""The shipped records, and what vouches for a stored number."""

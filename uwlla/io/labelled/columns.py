@@ -1,0 +1,69 @@
+"""Which column of a list holds the labels. A wrong guess would merge people, so a doubt is an error."""
+
+import re
+
+from uwlla.errors import InputError, note
+from uwlla.io.text import as_number
+from uwlla.utils.messages import one_of
+
+Columns = dict[str, list[str]]
+
+# Words of a head that point to a person, and words that may as well point to a group of people.
+PERSON_WORDS = {"label", "labels", "name", "names", "surname", "person", "identity"}
+GROUP_WORDS = {"class", "subject", "target"}
+LABEL_HEADS = PERSON_WORDS | GROUP_WORDS
+DATE = re.compile(r"(?:(?:19|20)\d\d([-/.])\d\d?\1\d\d?|\d\d?([-/.])\d\d?\2(?:19|20)?\d\d)(?!\w*[-/.]|\d)")
+
+
+def label_column(where: str, columns: Columns, named: str | None) -> list[str]:
+    """``named`` is a head, or several with + between them."""
+    if named is not None:
+        heads = {_plain(head): head for head in columns}
+        parts = [_plain(str(named))] if _plain(str(named)) in heads else list(map(_plain, str(named).split("+")))
+        if not set(parts) <= set(heads):
+            raise InputError(f"{where} has no column {named} beside the paths: set dataset.labels={one_of([*columns])}")
+        return [" ".join(cells) for cells in zip(*(columns[heads[part]] for part in parts))]
+    for empty in [head for head in columns if _words(head) & PERSON_WORDS and not any(columns[head])]:
+        if not any(_words(other) & LABEL_HEADS and any(columns[other]) for other in columns):
+            raise InputError(f"column {empty} of {where} is empty: fill it in, or name another in dataset.labels=")
+    people = {head: column for head, column in columns.items() if any(column) and not all(map(DATE.match, column))}
+    if not people:
+        raise InputError(
+            f"column {one_of([*columns])} of {where} holds dates, and no names: "
+            "add a column of names, or name this one in dataset.labels="
+        )
+    if (head := _obvious(people)) is None:
+        raise InputError(
+            f"{where} has several columns that could be the label: set dataset.labels={one_of([*columns])}, "
+            "or join two with +"
+        )
+    note(f"the labels are column {head} of {where}, such as {columns[head][0]}")
+    return columns[head]
+
+
+def _plain(head: str) -> str:
+    return "_".join(head.casefold().split())
+
+
+def _words(head: str) -> set[str]:
+    words = re.findall(r"[a-z]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", head).lower().replace("name", " name"))
+    return set() if {"file", "image", "photo"} & set(words) else set(words)
+
+
+def _obvious(columns: Columns) -> str | None:
+    if headed := [head for head in columns if head.lower() in ("label", "labels")]:
+        return headed[0]
+    classes = {head: tuple(map({v: n for n, v in enumerate(dict.fromkeys(c))}.get, c)) for head, c in columns.items()}
+    sizes = {head: len(set(column)) for head, column in columns.items()}
+    is_numeric = {head: all(as_number(cell) is not None for cell in column) for head, column in columns.items()}
+    varied = [head for head in columns if sizes[head] > 1] or list(columns)
+    # A number that differs in every row counts the rows.
+    varied = [head for head in varied if not is_numeric[head] or sizes[head] < len(columns[head])] or varied
+    fitting = [head for head in varied if _words(head) & LABEL_HEADS] or varied
+    # Columns that make the same classes, such as a number and a name, are one reading.
+    if len({classes[head] for head in fitting}) > 1:
+        return None
+    best = min(fitting, key=lambda head: not _words(head) & PERSON_WORDS)
+    rivals = [head for head in varied if "id" in _words(head) or not _words(best) & PERSON_WORDS]
+    finer = [head for head in rivals if sizes[best] < sizes[head] == len(set(zip(columns[head], columns[best])))]
+    return None if finer else best
