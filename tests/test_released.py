@@ -58,7 +58,7 @@ def test_a_saved_gallery_of_format_1_opens_whole(stand_ins):
     gallery, saved = FaceGallery(RELEASED / "gallery_v1.npz"), np.load(RELEASED / "gallery_v1.npz")
     assert gallery.names == ["Ana Lee", "Bo Lee", "José Núñez"]
     assert all(np.array_equal(getattr(gallery.people, key), saved[key]) for key in ("images", "embeddings", "points"))
-    assert [answer.label for answer in gallery.identify(*saved["images"])] == saved["labels"].tolist()
+    assert [answer.label for answer in gallery.identify(*saved["images"], unknown=None)] == saved["labels"].tolist()
     gallery.remove("Ana Lee", gallery.pictures["Ana Lee"][0])
     gallery.save("again.npz")
     assert len(FaceGallery("again.npz").people) == len(saved["labels"]) - 1

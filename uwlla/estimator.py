@@ -16,7 +16,7 @@ from uwlla.numerics.gallery import Gallery
 from uwlla.numerics.intensity import gallery_white, scale_probes
 from uwlla.parameters import check_parameters, with_inherited_parameters
 from uwlla.solution import ChunkResult, HybridResult, HybridSolution, Solution
-from uwlla.utils.threads import blas_threads, map_chunks, thread_count
+from uwlla.utils.threads import blas_threads, map_in_rounds, thread_count
 
 # Values in one working array of one thread: enough probes for efficient matrix products.
 CHUNK_VALUES = 2**21
@@ -231,7 +231,7 @@ class RobustClassifier(ClassifierMixin, BaseEstimator):
         threads = max(1, min(thread_count(self.n_jobs), int(checks.available_memory() // per_thread)))
         rounds = math.ceil(len(probes) / (largest * threads))
         chunks = np.array_split(probes, min(len(probes), rounds * threads))
-        return _counting_ties(map_chunks(self._solve_images, chunks, threads))
+        return _counting_ties(map_in_rounds(self._solve_images, chunks, threads))
 
     def _check_probes(self, X: Any) -> np.ndarray:
         check_is_fitted(self, "gallery_")

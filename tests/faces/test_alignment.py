@@ -16,6 +16,7 @@ from uwlla.experiments.cli import run
 from uwlla.faces.dlib import embedding, finding, models
 from uwlla.faces.warping import CROP, mean_shape, warped
 from uwlla.identify.cli import identify
+from uwlla.io.cache import caching
 
 needs_models = pytest.mark.skipif(not models.is_installed(), reason="needs uwlla[faces]")
 
@@ -79,10 +80,11 @@ def test_a_folder_names_photographs_without_a_face_and_is_aligned_once(portrait,
 @needs_models
 def test_the_embedding_is_the_nearest_neighbour_and_embeds_a_gallery_once(faces, monkeypatch):
     gallery, labels = faces.train[::10], faces.train_labels[::10]
-    solution = Embedding().fit(gallery, labels).solve(gallery[::-1])
-    assert (solution.labels == labels[::-1]).all() and solution.class_errors.min(axis=1).max() < 1e-5
-    monkeypatch.setattr(embedding, "embed", None)
-    assert Embedding().fit(gallery, labels).embeddings_.shape == (3, 128)
+    with caching():
+        solution = Embedding().fit(gallery, labels).solve(gallery[::-1])
+        assert (solution.labels == labels[::-1]).all() and solution.class_errors.min(axis=1).max() < 1e-5
+        monkeypatch.setattr(embedding, "embed", None)
+        assert Embedding().fit(gallery, labels).embeddings_.shape == (3, 128)
 
 
 @needs_models
@@ -96,9 +98,10 @@ def test_identify_aligns_ordinary_photographs(call, reference, method):
     snapshot(Image.open(sorted(people[1].iterdir())[0]).resize((600, 600)), 15).save("photo.jpg")
     Image.new("L", (60, 60)).save("wall.png")
     arguments = "gallery", "photo.jpg", "wall.png", "--align", "--json", "--explain", "why", "--method", method
-    code, output, error = call(identify, *arguments)
-    assert [answer["label"] for answer in json.loads(output)] == [people[1].name]
-    assert code == 2 and "no face was found in wall.png" in error and len(list(Path("why").iterdir())) == 1
+    code, output, _ = call(identify, *arguments, "--closed-set")
+    photo, wall = json.loads(output)
+    assert photo["label"] == people[1].name and wall["label"] is None
+    assert code == 0 and "no face was found in wall.png" in wall["refused"] and len(list(Path("why").iterdir())) == 1
 
 
 @pytest.mark.parametrize(

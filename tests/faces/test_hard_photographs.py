@@ -18,6 +18,8 @@ from uwlla.identify import storage
 from uwlla.identify.cli import identify
 from uwlla.identify.cli import verify as verify_command
 from uwlla.measure import strangers
+from uwlla.measure.pairs import all_matches
+from uwlla.measure.samples import RememberingEnroller, Sample, main_faces
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*(faces, and the main|like one person|like nobody)")
 
@@ -72,18 +74,16 @@ def test_two_blurred_strangers_are_too_poor_to_tell(shots, call):
     assert json.loads(call(identify, "people.npz", poor["a"], "--json")[1])[0]["quality"] == poor["quality"][0]
 
 
-def test_the_benchmark_decides_as_the_gallery_and_verify_do(shots):
+def test_the_benchmark_decides_as_the_gallery_does(shots):
     enrolled, probes = [shots[0][0], shots[1][0], blurred(shots[2][0])], [shots[0][1], *map(blurred, shots[2][1:3])]
     gallery = FaceGallery()
     with pytest.warns(DataWarning, match="are poor"):
         for number, picture in enumerate(enrolled):
             gallery.add(picture, number)
-    first, second = map(strangers.embedded, (enrolled, probes))
+    people = strangers.enrolled(Sample.of(enrolled, np.arange(3)), RememberingEnroller())
     for rate in (0.3, 0.001):
-        best, is_named = strangers.namer(first, np.arange(3), rate)(second)
-        labels = [answer.label for answer in gallery.identify(probes, unknown=rate)]
-        assert labels == [person if named else None for person, named in zip(best, is_named)]
-    assert strangers.matches(first, second, 0.001).tolist() == [verify(*pair).same for pair in zip(enrolled, probes)]
+        labels = [answer.label for answer in gallery.identify(probes, unknown=rate, all_faces=False)]
+        assert labels == strangers.names_given(people, Sample.of(probes, np.zeros(3)), rate).tolist()
 
 
 def test_a_clean_photograph_is_embedded_once(shots, monkeypatch):
@@ -140,5 +140,5 @@ def test_strangers_who_are_spoilt_alike_in_a_way_that_keeps_the_embedding_long_d
     }[kind]
     places = np.rint(sources).astype(int).clip(0, 249)
     pictures = [np.asarray(Image.open(files[0]))[places[:, 0], places[:, 1]].mean(axis=0) for files in shots[30:44]]
-    faces = strangers.embedded([picture.astype(np.uint8) for picture in pictures])
-    assert faces.any(axis=1).sum() >= 12 and strangers.all_pairs(faces[:, None], 0.001)[1].sum() <= 1
+    faces = [face for face in main_faces([picture.astype(np.uint8) for picture in pictures]) if not face.refusal]
+    assert len(faces) >= 12 and np.triu(all_matches(faces, 0.001), 1).sum() <= 1

@@ -66,7 +66,7 @@ FORMS = {
 def test_photographs_in_any_form_are_named(people):
     gallery = FaceGallery("people")
     for form, change in FORMS.items():
-        answers = gallery.identify(*(change(photograph) for _, photograph in people[:3]))
+        answers = gallery.identify(*(change(photograph) for _, photograph in people[:3]), all_faces=False)
         assert [answer.label for answer in answers] == [name for name, _ in people[:3]], form
 
 
@@ -75,10 +75,8 @@ def test_a_group_with_a_stranger_at_12_megapixels(call, people):
     chosen = [people[0], people[4], people[7]]
     faces = [photograph.crop((55, 45, 195, 205)).resize((700, 800)) for _, photograph in chosen]
     scene((4000, 3000), *zip(faces, [700] * 3, places)).save("group.jpg")
-    assert "shows 3 faces" in call(identify, "people", "group.jpg", "--align")[2]
-    code, output, _ = call(
-        identify, "people", "group.jpg", "--align", "--all-faces", "--unknown", "--json", "--draw", "out"
-    )
+    assert call(identify, "people", "group.jpg", "--no-all-faces")[1].count("\n") == 1
+    code, output, _ = call(identify, "people", "group.jpg", "--json", "--draw", "out")
     answers = sorted(json.loads(output), key=lambda answer: answer["box"])
     assert code == 0 and [answer["label"] for answer in answers] == [people[0][0], people[4][0], None]
     for answer, (x, y) in zip(answers, places):
@@ -102,14 +100,5 @@ def test_a_saved_gallery_names_and_refuses_with_its_photographs_gone(call, peopl
     for number, (_, photograph) in enumerate(people):
         photograph.save(f"{number}.jpg")
     command, names = (identify, "people.npz", *(f"{n}.jpg" for n in range(8)), "--json"), [name for name, _ in people]
-    answers = json.loads(call(*command, "--unknown")[1])
-    labels, expected = [answer["label"] for answer in answers], [*names[:6], None, None]
-    if method == "network":
-        assert labels == expected
-        return
-    # The fourth probe is a weak match whose cosines to the wrong people vary widely. The variance term of open_set.py
-    # lifts its threshold to just under its score, and the hybrid's third of the rate then tips it over.
-    assert labels[:3] + labels[4:] == expected[:3] + expected[4:] and labels[3] in (names[3], None)
-    usual = np.median([answer["threshold"] for answer in answers])
-    assert usual < answers[3]["score"] and usual + 0.04 < answers[3]["threshold"]
-    assert [answer["label"] for answer in json.loads(call(*command, "--unknown", "0.03")[1])] == expected
+    answers = json.loads(call(*command, "--no-all-faces")[1])
+    assert [answer["label"] for answer in answers] == [*names[:6], None, None]

@@ -29,7 +29,7 @@ LINES = (X + 2 * Y) % 29 < 5
 )
 def test_a_remedy_brings_the_scene_back_and_finds_nothing_in_a_clean_one(remedy, spoilt):
     assert np.std(remedy(spoilt.astype("f4")) - SCENE) < 0.2 * np.std(spoilt - SCENE)
-    assert remedy is remedies.without_paint or remedy(SCENE) is None
+    assert remedy(SCENE) is None
 
 
 def test_a_ruined_channel_is_left_out():

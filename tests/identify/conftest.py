@@ -3,14 +3,21 @@ import pytest
 
 from tests.helpers import save_image
 from uwlla.faces import detection, restoration
+from uwlla.faces.framing import Similarity
 
+SIDE = 160
 FOUND = {}
 
 
 def find_faces_once(photograph, *options, **named):
-    """The stand-in sees a face in every cell, which is slow, and most tests enrol the same pictures."""
-    if (key := (photograph.tobytes(), photograph.size, options, *named.items())) not in FOUND:
-        FOUND[key] = detection.find_faces(photograph, *options, **named)
+    """The stand-in sees a face in every cell, which is slow. This keeps the main one of each portrait in a row."""
+    if (key := (photograph.tobytes(), photograph.size)) not in FOUND:
+        FOUND[key] = [
+            face.moved(Similarity(1, left))
+            for left in range(0, photograph.width, SIDE)
+            if (portrait := photograph.crop((left, 0, left + SIDE, SIDE))).convert("L").getextrema()[1] > 50
+            for face in detection.find_faces(portrait)[:1]
+        ]
     return list(FOUND[key])
 
 

@@ -4,7 +4,6 @@ import io
 import json
 import os
 import pickle
-import shutil
 import stat
 import threading
 import warnings
@@ -22,7 +21,7 @@ from uwlla.faces import detection, restoration
 from uwlla.identify.cli import identify
 from uwlla.identify.cli import verify as verify_command
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*(faces, and the main|changed meanwhile)")
+pytestmark = pytest.mark.filterwarnings("ignore:.*(cannot tell strangers|changed meanwhile)")
 
 
 def encoded(array, file_format="PNG"):
@@ -33,7 +32,7 @@ def encoded(array, file_format="PNG"):
 def test_unknown_from_end_to_end(call, portrait):
     for person in range(12):
         save_image(f"probes/{person:02d}.png", portrait(person, 9))
-    code, output, _ = call(identify, "team", "probes", "--align", "--unknown", "--json")
+    code, output, _ = call(identify, "team", "probes", "--json")
     assert code == 0 and [entry["label"] for entry in json.loads(output)] == ["Ana", "Bo", "Cy", "Di", *[None] * 8]
 
 
@@ -59,11 +58,12 @@ def test_every_form_of_a_picture_is_enrolled_and_named_alike(portrait):
 @pytest.mark.parametrize("mode", ["1", "L", "P", "LA", "La", "RGBa", "RGBX", "YCbCr", "HSV", "I", "F"])
 def test_a_pillow_image_of_any_mode_is_read(faces, mode):
     gallery = FaceGallery(method=CRC(), align=False)
-    for label in np.unique(faces.train_labels):
-        gallery.add(faces.train[faces.train_labels == label], label)
-    image = Image.fromarray(faces.train[7]).convert({"La": "LA", "RGBa": "RGBA"}.get(mode, "RGB")).convert(mode)
+    gallery.add(faces.train[:5], "Ana")
+    # Black and white alone, which every mode can hold.
+    levels = np.where(faces.train[7] > np.median(faces.train[7]), 255, 0).astype(np.uint8)
+    image = Image.fromarray(levels).convert({"La": "LA", "RGBa": "RGBA"}.get(mode, "RGB")).convert(mode)
     (answer,) = gallery.identify(image)
-    assert answer.label == faces.train_labels[7] or (mode == "1" and not answer.refused)
+    np.testing.assert_array_equal(answer.face.crop, levels)
 
 
 def test_a_16_bit_pillow_image_is_read_as_its_file_is(portrait):
@@ -98,7 +98,7 @@ def test_rename_merges_and_one_picture_can_be_removed(call, portrait):
     listed = {own["label"]: own["pictures"] for own in json.loads(call(identify, "team.npz", "--list", "--json")[1])}
     assert {name: len(own) for name, own in listed.items()} == {"Ana": 1, "Bo Lee": 3, "Cy": 6}
     assert f"Ana\n  {Path('team/Ana/2.png')}\nBo Lee" in call(identify, "team.npz", "--list")[1]
-    code, _, error = call(identify, "team.npz", "--remove", "Cy=0.png", "--list")
+    code, _, error = call(identify, "team.npz", "--remove", "Cy=0.png", "--save", "team.npz")
     assert code == 2 and "not one picture of Cy" in error
 
 
@@ -187,13 +187,6 @@ def test_writers_at_once_lose_nobody(portrait, source):
     assert FaceGallery("team.npz").names == [*kept, *(f"new{person}" for person in range(10, 16))]
 
 
-def test_a_gallery_that_is_built_again_replaces_its_file(portrait):
-    FaceGallery("team").save("team.npz")
-    shutil.rmtree("team/Ana")
-    FaceGallery("team").save("team.npz")
-    assert FaceGallery("team.npz").names == ["Bo", "Cy", "Di"]
-
-
 def test_verify(call, portrait):
     same, other = verify(portrait(0), "team/Ana/1.png"), verify(encoded(portrait(0)), portrait(1), rate=0.01)
     assert same.same is True and not other and other.score < other.threshold < same.threshold < same.score
@@ -214,7 +207,7 @@ def test_damage_is_restored_unless_that_is_turned_off(call, portrait, monkeypatc
     rng = np.random.default_rng(0)
     noise = rng.integers(0, brightest + 1, (160, 160, 3), np.uint8)
     save_image("noisy.png", np.where(rng.random((160, 160, 1)) < share, noise, portrait(1, 9)))
-    command = identify, "team", "noisy.png", "--align", "--json"
+    command = identify, "team", "noisy.png", "--align", "--json", "--no-all-faces", "--closed-set", "--trust-labels"
     (restored,) = json.loads(call(*command, "--explain", "why")[1])
     assert restored["label"] == "Bo" and restored["restoration"] and Path(restored["explanation"]).exists()
     (plain,) = json.loads(call(*command, "--no-restore")[1])

@@ -19,7 +19,8 @@ from uwlla.experiments.cli import run
 from uwlla.faces.embedder import CosineScorer, Embedder, unit
 from uwlla.faces.model_files import EMBEDDER
 from uwlla.identify.cli import identify
-from uwlla.identify.open_set import Impostors, chance_of_lead
+from uwlla.identify.margins import PRIOR_DEVIATION, MarginRule
+from uwlla.identify.open_set import Impostors
 
 
 @pytest.fixture(autouse=True)
@@ -37,7 +38,7 @@ def test_people_are_added_and_removed_without_embedding_the_others(call, stand_i
     assert call(identify, "saved.npz", "--add", "New Person=more", "--remove", "face00", "--save", "saved.npz")[0] == 0
     assert len(calls) == 2 * 5
     assert FaceGallery("saved.npz").names == ["New Person", "face01", "face02", "face03", "face04"]
-    assert call(identify, "saved.npz", "probe.png")[1].startswith("probe.png: New Person")
+    assert call(identify, "saved.npz", "probe.png", "--closed-set")[1].startswith("probe.png: New Person")
     with np.load("saved.npz", allow_pickle=False) as saved:
         assert all(saved[key].dtype != object for key in saved) and len(str(saved["model"]).split()[0]) == 64
 
@@ -83,7 +84,7 @@ def test_a_refused_probe_has_an_entry_only_where_no_older_reader_expects_none(ca
     for words in (["crc", "--refused"], ["network"]):
         code, output, _ = call(*command, *words)
         bad, good = json.loads(output)
-        assert code == 2 and bad["label"] is None and "HTML" in bad["refused"] and good["label"] and "score" in good
+        assert code == 2 and bad["label"] is None and "HTML" in bad["refused"] and good["nearest"] and "score" in good
 
 
 def test_probes_stream_in_constant_memory(stand_ins, faces):
@@ -127,9 +128,24 @@ def test_the_threshold_keeps_its_rate_and_rises_with_the_gallery(shared):
     assert thresholds[2] > max(thresholds[:2])
 
 
-def test_the_chance_of_a_lead_is_uniform_among_wrong_people():
-    chances = np.array([chance_of_lead(row) for row in np.random.default_rng(0).exponential(size=(4000, 50))])
-    assert [np.mean(chances < level) for level in (0.02, 0.5)] == pytest.approx([0.02, 0.5], rel=0.3)
+@pytest.mark.parametrize("n_people", [3, 10, 100])
+@pytest.mark.parametrize("deviation", [0.075, 0.12])
+def test_the_margin_keeps_its_rate_among_normal_scores(n_people, deviation):
+    rng = np.random.default_rng(0)
+
+    def scores(count, n):
+        """Each row's second score is 0.5, so that its margins have that deviation."""
+        draws = 1.5 * deviation * rng.standard_normal((count, n))
+        return draws - np.sort(draws)[:, -2:-1] + 0.5
+
+    model = Mock(classes_=range(n_people), errors_as_strangers=lambda *_: -scores(2000, min(n_people - 1, 64)))
+    rule, strangers = MarginRule(model), scores(40_000, n_people)
+    named = np.mean(strangers.max(axis=1) >= rule.needed_scores(strangers, 0.02))
+    if deviation == PRIOR_DEVIATION:
+        assert named == pytest.approx(0.02, rel=0.2)
+    else:
+        weight = min(n_people, 32) - 2
+        assert rule.deviation == pytest.approx((weight * deviation + 12 * PRIOR_DEVIATION) / (weight + 12), rel=0.05)
 
 
 def scaling_graph(stand_ins):
@@ -160,7 +176,7 @@ def test_a_gallery_that_was_scaled_twice_still_opens(stand_ins, monkeypatch):
         FaceGallery("people", Network(**settings), align=False).save("saved.npz")
     with pytest.warns(DataWarning) as caught:
         (answer,) = FaceGallery("saved.npz", Network(**settings)).identify("people/face01/5.png")
-    assert answer.label == "face01" and any("enrol the people again" in str(own.message) for own in caught)
+    assert answer.nearest == "face01" and any("enrol the people again" in str(own.message) for own in caught)
 
 
 def test_a_provider_that_the_runtime_lacks_is_named(stand_ins, monkeypatch):

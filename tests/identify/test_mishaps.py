@@ -20,7 +20,7 @@ from uwlla.baselines import CRC
 from uwlla.errors import DataWarning, InputError
 from uwlla.identify.cli import identify, verify
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*faces, and the main")
+pytestmark = pytest.mark.filterwarnings("ignore:.*cannot tell strangers")
 
 
 def test_frames_that_share_one_object_are_all_enrolled(portrait):
@@ -71,7 +71,7 @@ def test_two_galleries_may_be_given_one_estimator(faces):
 
 def test_the_workers_follow_the_flag_and_then_the_environment(portrait, monkeypatch):
     monkeypatch.setenv("OMP_NUM_THREADS", "1")
-    assert FaceGallery()._extractor.n_jobs == 1 and FaceGallery(n_jobs=3)._extractor.n_jobs == 3
+    assert FaceGallery()._request.n_jobs == 1 and FaceGallery(n_jobs=3)._request.n_jobs == 3
     with pytest.raises(InputError, match="n_jobs=0"):
         FaceGallery(n_jobs=0)
 
@@ -83,8 +83,10 @@ def test_the_workers_follow_the_flag_and_then_the_environment(portrait, monkeypa
         (["empty.csv", "team/Ana/0.png", "--align"], "is empty"),
         (["header.csv", "team/Ana/0.png", "--align"], "is empty"),
         (["team", "team/Ana/0.png", "dataset.lables=x"], "dataset.lables is not a setting here: did you mean labels"),
-        (["crops.npz", "team/Ana/0.png", "--align"], "was saved without --align"),
-        (["team", "team/Ana/0.png", "method=crc", "--all-faces"], "--all-faces needs the networks: use --method"),
+        (["crops.npz", "team/Ana/0.png", "--align"], "holds aligned crops: leave --align out"),
+        (["team", "team/Ana/0.png", "method=crc", "--no-align", "--unknown"], "CRC cannot tell strangers"),
+        (["team", "team/Ana/0.png", "--unknown", "--closed-set"], "choose one"),
+        (["team", "--remove", "Ana", "--list"], "would be lost: add --save"),
     ],
 )
 def test_a_slip_gets_its_cause(call, portrait, words, message):
@@ -121,11 +123,11 @@ def test_whole_photographs_need_no_flag_and_crops_stay_crops(call, networks, ref
     for person in people:
         for number, file in enumerate(sorted(person.iterdir())[:2]):
             save_image(f"whole/{person.name}/{number}.png", picture := np.asarray(Image.open(file)))
-            save_image(f"crops/{person.name}/{number}.png", picture[70:190, 75:175])
+            save_image(f"crops/{person.name}/{number}.png", picture[70:190, 75:175, 1])
     probes = [sorted(person.iterdir())[3] for person in people]
     _, output, error = call(identify, "whole", *probes, "--json")
     assert [entry["label"] for entry in json.loads(output)] == [own.name for own in people] and "SFace" in error
-    assert "UWLLA names the faces" in call(identify, "crops", "--list")[2]
+    assert "the hybrid names the faces" in call(identify, "crops", "--list")[2]
 
 
 @pytest.mark.parametrize(

@@ -5,10 +5,11 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from PIL import Image, ImageOps
+from PIL import Image, ImageOps, PngImagePlugin
 
 from uwlla.errors import InputError
-from uwlla.io.images import decode
+from uwlla.io.images import decode, is_image
+from uwlla.io.sources import open_files
 
 
 def saved(image, file_format, **options):
@@ -150,3 +151,24 @@ def test_what_is_hidden_behind_a_cut_out_does_not_show(faces):
 
 def test_108_megapixels():
     assert decode(saved(np.zeros((9000, 12000), np.uint8), "JPEG"), "large.jpg").size == (12000, 9000)
+
+
+def test_a_raw_file_and_a_png_with_much_text_are_refused_with_the_cause():
+    picture = Image.new("RGB", (160, 120))
+    picture.save("thumbnail_first.tif", tiffinfo={254: 1})
+    picture.save("plain.NEF", "TIFF")
+    text = PngImagePlugin.PngInfo()
+    text.add_text("Comment", "a" * 2_000_000, zip=True)
+    picture.save("wordy.png", pnginfo=text)
+    for name, cause in {"thumbnail_first.tif": "raw file", "plain.NEF": "raw file", "wordy.png": "metadata"}.items():
+        with pytest.raises(InputError, match=cause):
+            decode(Path(name).read_bytes(), name)
+
+
+def test_sidecars_are_skipped():
+    Path("set").mkdir()
+    Image.new("L", (8, 8)).save("set/a.png")
+    for name in ("a.png.xmp", "a.AAE", "a.png.unheard"):
+        Path("set", name).write_text('<?xml version="1.0"?>\n<x:xmpmeta/>')
+    with open_files(Path("set")) as files:
+        assert [file.relative.name for file in files if is_image(file)] == ["a.png"]

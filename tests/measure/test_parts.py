@@ -8,10 +8,13 @@ from tests import oracles
 from tests.conftest import ROOT
 from uwlla import UWLLA, read_records
 from uwlla.experiments.cli import paper
+from uwlla.identify.extraction import DetectedFace
+from uwlla.identify.pictures import Picture
 from uwlla.io.sources import open_files
 from uwlla.measure import cli as bench
 from uwlla.measure import galleries, pairs, parts, strangers, timing, trust
 from uwlla.measure.hybrid_scores import Scores
+from uwlla.measure.samples import RememberingEnroller, Sample
 from uwlla.methods.hybrid.trust import fused
 from uwlla.methods.unified.equations import PlainUwlla
 
@@ -34,17 +37,26 @@ def test_every_part_writes_its_table(call, monkeypatch):
 
 def test_the_parts_for_galleries_write_their_tables(call, stand_ins, monkeypatch):
     monkeypatch.setattr(galleries, "measure", timing._measure_here)
-    code, output, error = call(bench, "matching", "shortlist", "strangers", "--quick")
+    code, output, error = call(bench, "matching", "shortlist", "strangers", "crops", "--quick")
     assert code == 0 and "Matching a face" in output and "Hybrid, no shortlist" in output
-    assert error.count("are left out") == 4
+    assert error.count("is left out") == 4 and "Strangers among aligned crops" in output
 
 
-def test_the_rates_of_strangers_count_planted_answers():
+def test_the_rates_of_strangers_count_planted_answers(stand_ins):
+    def measured(embeddings):
+        labels = np.arange(8).repeat(6).astype(str)
+        crops = np.arange(48, dtype=np.uint8).reshape(-1, 1, 1) * np.ones((56, 56), np.uint8)
+        faces = [DetectedFace(Picture(str(n), None), crops[n], row) for n, row in enumerate(embeddings)]
+        pool = Sample(faces, labels)
+        gallery = pool.rows(np.arange(48) % 6 < 2)
+        galleries = map(gallery.rows, strangers.random_galleries(gallery.labels, 4, 2, 200))
+        return strangers.rates(galleries, pool.rows(np.arange(48) % 6 >= 2), RememberingEnroller())
+
     people = np.eye(8)[:, None].repeat(6, axis=1)
-    assert strangers.rates(people, 4) == (0, 100)
+    assert measured(np.concatenate(people)) == (0, 100)
     people[:, 2:] = people[0, 0]
-    named, right = strangers.rates(people, 4)
-    assert named == pytest.approx(50, abs=8) and right == pytest.approx(named / 4)
+    named, known = measured(np.concatenate(people))
+    assert named == pytest.approx(50, abs=8) and known == pytest.approx(named / 4)
 
 
 def test_each_fold_is_judged_at_the_other_folds_threshold():

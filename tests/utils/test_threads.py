@@ -5,7 +5,7 @@ import time
 import pytest
 from threadpoolctl import threadpool_info
 
-from uwlla.utils.threads import map_chunks
+from uwlla.utils.threads import map_chunks, map_in_rounds
 
 
 def blas_limits(_=None):
@@ -16,11 +16,10 @@ def test_chunks_come_back_in_order():
     assert list(map_chunks(lambda n: n * n, range(20), threads=3)) == [n * n for n in range(20)]
 
 
-def test_blas_is_limited_during_a_call_and_restored_after_overlapping_ones():
+def test_blas_is_limited_while_our_work_runs_and_not_between_its_results():
     before = blas_limits()
-    first, second = (map_chunks(blas_limits, range(3), threads=2) for _ in range(2))
+    first, second = (map_in_rounds(blas_limits, range(5), threads=2) for _ in range(2))
     assert set(next(first)) == set(next(second)) == {1}
-    list(first), list(second)
     assert blas_limits() == before
 
 

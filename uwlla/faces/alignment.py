@@ -10,6 +10,7 @@ from uwlla.errors import warn
 from uwlla.faces.dlib import models
 from uwlla.faces.dlib.finding import Found, find_face
 from uwlla.faces.warping import CROP, warped
+from uwlla.io.cache import caching
 from uwlla.io.images import Box, decode_all, resized
 from uwlla.io.sources import File
 from uwlla.utils.messages import some_of
@@ -36,7 +37,8 @@ def align_all(
     aligned = {}
     for index, decoded in progress(decode_all(files), "aligning", total=len(files), unit="photograph"):
         photograph = inspect(index, decoded)
-        found = find_face(photograph, central)
+        with caching():
+            found = find_face(photograph, central)
         aligned[index] = Aligned(resized(warped(photograph, found.landmarks, crop), size), found)
     results = [aligned[index] for index in range(len(files))]
     for message in _remarks(files, results, central):

@@ -23,6 +23,8 @@ CLOSE_UP = 160
 # A face at the edge counts as this much smaller when the main one is chosen.
 EDGE_COST = 0.25
 PROFILE_YAW = 0.18
+# Beside an upright face of this share of the longer side, nobody is looked for at another turn.
+PORTRAIT = 0.3
 
 
 class Face(NamedTuple):
@@ -110,7 +112,7 @@ def find_faces(photograph: Image.Image, tries_hard: bool = True, every_turn: boo
     sides = [*[min(longer, FINE)] * (longer > 1.5 * USUAL), min(max(longer, 128), USUAL), *[COARSE] * (longer > 400)]
     views = [longer_side(photograph, side) for side in sides]
 
-    def search(turns: int) -> list[Face]:
+    def search(turns: int, views: list[Image.Image] = views) -> list[Face]:
         found = _search(photograph, views, turns)
         if tries_hard and _best(found) < WELL_SEEN:
             # A tight crop needs room round the face.
@@ -118,15 +120,21 @@ def find_faces(photograph: Image.Image, tries_hard: bool = True, every_turn: boo
         return found
 
     faces = upright = search(0)
-    if every_turn:
-        turned = [face._replace(score=face.score - TURN_COST) for turns in (1, 2, 3) for face in search(turns)]
-        faces = _distinct(upright + turned)
+    if every_turn and not _is_portrait(upright, longer):
+        # The finest view costs the most, and only a group or a doubt is worth it.
+        is_one_face = len(upright) == 1 and _best(upright) >= SURELY_UPRIGHT
+        turned = [face for turns in (1, 2, 3) for face in search(turns, views[-2:] if is_one_face else views)]
+        faces = _distinct(upright + [face._replace(score=face.score - TURN_COST) for face in turned])
     elif tries_hard and _best(upright) < SURELY_UPRIGHT:
         turned = max(map(search, (1, 2, 3)), key=_best)
         faces = turned if _best(turned) > _best(upright) + TURN_COST else upright
     least = min(CLEAR, _best(faces) - 0.1)
     faces = sorted((face for face in faces if face.score >= least), key=lambda face: -face.prominence(photograph.size))
     return faces[:1] + [face for face in faces[1:] if face.score >= CLEAR and face.size >= LEAST_WIDTH]
+
+
+def _is_portrait(faces: list[Face], longer: int) -> bool:
+    return any(face.score >= SURELY_UPRIGHT and face.size > PORTRAIT * longer for face in faces)
 
 
 def _best(faces: list[Face]) -> float:

@@ -71,6 +71,8 @@ class Embedder:
     brighten: Flag = True
     nearest: Annotated[float, within(least=0, most=1)] = 0.0
 
+    # Whether the method also compares the pixels of a face's grey crop, so that the crop's size matters.
+    reads_crop_pixels = False
     # True for a gallery that an earlier release embedded with a scaling on top of the graph's own.
     _scales_twice = False
 

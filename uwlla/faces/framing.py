@@ -1,5 +1,6 @@
 """Put a face where the networks expect it. A point is x + iy, and a pixel's centre has whole coordinates."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -40,9 +41,24 @@ def framed(picture: Image.Image, to_picture: Similarity, side: int = SIDE) -> Im
     corners = to_picture(np.array([-1 - 1j, side - 1j, side * 1j - 1, side + side * 1j]))
     left, top = (int(values.min()) - 2 * step for values in (corners.real, corners.imag))
     width, height = (int(np.ptp(values)) + 5 * step for values in (corners.real, corners.imag))
-    part = picture.crop((left, top, left + width, top + height)).reduce(step)
+    part = _shrunk_part(picture, (left, top, left + width, top + height), step)
     # Pillow counts from a pixel's corner.
     half = 0.5 + 0.5j
     a, b = to_picture.factor / step, (to_picture.shift - to_picture.factor * half + half - complex(left, top)) / step
     matrix = a.real, -a.imag, b.real, a.imag, a.real, b.imag
     return part.transform((side, side), Image.Transform.AFFINE, matrix, Image.Resampling.BILINEAR)
+
+
+def _shrunk_part(picture: Image.Image, box: tuple[int, int, int, int], step: int) -> Image.Image:
+    """Shrunk before it is padded: round a close-up, the box can hold many times the picture's pixels."""
+    if step == 1:
+        return picture.crop(box)
+    left, top, right, bottom = box
+    part = Image.new(picture.mode, (math.ceil((right - left) / step), math.ceil((bottom - top) / step)))
+    # The first cell of the box's grid that lies within the picture.
+    column = max(0, math.ceil(-left / step))
+    row = max(0, math.ceil(-top / step))
+    inside = (left + column * step, top + row * step, min(right, picture.width), min(bottom, picture.height))
+    if inside[0] < inside[2] and inside[1] < inside[3]:
+        part.paste(picture.reduce(step, inside), (column, row))
+    return part

@@ -93,11 +93,12 @@ def get_model(name: str, report: Callable[[str], None]) -> Path:
 
 @contextmanager
 def _from_hub(repository: str, name: str) -> Iterator[Path]:
-    os.environ.setdefault("HF_HUB_DISABLE_TELEMETRY", "1")
     with tempfile.TemporaryDirectory() as folder:
         try:
-            from huggingface_hub import hf_hub_download
+            from huggingface_hub import constants, hf_hub_download
 
+            # The hub reads its variable only once, and the user's program may have imported it already.
+            constants.HF_HUB_DISABLE_TELEMETRY = True
             copy = hf_hub_download(repository, name, cache_dir=folder)
         except Exception as error:
             # Its errors have no common class.

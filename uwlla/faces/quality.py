@@ -1,10 +1,13 @@
-"""How much a face's embedding says of who it is, from 0 to 1.
+"""How much of the cosine between two faces may come from their being poor in the same way.
 
-Faces that are spoilt in one way all move in one direction, and so match each other. Some 200 such directions are known.
-Most poor faces also have short embeddings, which catches further ways. With l the length, and c the largest cosine
-with such a direction,
+Faces that are degraded alike move in one direction, and so match each other. Three things show it:
 
-    quality = min((NO_LIKENESS - c) / (NO_LIKENESS - USUAL_LIKENESS), (l - NO_LENGTH) / (USUAL_LENGTH - NO_LENGTH))
+- both lie along one of some 200 known directions d, by  likeness = max over d of sqrt((a . d) (b . d));
+- both embeddings were short, before they were scaled to length 1;
+- both have odd pixels (texture.py), which also catches kinds that no direction was taken from.
+
+A threshold rises by the *allowance*, their weighted sum. One sound face is enough to keep it at 0. The weights follow
+the 99.9th percentile of the cosines between different people, on development subjects in 16 kinds of poor picture.
 
 `uwlla-bench spoilt` measures the directions on development subjects. They and the lengths are SFace's alone.
 """
@@ -12,40 +15,65 @@ with such a direction,
 import json
 from functools import cache
 from importlib import resources
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-# The quality falls from 1 at the first value to 0 at the second.
-USUAL_LIKENESS, NO_LIKENESS = 0.2, 0.65
-USUAL_LENGTH, NO_LENGTH = 11.0, 3.0
+USUAL_LIKENESS, LIKENESS_WEIGHT = 0.07, 0.8
+FULL_LENGTH, LENGTH_WEIGHT = 13.0, 0.02
+ODDNESS_RANGE, ODDNESS_WEIGHT = (4.0, 8.0), 0.12
+# Sound photographs reach about this sum, and the thresholds already allow for it.
+SOUND_SUM = 0.09
+# A face that needs this allowance against itself has the quality 0.
+HOPELESS = 0.5
 # Below this a picture is called poor. Between two such pictures even one person's seldom reach the threshold.
 POOR = 0.65
 
 
+class Appearance(NamedTuple):
+    """Of one face, or with leading axes of many."""
+
+    embedding: np.ndarray
+    """Of length 1."""
+    length: np.ndarray
+    """Before that scaling. NaN if a saved gallery did not keep it."""
+    oddness: np.ndarray
+
+    def at(self, index: Any) -> "Appearance":
+        return Appearance(*(values[index] for values in self))
+
+
 @cache
-def _spoilt() -> tuple[str, np.ndarray]:
+def _degraded() -> tuple[str, np.ndarray]:
     content = json.loads((resources.files("uwlla.assets") / "spoilt.json").read_bytes())
-    return content["model"], np.array(list(content["directions"].values()))
+    return content["model"], np.array(list(content["directions"].values()), np.float32)
 
 
 def is_measured(model: str) -> bool:
     """For the network of that ``Embedder.identity``."""
-    return model == _spoilt()[0]
+    return model == _degraded()[0]
 
 
-def quality(embeddings: np.ndarray, lengths: np.ndarray | float) -> np.ndarray:
-    """The embeddings have been scaled to length 1, from ``lengths``. A length that was not kept is NaN."""
-    likeness = (embeddings @ _spoilt()[1].T).max(axis=-1)
-    by_length = np.interp(lengths, [NO_LENGTH, USUAL_LENGTH], [0, 1])
-    return np.fmin(np.interp(likeness, [USUAL_LIKENESS, NO_LIKENESS], [1, 0]), by_length)
+def allowance(first: Appearance, second: Appearance) -> np.ndarray:
+    """The leading axes broadcast."""
+    directions = _degraded()[1]
+    along_both = (first.embedding @ directions.T).clip(0) * (second.embedding @ directions.T).clip(0)
+    likeness = np.sqrt(along_both.max(axis=-1))
+    shortfall = np.nan_to_num(FULL_LENGTH - np.fmax(first.length, second.length))
+    oddness = np.interp(np.minimum(first.oddness, second.oddness), ODDNESS_RANGE, [0, 1])
+    total = (
+        LIKENESS_WEIGHT * np.maximum(likeness - USUAL_LIKENESS, 0)
+        + LENGTH_WEIGHT * np.maximum(shortfall, 0)
+        + ODDNESS_WEIGHT * oddness
+    )
+    return np.maximum(total - SOUND_SUM, 0)
+
+
+def quality(face: Appearance) -> np.ndarray:
+    """From 0 to 1: how much a face shows of who it is."""
+    return np.maximum(1 - allowance(face, face) / HOPELESS, 0)
 
 
 def is_poor(*qualities: float | None) -> bool:
     """Whether all of them are."""
-    return all(own is not None and own < POOR for own in qualities)
-
-
-def raised(threshold: Any, first: Any, second: Any) -> Any:
-    """For faces of these qualities, as numbers or arrays. One good face is enough: it shares no spoiling."""
-    return threshold if first is None or second is None else 1 - (1 - threshold) * np.maximum(first, second)
+    return all(value is not None and value < POOR for value in qualities)

@@ -71,6 +71,8 @@ class Shown(NamedTuple):
     is_easy: bool = False
     first_features: np.ndarray | None = None
     """The same for the frame of the detector's first look, if that is worth adding."""
+    may_be_squashed: bool = False
+    """Whether it fills a square photograph."""
 
     def framed(self, places: np.ndarray) -> Image.Image:
         return framed(self.version.picture, fitted(self.version.to_photograph.inverse()(self.face.points), places))
@@ -94,9 +96,17 @@ def _has_sound_pixels(shown: Shown) -> bool:
     return remedies.noise_level(middle) < MOST_NOISE and remedies.level_gain(middle)[1] < MOST_GAIN
 
 
-def best_faces(photograph: Image.Image, embedder: Embedder, all_faces: bool, restore: bool) -> tuple[list[Shown], int]:
-    """The main face or all of them, and how many the photograph shows."""
-    return _Search(photograph.convert("RGB"), embedder).run(all_faces, restore)
+class Found(NamedTuple):
+    shown: list[Shown]
+    """The main face, or all of them."""
+    detected: list[Face]
+    """All that the photograph shows, the main one first."""
+
+
+def best_faces(photograph: Image.Image, embedder: Embedder, all_faces: bool, restore: bool) -> Found:
+    return _Search(photograph if photograph.mode == "RGB" else photograph.convert("RGB"), embedder).run(
+        all_faces, restore
+    )
 
 
 @dataclass
@@ -106,21 +116,34 @@ class _Search:
     _versions: dict[Region, list[Version]] = field(default_factory=dict)
     _wholes: list[Region] = field(default_factory=list)
 
-    def run(self, all_faces: bool, restore: bool) -> tuple[list[Shown], int]:
+    def run(self, all_faces: bool, restore: bool) -> Found:
         original = Version(self.photograph, Similarity(1, 0), (), find_faces(self.photograph, every_turn=all_faces))
         wanted = slice(None if all_faces else 1)
-        first_looks = [self._shown(face, original) for face in original.faces[wanted]]
-        found = plain = [self._settled(shown) for shown in first_looks]
+        found = [self._settled(self._shown(face, original)) for face in original.faces[wanted]]
         faces = original.faces
         if restore and min(self.photograph.size) >= LEAST_SIDE:
-            is_quick = bool(plain) and faces[0].score >= CLEAR and not all_faces and max(self.photograph.size) > SMALL
-            if not (is_quick or (plain and self._is_well_seen(plain[0]))):
+            is_sound = bool(found) and self._is_well_seen(found[0])
+            is_quick = bool(found) and faces[0].score >= CLEAR and not all_faces and max(self.photograph.size) > SMALL
+            if not (is_sound or is_quick):
                 # Damage may have hidden the main face, or any other.
                 faces = self._searched(faces, all_faces) or faces
-            seen = ((face, next((own for own in plain if own.face.is_at(face)), None)) for face in faces[wanted])
-            found = [best for face, as_is in seen if (best := self._best(face, as_is))]
-        believed = [shown for shown in found if self._is_believed(shown)]
-        return believed, len(believed) if all_faces else len(faces)
+            found = list(self._restored(faces[wanted], found, is_sound))
+        is_square = self.photograph.width == self.photograph.height
+        believed = [
+            shown._replace(may_be_squashed=is_square and self._is_tight(shown))
+            for shown in found
+            if self._is_believed(shown)
+        ]
+        return Found(believed, [shown.face for shown in believed] if all_faces else faces)
+
+    def _restored(self, faces: list[Face], plain: list[Shown], is_sound: bool) -> Iterator[Shown]:
+        """In a photograph that ``is_sound``, a face in the background is hard for other reasons than damage."""
+        for face in faces:
+            as_is = next((shown for shown in plain if shown.face.is_at(face)), None)
+            if as_is and is_sound and _has_sound_pixels(as_is):
+                yield as_is
+            elif best := self._best(face, as_is):
+                yield best
 
     def _shown(self, face: Face, version: Version) -> Shown:
         frame = framed(version.picture, fitted(version.to_photograph.inverse()(face.points)))

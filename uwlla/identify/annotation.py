@@ -7,7 +7,6 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
-import matplotlib
 import numpy as np
 from matplotlib.figure import Figure
 from PIL import Image, ImageDraw, ImageFont
@@ -15,7 +14,8 @@ from PIL import Image, ImageDraw, ImageFont
 from uwlla.errors import InputError
 from uwlla.identify.answers import Answer
 from uwlla.io.writing import write_atomically
-from uwlla.utils.figures import image_grid, literal, png_of
+from uwlla.utils.figures import figure_bytes, image_grid, literal
+from uwlla.utils.fonts import font_for
 
 NAMED, UNKNOWN = "#0072B2", "#D55E00"
 THUMBNAIL = 240
@@ -23,18 +23,19 @@ PEOPLE_SHOWN = 5
 
 
 def label_text(answer: Answer) -> str:
-    return "unknown" if answer.label is None else str(answer.label)
+    return "unknown" if answer.label is None else " ".join(str(answer.label).split())
 
 
 def annotated(answers: Sequence[Answer]) -> Image.Image:
     """The photograph that these answers share."""
     photograph = answers[0].face.picture.load().convert("RGB")
-    pen, font_file = ImageDraw.Draw(photograph), Path(matplotlib.get_data_path(), "fonts/ttf/DejaVuSans.ttf")
+    pen = ImageDraw.Draw(photograph)
     for answer in answers:
         left, top, right, bottom = answer.box or (0, 0, *photograph.size)
         colour, size = UNKNOWN if answer.label is None else NAMED, max(11, (right - left) // 7, photograph.width // 90)
         pen.rectangle((left, top, right, bottom), outline=colour, width=max(2, size // 7))
-        text, font = f" {label_text(answer)} ", ImageFont.truetype(font_file, size)
+        text = f" {label_text(answer)} "
+        font = ImageFont.truetype(font_for(text.strip()), size)
         width, height = font.getlength(text), 1.25 * size
         x, y = max(0, min(left, photograph.width - width)), min(bottom, photograph.height - height)
         pen.rectangle((x, y, x + width, y + height), fill=colour)
@@ -58,7 +59,7 @@ def write_explanation(folder: Path, answer: Answer) -> Path:
     figure = image_grid(title, [tiles], n_free_rows=1 if answer.evidence else 0)
     if answer.evidence:
         _draw_evidence(figure, answer)
-    return _write_new(folder, answer.probe, "explained.png", png_of(figure))
+    return _write_new(folder, answer.probe, "explained.png", figure_bytes(figure, "png"))
 
 
 def _draw_evidence(figure: Figure, answer: Answer) -> None:

@@ -27,10 +27,12 @@ class _Optional(TypedDict, total=False):
 class Summary(_Optional):
     probe: str
     label: Label | None
+    nearest: Label | None
     error: float | None
     margin: float | None
     runners_up: list[Ranked]
     score: float | None
+    faces: int
 
 
 @dataclass(frozen=True)
@@ -40,11 +42,11 @@ class Answer:
     Attributes
     ----------
     label : str, int or None
-        The person's name. None for a stranger, and for a picture that was refused.
+        The person's name. None for a stranger, and for a picture that gave no face.
     score : float or None
         Of the nearest person; higher is more alike. With a network it is the cosine.
     threshold : float or None
-        The score that a name needed, if strangers were expected.
+        The score that a name needed. None where everybody is named. The hybrid may also name a face by its margin.
     classes : ndarray of shape (n_people,)
         Everybody in the gallery.
     errors : ndarray of shape (n_people,)
@@ -66,6 +68,21 @@ class Answer:
     def probe(self) -> str:
         """The picture's path, or "image N" for one in memory."""
         return self.face.picture.name
+
+    @property
+    def nearest(self) -> Label | None:
+        """The most alike person, whether or not the face got their name. None if the picture gave no face."""
+        return self.classes[self.errors.argmin()].item() if len(self.errors) else None
+
+    @property
+    def n_faces(self) -> int:
+        """How many faces the picture shows. 0 if it shows none, or cannot be read."""
+        return self.face.n_faces
+
+    @property
+    def is_unreadable(self) -> bool:
+        """Whether the picture could not be read. One that merely shows no face could."""
+        return self.face.is_unreadable
 
     @property
     def box(self) -> list[int] | None:
@@ -98,24 +115,25 @@ class Answer:
         Returns
         -------
         dict
-            ``probe``, ``label``, ``error``, ``margin``, ``runners_up`` and ``score``; and where they apply ``box``,
-            ``restoration``, ``quality``, ``threshold`` and ``refused``.
+            ``probe``, ``label``, ``nearest``, ``error``, ``margin``, ``runners_up``, ``score`` and ``faces``; and where
+            they apply ``box``, ``restoration``, ``quality``, ``threshold`` and ``refused``.
         """
         order = np.argsort(self.errors, kind="stable")[: max(2, n_runners_up + 1)]
         ranked = [Ranked(label=self.classes[c].item(), error=float(self.errors[c])) for c in order]
-        best, second, *_ = *(entry["error"] for entry in ranked), None, None
-        margin = None if best is None or second is None else (second - best) / max(abs(best), abs(second), 1e-300)
         others = ranked if self.label is None else ranked[1:]
         entry = Summary(
             probe=self.probe,
             label=self.label,
-            error=best,
-            margin=margin,
+            nearest=self.nearest,
+            error=ranked[0]["error"] if ranked else None,
+            margin=_margin(ranked[0]["error"], ranked[1]["error"]) if len(ranked) > 1 else None,
             runners_up=others[:n_runners_up],
             score=self.score,
+            faces=self.n_faces,
         )
         if self.box is not None:
-            entry["box"], entry["restoration"] = self.box, list(self.restoration)
+            entry["box"] = self.box
+            entry["restoration"] = list(self.restoration)
         if self.quality is not None:
             entry["quality"] = self.quality
         if self.threshold is not None:
@@ -123,3 +141,7 @@ class Answer:
         if self.refused is not None:
             entry["refused"] = self.refused
         return entry
+
+
+def _margin(best: float, second: float) -> float:
+    return (second - best) / max(abs(best), abs(second), 1e-300)

@@ -1,13 +1,13 @@
 """A gallery's check of itself: one person under two names, and a picture of somebody else in a person's folder."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from uwlla.errors import warn
 from uwlla.faces.embedder import CosineScorer, unit
-from uwlla.identify.people import People
-from uwlla.utils.messages import some_of
+from uwlla.identify.people import Label, People
 
 # Two people's mean embeddings are one person's above this cosine...
 SAME_PERSON = 0.5
@@ -63,30 +63,24 @@ def _misfiled(embeddings: np.ndarray, class_index: np.ndarray) -> np.ndarray:
     return (to_others < SOMEBODY_ELSE) & (np.bincount(class_index)[class_index] > 1)
 
 
-def show_one_person(people: People) -> bool:
+def show_one_person(embeddings: np.ndarray, labels: Sequence[Label]) -> bool:
     """Whether several labels all belong to one face."""
-    classes, class_index = np.unique(people.labels, return_inverse=True)
+    classes, class_index = np.unique(labels, return_inverse=True)
     if not 1 < len(classes) < MOST_SAMPLED:
         return False
-    means = CosineScorer(people.embeddings, class_index).means
+    means = CosineScorer(embeddings, class_index).means
     return bool(np.einsum("ij,ij->i", means, unit(means.sum(axis=0) - means)).min() > SAME_PERSON)
 
 
-def warn_of_mistakes(people: People, is_new: np.ndarray) -> None:
+def warn_of_twins(people: People, is_new: np.ndarray) -> None:
     """Of those that concern the people who have a new picture."""
     classes, class_index = np.unique(people.labels, return_inverse=True)
-    changed = np.unique(class_index[is_new])
-    found = audit(people.embeddings, class_index, changed)
+    twins = audit(people.embeddings, class_index, np.unique(class_index[is_new])).twins
 
     def named(person: int) -> str:
         return f"{classes[person]} ({people.sources[class_index == person][0]})"
 
-    if found.twins:
-        pairs = [f"{named(first)} and {named(second)}" for first, second in found.twins[:SHOWN]]
-        more = f"; and {len(found.twins) - SHOWN} more pairs" if len(found.twins) > SHOWN else ""
+    if twins:
+        pairs = [f"{named(first)} and {named(second)}" for first, second in twins[:SHOWN]]
+        more = f"; and {len(twins) - SHOWN} more pairs" if len(twins) > SHOWN else ""
         warn(f"{'; '.join(pairs)}{more} look like one person: if so, merge them with rename(OLD, NEW)")
-    if (rows := np.flatnonzero(found.misfiled & np.isin(class_index, changed))).size:
-        pictures = some_of([f"{people.sources[row]} ({people.labels[row]})" for row in rows], SHOWN)
-        subject = "a picture looks" if len(rows) == 1 else f"{len(rows)} pictures look"
-        message = f"{subject} like nobody else in their folder: {pictures}"
-        warn(f"{message}. If one shows somebody else, take it out with remove(NAME, PICTURE)")

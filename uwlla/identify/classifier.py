@@ -12,17 +12,15 @@ from sklearn.base import BaseEstimator, ClassifierMixin
 
 from uwlla.errors import without_data_warnings
 from uwlla.faces.embedder import Embedder
-from uwlla.identify.answers import Answer
-from uwlla.identify.choices import extractor_for
-from uwlla.identify.enrolment import enrol
-from uwlla.identify.matching import matcher_for
+from uwlla.identify.choices import DEFAULT_RATE, extractor_for
+from uwlla.identify.enrolment import Enroller
+from uwlla.identify.matching import answers_for, matcher_for
 from uwlla.identify.people import People
 from uwlla.identify.pictures import pictures_in
+from uwlla.identify.sources import Listed
 from uwlla.io.images import Depth
 from uwlla.io.labelled.collection import Settings
 from uwlla.methods.hybrid.classifier import Hybrid
-
-RATE = 0.01
 
 # The cells of an experiment share their gallery, and enrolling it takes as long as naming their probes.
 _enrolled: dict[tuple[bytes, str, bool], People] = {}
@@ -30,7 +28,9 @@ _enrolled: dict[tuple[bytes, str, bool], People] = {}
 
 @dataclass(kw_only=True, eq=False, repr=False)
 class PhotographClassifier(ClassifierMixin, BaseEstimator):
-    """It enrols, restores and matches as ``FaceGallery`` does. A probe with no face gets None.
+    """It enrols, restores and matches as ``FaceGallery`` does.
+
+    A probe gets the nearest person, or None if it has no face.
 
     Parameters
     ----------
@@ -64,7 +64,9 @@ class PhotographClassifier(ClassifierMixin, BaseEstimator):
         content = hashlib.sha256(b"".join(own.tobytes() for own in X) + repr(labels).encode()).digest()
         if (key := (content, self.extractor_.model_identity(), self.restore)) not in _enrolled:
             with ExitStack() as stack, without_data_warnings():
-                _enrolled[key] = enrol(list(pictures_in(X, Depth(), True, stack)), labels, self.extractor_)
+                listed = Listed(list(pictures_in(X, Depth(), stack)), labels)
+                nobody = People.nobody("networks", self.extractor_.size)
+                _enrolled[key] = Enroller(self.extractor_).from_pictures(listed, nobody)
         self.people_, self.classes_ = _enrolled[key], np.unique(y)
         return self
 
@@ -72,14 +74,13 @@ class PhotographClassifier(ClassifierMixin, BaseEstimator):
         images = map(Image.fromarray, X)
         probes = (image.filter(ImageFilter.MedianFilter(self.median)) if self.median else image for image in images)
         faces = self.extractor_.main_faces(probes)
-        found = [face for face in faces if face.refusal is None]
-        matched = matcher_for(self.people_, self.method_, self.extractor_).match(found, RATE)
-        self.answers_ = [Answer(face) if face.refusal else next(matched) for face in faces]
+        matcher = matcher_for(self.people_, self.method_, self.extractor_)
+        self.answers_ = list(answers_for(faces, matcher, DEFAULT_RATE))
         self.class_errors_ = np.full((len(faces), len(self.classes_)), np.inf)
         for row, answer in zip(self.class_errors_, self.answers_):
             if not answer.refused:
                 row[np.searchsorted(self.classes_, answer.classes)] = answer.errors
-        return np.array([None if a.refused else a.classes[a.errors.argmin()].item() for a in self.answers_], object)
+        return np.array([answer.nearest for answer in self.answers_], object)
 
     def open_set(self, truth: np.ndarray) -> dict[str, float]:
         """For the last probes, at a rate of 1%: the % named rightly, and the % named where their person is missing."""
@@ -89,7 +90,7 @@ class PhotographClassifier(ClassifierMixin, BaseEstimator):
                 people = self.people_.rows(np.isin(self.people_.labels, half))
                 faces = [a.face for a, own in zip(self.answers_, truth) if not a.refused and own not in half]
                 if faces and len(people):
-                    answers = matcher_for(people, self.method_, self.extractor_).match(faces, RATE)
+                    answers = matcher_for(people, self.method_, self.extractor_).match(faces, DEFAULT_RATE)
                     n_named += sum(answer.label is not None for answer in answers)
         n_right = sum(answer.label == own for answer, own in zip(self.answers_, truth.tolist()))
         return {"known": 100 * n_right / len(truth), "strangers": 100 * n_named / self.halvings / len(truth)}

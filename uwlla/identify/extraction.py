@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Literal
 
@@ -15,10 +15,12 @@ from uwlla.faces.dlib.embedding import embed_photograph
 from uwlla.faces.dlib.finding import find_face
 from uwlla.faces.embedder import Embedder
 from uwlla.faces.framing import SIDE, TEMPLATE
-from uwlla.faces.quality import is_measured, quality
+from uwlla.faces.quality import Appearance, is_measured, quality
 from uwlla.faces.restoration import best_faces
+from uwlla.faces.texture import oddness
 from uwlla.faces.views import embedding_of
 from uwlla.faces.warping import warped
+from uwlla.identify.evidence import LARGEST_CROP, has_room
 from uwlla.identify.pictures import Picture, Source, pictures_in
 from uwlla.io.checksums import checksum
 from uwlla.io.images import Depth, resized
@@ -30,9 +32,8 @@ Finder = Literal["networks", "dlib", "none"]
 
 # Of the grey crop that is kept of each face that the networks find.
 CROP_SIZE = (56, 56)
-# A probe looks unaligned if its shape differs from the gallery's by this factor, or a face fills less of its width.
-ODD_SHAPE, SMALL_FACE = 1.3, 0.55
-LEAST_PHOTOGRAPH = 200
+# A probe looks unaligned if its shape differs from the gallery's by this factor.
+ODD_SHAPE = 1.3
 
 
 @dataclass(frozen=True)
@@ -47,6 +48,7 @@ class DetectedFace:
     """Left, top, right and bottom in the upright picture."""
     n_faces: int = 1
     refusal: InputError | None = None
+    is_unreadable: bool = False
     restoration: tuple[str, ...] = ()
     """What was done to the photograph."""
     restored: np.ndarray | None = None
@@ -55,6 +57,16 @@ class DetectedFace:
     """Of the network's output, before it was scaled to 1."""
     quality: float | None = None
     """From 0 to 1. Only SFace's photographs have one."""
+    oddness: float = np.nan
+    """Of its texture. Likewise."""
+    other_boxes: tuple[list[int], ...] = ()
+    """Of the picture's other faces, if only the main one was asked for."""
+    picture_size: tuple[int, int] = (0, 0)
+    """Width and height."""
+
+    @property
+    def appearance(self) -> Appearance:
+        return Appearance(np.asarray(self.embedding), np.asarray(self.length), np.asarray(self.oddness))
 
 
 @dataclass
@@ -66,10 +78,6 @@ class FaceExtractor:
     restore: bool = True
     has_warned: bool = False
     n_jobs: int | None = -1
-
-    @property
-    def needs_colour(self) -> bool:
-        return self.finder == "networks" or self.embeds_with_dlib
 
     def model_identity(self) -> str:
         """Of what makes the embeddings. Empty if nothing does."""
@@ -93,7 +101,7 @@ class FaceExtractor:
     def main_faces(self, sources: Iterable[Source]) -> list[DetectedFace]:
         """Of photographs, one for each."""
         with ExitStack() as stack:
-            seen = self.extract(pictures_in(sources, Depth(), True, stack))
+            seen = self.extract(pictures_in(sources, Depth(), stack))
             return [own[0] for own in progress(seen, "embedding", unit="picture")]
 
     def _load(self, picture: Picture) -> Image.Image | InputError:
@@ -101,7 +109,7 @@ class FaceExtractor:
             image = picture.load()
         except InputError as error:
             return error
-        if self.finder == "none" and not self.has_warned and self._looks_unaligned(image.convert("L")):
+        if self.finder == "none" and not self.has_warned and self._looks_unaligned(image):
             self.has_warned = True
             advice = "does not look cropped and aligned like a gallery of faces: for photographs, add align=True"
             warn(f"{picture.name} {advice}")
@@ -110,7 +118,7 @@ class FaceExtractor:
     def _faces_in(self, loaded: tuple[Picture, Image.Image | InputError], all_faces: bool) -> list[DetectedFace]:
         picture, image = loaded
         if isinstance(image, InputError):
-            return [DetectedFace(picture, refusal=image)]
+            return [DetectedFace(picture, n_faces=0, refusal=image, is_unreadable=True)]
         if self.finder == "none":
             return [DetectedFace(picture, resized(image.convert("L"), self.size))]
         if self.finder == "networks":
@@ -123,23 +131,24 @@ class FaceExtractor:
 
     def _by_networks(self, picture: Picture, image: Image.Image, all_faces: bool) -> list[DetectedFace]:
         embedder = self.embedder or Embedder()
-        faces, n_faces = best_faces(image, embedder, all_faces, self.restore)
-        found, has_quality = [], is_measured(embedder.identity())
-        for shown in faces:
-            embedding, length = embedding_of(shown, embedder), shown.length
+        found = best_faces(image, embedder, all_faces, self.restore)
+        faces = []
+        for shown in found.shown:
+            embedding, length = embedding_of(shown, embedder)
             face = DetectedFace(
                 picture,
                 resized(shown.frame.convert("L"), self.size),
                 embedding,
                 shown.face.box(image.size),
-                n_faces,
+                len(found.detected),
                 restoration=shown.version.steps,
                 restored=np.asarray(shown.frame) if shown.version.steps else None,
                 length=length,
-                quality=float(quality(embedding, length)) if has_quality else None,
+                other_boxes=() if all_faces else tuple(other.box(image.size) for other in found.detected[1:]),
+                picture_size=image.size,
             )
-            found.append(face)
-        return found
+            faces.append(_with_quality(face) if is_measured(embedder.identity()) else face)
+        return faces
 
     def _by_dlib(self, picture: Picture, image: Image.Image) -> list[DetectedFace]:
         grey = image.convert("L")
@@ -152,9 +161,9 @@ class FaceExtractor:
 
     def _looks_unaligned(self, picture: Image.Image) -> bool:
         stretch = picture.height / picture.width * self.size[1] / self.size[0]
-        if not 1 / ODD_SHAPE < stretch < ODD_SHAPE:
-            return True
-        if min(picture.size) < LEAST_PHOTOGRAPH or not models.is_installed():
-            return False
-        n_faces, landmarks = find_face(picture)
-        return bool(n_faces and np.ptp(landmarks[:, 0]) < SMALL_FACE * picture.width)
+        return not 1 / ODD_SHAPE < stretch < ODD_SHAPE or (min(picture.size) > LARGEST_CROP and has_room(picture))
+
+
+def _with_quality(face: DetectedFace) -> DetectedFace:
+    face = replace(face, oddness=float(oddness(face.crop[None])[0]))
+    return replace(face, quality=float(quality(face.appearance)))

@@ -1,76 +1,123 @@
-"""Hold faces against a gallery's people. There is one matcher for each kind of method."""
+"""Hold faces against a gallery's people, and decide. There is one matcher for each kind of method."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Protocol, cast
+from typing import TYPE_CHECKING, NamedTuple, Protocol, cast
 
 import numpy as np
 
+from uwlla.errors import InputError
 from uwlla.faces.embedder import CosineScorer, Embedder
-from uwlla.faces.quality import is_measured, is_poor, quality, raised
+from uwlla.faces.model_files import GET
+from uwlla.faces.quality import Appearance, is_poor
 from uwlla.identify.answers import Answer
-from uwlla.identify.choices import is_hybrid
+from uwlla.identify.evidence import is_featureless
 from uwlla.identify.extraction import DetectedFace, FaceExtractor
-from uwlla.identify.open_set import Impostors, chance_of_lead
+from uwlla.identify.margins import MarginRule
+from uwlla.identify.open_set import CosineRule
 from uwlla.identify.people import People
 from uwlla.methods.explanation import Tile, explanation_tiles
-from uwlla.solution import HybridSolution
+from uwlla.solution import HybridSolution, Solution
 
 if TYPE_CHECKING:
     from uwlla.estimator import RobustClassifier
     from uwlla.methods.hybrid.classifier import Hybrid
+    from uwlla.methods.spatial_mixture.classifier import SpatialMixture
 
-# A repair can paint a gallery's face over a stranger. It counts only if the mixture agrees, and saw enough of the face.
+# A repair can paint a gallery's face over a stranger. It counts only if the mixture agrees, by a margin that at most
+# the first share of strangers reach, and if it took the second share of the probe for a face.
 DOUBTFUL_LEAD, LEAST_TRUSTED = 0.3, 0.3
 
 
 class Matcher(Protocol):
     batch: int
     """How many faces it takes best at once."""
+    can_refuse: bool
+    """Whether it can tell a stranger."""
 
     def match(self, faces: list[DetectedFace], rate: float | None) -> Iterator[Answer]:
         """An answer for each face. ``rate`` is the share of strangers that may be named, or None for all."""
 
 
 def matcher_for(people: People, method: RobustClassifier | None, extractor: FaceExtractor) -> Matcher:
-    if is_hybrid(method):
+    if extractor.embedder is not None and extractor.embedder.reads_crop_pixels:
         return HybridMatcher(people, cast("Hybrid", extractor.embedder))
     if extractor.embedder is not None:
         return CosineMatcher(people, extractor.embedder)
     if method is None or extractor.embeds_with_dlib:
         return DistanceMatcher(people)
-    return CropMatcher(people, method)
+    from uwlla.methods.spatial_mixture.classifier import SpatialMixture
+
+    return MixtureMatcher(people, method) if isinstance(method, SpatialMixture) else CropMatcher(people, method)
+
+
+def answers_for(faces: list[DetectedFace], matcher: Matcher, rate: float | None) -> Iterator[Answer]:
+    """One for each, also for a picture that gave no face. No detector has vouched for a crop, so it may be blank."""
+    matched = matcher.match([face for face in faces if face.refusal is None], rate)
+    for face in faces:
+        if face.refusal:
+            yield Answer(face)
+        elif rate is not None and face.box is None and is_featureless(face.crop):
+            yield replace(next(matched), label=None, threshold=None)
+        else:
+            yield next(matched)
+
+
+def appearances(faces: list[DetectedFace]) -> Appearance:
+    return Appearance(*map(np.array, zip(*(face.appearance for face in faces))))
+
+
+class Decisions(NamedTuple):
+    """A row for each probe."""
+
+    cosines: np.ndarray
+    nearest: np.ndarray
+    thresholds: np.ndarray
+
+    @property
+    def is_named(self) -> np.ndarray:
+        return self.cosines.max(axis=1) >= self.thresholds
 
 
 class CosineMatcher:
     """A network's embeddings, by their cosines."""
 
     batch = 1
+    can_refuse = True
 
     def __init__(self, people: People, embedder: Embedder) -> None:
-        self.people, self.embedder = people, embedder
+        self.people = people
+        self.embedder = embedder
         self.classes, self.class_index = np.unique(people.labels, return_inverse=True)
         self.scorer = CosineScorer(people.embeddings, self.class_index, embedder.nearest)
-        self.qualities = _qualities(people, self.scorer)
+        self.rule = CosineRule(people, self.scorer)
 
-    @cached_property
-    def impostors(self) -> Impostors:
-        return Impostors.of(self.scorer)
+    def decide(self, probes: Appearance, rate: float | None) -> Decisions:
+        cosines = self.scorer(probes.embedding).astype(float)
+        nearest = cosines.argmax(axis=1)
+        if rate is None:
+            return Decisions(cosines, nearest, np.full(len(cosines), -np.inf))
+        return Decisions(cosines, nearest, self.rule.thresholds(cosines, nearest, probes, rate))
 
     def match(self, faces: list[DetectedFace], rate: float | None) -> Iterator[Answer]:
         for face in faces:
-            embedding = self._embedding(face)
-            cosines = self.scorer(embedding[None])[0].astype(float)
-            best = int(cosines.argmax())
-            score, least = float(cosines[best]), None
-            if rate is not None:
-                least = float(raised(self.impostors.threshold(cosines, rate), face.quality, self.qualities[best]))
-            label = self.classes[best].item() if least is None or score >= least else None
-            own = np.flatnonzero(self.class_index == best)
-            tiles = _tiles(face, self.people.images[own[(self.people.embeddings[own] @ embedding).argmax()]])
-            yield Answer(face, label, score, least, self.classes, 1 - cosines, tiles.copy)
+            probe = face.appearance._replace(embedding=self._embedding(face))
+            decided = self.decide(probe.at(None), rate)
+            best = decided.nearest[0]
+            rows = np.flatnonzero(self.class_index == best)
+            likest = rows[(self.people.embeddings[rows] @ probe.embedding).argmax()]
+            yield Answer(
+                face,
+                label=self.classes[best].item() if decided.is_named[0] else None,
+                score=float(decided.cosines[0, best]),
+                threshold=None if rate is None else float(decided.thresholds[0]),
+                classes=self.classes,
+                errors=1 - decided.cosines[0],
+                tiles=_tiles(face, self.people.images[likest]).copy,
+            )
 
     def _embedding(self, face: DetectedFace) -> np.ndarray:
         if face.embedding is not None:
@@ -82,6 +129,7 @@ class DistanceMatcher:
     """dlib's embeddings, by the distance to a person's nearest picture."""
 
     batch = 1
+    can_refuse = False
 
     def __init__(self, people: People) -> None:
         self.people = people
@@ -89,10 +137,11 @@ class DistanceMatcher:
 
     def match(self, faces: list[DetectedFace], rate: float | None) -> Iterator[Answer]:
         for face in faces:
-            embedding, errors = np.asarray(face.embedding), np.full(len(self.classes), np.inf)
-            distances = np.linalg.norm(self.people.embeddings - embedding, axis=1)
+            distances = np.linalg.norm(self.people.embeddings - np.asarray(face.embedding), axis=1)
+            errors = np.full(len(self.classes), np.inf)
             np.minimum.at(errors, self.class_index, distances)
-            best, tiles = int(errors.argmin()), _tiles(face, self.people.images[distances.argmin()]).copy
+            best = errors.argmin()
+            tiles = _tiles(face, self.people.images[distances.argmin()]).copy
             yield Answer(face, self.classes[best].item(), -float(errors[best]), None, self.classes, errors, tiles)
 
 
@@ -100,29 +149,62 @@ class CropMatcher:
     """Any regression, on the grey crops."""
 
     batch = 64
+    can_refuse = False
 
     def __init__(self, people: People, model: RobustClassifier) -> None:
         self.model = model.fit(people.images, people.labels)
 
     def match(self, faces: list[DetectedFace], rate: float | None) -> Iterator[Answer]:
         solution = self.model.solve(np.array([face.crop for face in faces]))
-        for index, (face, label, errors) in enumerate(zip(faces, solution.labels.tolist(), solution.class_errors)):
+        thresholds = self._thresholds(solution, rate)
+        for index, face in enumerate(faces):
+            errors = solution.class_errors[index]
+            score = -float(errors.min())
+            threshold = thresholds[index]
+            label = solution.labels[index].item() if threshold is None or score >= threshold else None
             tiles = explanation_tiles(face.crop, solution, index).copy
-            yield Answer(face, label, -float(errors.min()), None, self.model.classes_, errors, tiles)
+            yield Answer(face, label, score, threshold, self.model.classes_, errors, tiles)
+
+    def _thresholds(self, solution: Solution, rate: float | None) -> list[float | None]:
+        return [None] * len(solution.labels)
+
+
+class MixtureMatcher(CropMatcher):
+    """The spatial mixture, which refuses strangers by its margin."""
+
+    can_refuse = True
+
+    @cached_property
+    def rule(self) -> MarginRule:
+        if len(self.model.classes_) < 2:
+            raise InputError(
+                "without the networks, telling strangers takes two people or more: "
+                f"enrol another, or {GET}, or name everybody with unknown=None"
+            )
+        return MarginRule(cast("SpatialMixture", self.model))
+
+    def _thresholds(self, solution: Solution, rate: float | None) -> list[float | None]:
+        if rate is None:
+            return super()._thresholds(solution, rate)
+        return self.rule.needed_scores(-solution.class_errors.astype(float), rate).tolist()
 
 
 class HybridMatcher:
-    """A face is named if either cosine or the mixture's lead passes its test. Each test gets a third of the rate."""
+    """A face is named if any of three tests passes: its cosine, its cosine once repaired, or the mixture's margin.
+
+    Each test may admit a third of the allowed strangers.
+    """
 
     batch = 16
+    can_refuse = True
 
     def __init__(self, people: People, model: Hybrid) -> None:
         self.model = model.fit_embedded(people.images, people.labels, people.embeddings, np.asarray(people.points))
-        self.qualities = _qualities(people, self.model.scorer_)
+        self.cosine_rule = CosineRule(people, self.model.scorer_)
 
     @cached_property
-    def impostors(self) -> Impostors:
-        return Impostors.of(self.model.scorer_)
+    def margin_rule(self) -> MarginRule:
+        return MarginRule(self.model)
 
     def halves(self, faces: list[DetectedFace]) -> HybridSolution:
         solution = cast(HybridSolution, self.model.solve(np.array([face.crop for face in faces])))
@@ -132,30 +214,42 @@ class HybridMatcher:
         return solution
 
     def match(self, faces: list[DetectedFace], rate: float | None) -> Iterator[Answer]:
-        solution, classes = self.halves(faces), self.model.classes_
-        halves = zip(solution.mixture_scores, solution.network_scores, solution.repaired_scores, solution.weights)
-        for index, (face, (mixture, plain, repaired, weights)) in enumerate(zip(faces, halves)):
+        solution = self.halves(faces)
+        classes = self.model.classes_
+        for index, face in enumerate(faces):
             errors = solution.class_errors[index].astype(float)
-            best = errors.argmin()
-            chance = chance_of_lead(mixture) if best == mixture.argmax() else 1.0
-            is_credible = chance < DOUBTFUL_LEAD and weights.mean() > LEAST_TRUSTED
-            cosines = max([plain, repaired] if is_credible else [plain], key=lambda own: own[best] - own.mean())
-            score, least, label = float(cosines[best]), None, classes[best].item()
-            if rate is not None:
-                qualities = face.quality, self.qualities[best]
-                least = float(raised(self.impostors.threshold(cosines, rate / 3), *qualities))
-                label = label if score >= least or (chance < rate / 3 and not is_poor(*qualities)) else None
+            best = int(errors.argmin())
+            evidence = {
+                "Mixture": solution.mixture_scores[index],
+                "Network": solution.network_scores[index],
+                "Network, repaired": solution.repaired_scores[index],
+                "Fused": -errors,
+            }
+            score, threshold, is_named = self._decide(face, solution, index, best, rate)
             tiles = explanation_tiles(face.crop, solution, index).copy
-            evidence = {"Mixture": mixture, "Network": plain, "Network, repaired": repaired, "Fused": -errors}
-            yield Answer(face, label, score, least, classes, errors, tiles, evidence)
+            label = classes[best].item() if is_named else None
+            yield Answer(face, label, score, threshold, classes, errors, tiles, evidence)
 
+    def _decide(
+        self, face: DetectedFace, solution: HybridSolution, index: int, best: int, rate: float | None
+    ) -> tuple[float, float | None, bool]:
+        """The cosine that comes nearest to its threshold, that threshold, and whether the face is named."""
+        if rate is None:
+            return float(solution.network_scores[index, best]), None, True
+        mixture = solution.mixture_scores[index].astype(float)
+        views = [solution.network_scores[index]]
+        if solution.weights[index].mean() > LEAST_TRUSTED and self._leads(mixture, best, DOUBTFUL_LEAD):
+            views.append(solution.repaired_scores[index])
+        cosines = np.array(views, float)
+        thresholds = self.cosine_rule.thresholds(cosines, np.full(len(views), best), face.appearance, rate / 3)
+        view = (cosines[:, best] - thresholds).argmax()
+        score = float(cosines[view, best])
+        threshold = float(thresholds[view])
+        is_named = score >= threshold or (self._leads(mixture, best, rate / 3) and not is_poor(face.quality))
+        return score, threshold, is_named
 
-def _qualities(people: People, scorer: CosineScorer) -> list[float | None]:
-    """Of each person. The mean of their embeddings brings out a spoiling that their pictures share."""
-    if people.finder != "networks" or not is_measured(people.model):
-        return [None] * len(scorer.means)
-    person = np.unique(people.labels, return_inverse=True)[1]
-    return quality(scorer.means, np.bincount(person, people.known_lengths()) / np.bincount(person)).tolist()
+    def _leads(self, mixture: np.ndarray, best: int, rate: float) -> bool:
+        return len(mixture) > 1 and bool(mixture[best] >= self.margin_rule.needed_scores(mixture, rate))
 
 
 def _tiles(face: DetectedFace, nearest: np.ndarray) -> list[Tile]:

@@ -34,7 +34,7 @@ class People:
     points: np.ndarray | None = None
     """The five points that crops share, as x + iy."""
     method: str = ""
-    """What `uwlla-identify` takes if none is named."""
+    """The name of the one that the user chose. It is used again unless another is named."""
     lengths: np.ndarray | None = None
     """Of the network's outputs for photographs, before they were scaled to 1. Older files have none."""
 
@@ -106,5 +106,7 @@ def checked_name(name: object) -> Label:
         raise InputError(f"the name {name!r} is not valid: give text or a whole number")
     if not name.strip():
         raise InputError("the name is empty: give the person's name")
+    if any(unicodedata.category(letter) in ("Cc", "Zl", "Zp") for letter in name.strip()):
+        raise InputError(f"the name {name!r} holds a line break or another control character: give it on one line")
     # macOS stores accents decomposed.
     return unicodedata.normalize("NFC", printable(name.strip()))

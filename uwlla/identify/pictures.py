@@ -15,7 +15,7 @@ from uwlla.io.decoding import pixels_of
 from uwlla.io.images import Depth, decode, only_images, to_8_bit
 from uwlla.io.sources import File, open_files
 from uwlla.utils.messages import printable
-from uwlla.utils.paths import user_path
+from uwlla.utils.paths import expanded, user_path
 
 Place: TypeAlias = str | os.PathLike[str]
 Source: TypeAlias = "Place | bytes | BinaryIO | Image.Image | np.ndarray | Iterable[Source]"
@@ -42,22 +42,23 @@ class Picture:
         return _unreadable, (self.name, InputError(f"{self.name} is not kept in a pickle: open it again"))
 
 
-def picture_of(file: File, depth: Depth, colour: bool) -> Picture:
-    return Picture(printable(file.where), lambda: decode(file.read(), file.where, depth.copy(), colour))
+def picture_of(file: File, depth: Depth) -> Picture:
+    return Picture(printable(file.where), lambda: decode(file.read(), file.where, depth.copy(), colour=True))
 
 
-def pictures_in(sources: Iterable[Source], depth: Depth, colour: bool, stack: ExitStack) -> Iterator[Picture]:
+def pictures_in(sources: Iterable[Source], depth: Depth, stack: ExitStack) -> Iterator[Picture]:
     """A source that cannot be read gives a picture that fails to load, so that it spoils no other."""
     for number, source in enumerate(flattened(sources)):
         name = f"image {number}"
         if isinstance(source, str | os.PathLike):
-            yield from _pictures_at(source, depth, colour, stack)
+            for place in expanded(source):
+                yield from _pictures_at(place, depth, stack)
         elif isinstance(source, Image.Image):
-            yield Picture(name, partial(_from_pillow, source, name, depth.copy(), colour))
+            yield Picture(name, partial(_from_pillow, source, name, depth.copy()))
         elif isinstance(source, bytes | bytearray | memoryview | Stream):
-            yield _encoded(source, name, depth.copy(), colour)
+            yield _encoded(source, name, depth.copy())
         else:
-            yield Picture(name, partial(_from_array, source, name, colour))
+            yield Picture(name, partial(_from_array, source, name))
 
 
 def flattened(sources: Iterable[Source]) -> Iterator[Source]:
@@ -94,32 +95,32 @@ def _is_nested_list(source: object) -> bool:
     return isinstance(source, int | float)
 
 
-def _pictures_at(place: Place, depth: Depth, colour: bool, stack: ExitStack) -> list[Picture]:
+def _pictures_at(place: Place, depth: Depth, stack: ExitStack) -> list[Picture]:
     try:
         files = stack.enter_context(open_files(user_path(place)))
     except InputError as error:
         return [_unreadable(printable(str(place)), error)]
     if len(files) == 1 and files[0].where == str(user_path(place)):
-        return [replace(picture_of(files[0], depth, colour), name=printable(str(place)))]
-    pictures = [picture_of(file, depth, colour) for file in only_images(files, names_bundles=True)]
+        return [replace(picture_of(files[0], depth), name=printable(str(place)))]
+    pictures = [picture_of(file, depth) for file in only_images(files, names_bundles=True)]
     return pictures or [_unreadable(printable(str(place)), InputError(f"{place} holds no images: check the path"))]
 
 
-def _encoded(source: bytes | bytearray | memoryview | Stream, name: str, depth: Depth, colour: bool) -> Picture:
+def _encoded(source: bytes | bytearray | memoryview | Stream, name: str, depth: Depth) -> Picture:
     try:
         data = source.read() if isinstance(source, Stream) else bytes(source)
     except (OSError, ValueError) as error:
         return _unreadable(name, InputError(f"{name} cannot be read ({error}): give a stream that is open for bytes"))
     if not isinstance(data, bytes) or (not data and isinstance(source, Stream)):
         return _unreadable(name, InputError(f"{name} gives no bytes: open it with 'rb', and seek(0) if it was read"))
-    return Picture(name, partial(decode, data, name, depth, colour))
+    return Picture(name, partial(decode, data, name, depth, colour=True))
 
 
-def _from_pillow(image: Image.Image, name: str, depth: Depth, colour: bool) -> Image.Image:
-    return depth.as_image(pixels_of(image, name, colour))
+def _from_pillow(image: Image.Image, name: str, depth: Depth) -> Image.Image:
+    return depth.as_image(pixels_of(image, name, colour=True))
 
 
-def _from_array(source: object, name: str, colour: bool) -> Image.Image:
+def _from_array(source: object, name: str) -> Image.Image:
     try:
         values = np.asarray(source)
     except (TypeError, ValueError):
@@ -140,7 +141,7 @@ def _from_array(source: object, name: str, colour: bool) -> Image.Image:
     if values.min() < -0.25 * values.max():
         raise InputError(f"{name} has negative pixels: give values from 0 (black) to 1 or 255 (white)")
     levels = to_8_bit(values[..., 0] if values.shape[2:] == (1,) else values)
-    return Image.fromarray(pixels_of(Image.fromarray(levels), name, colour))
+    return Image.fromarray(pixels_of(Image.fromarray(levels), name, colour=True))
 
 
 def _unreadable(name: str, error: InputError) -> Picture:

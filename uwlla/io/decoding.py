@@ -21,6 +21,10 @@ SIGNATURE = re.compile(
     rb"\x89PNG|\xff\xd8\xff|P[1-6][\s#]|BM.{4}\0{4}|GIF8|II\*\0|MM\0\*|RIFF.{4}WEBP|" + HEIF.pattern, re.DOTALL
 )
 VIDEO = re.compile(rb".{4}(?:ftyp(?!jp2|jpx|crx)|moov)|RIFF.{4}AVI |\x1aE\xdf\xa3", re.DOTALL)
+RAW = re.compile(rb"II\*\0.{4}CR\x02|II(?:R[OS]|U\0)|MMOR|FUJIFILMCCD-RAW|.{4}ftypcrx", re.DOTALL)
+RAW_SUFFIXES = (".dng", ".nef", ".nrw", ".cr2", ".cr3", ".arw", ".orf", ".rw2", ".raf", ".pef", ".srw")
+RAW_ADVICE = "is a camera's raw file, of which only a thumbnail could be read: export it as JPEG or TIFF"
+SUBFILE_TYPE, DNG_VERSION = 254, 50706
 # What shows through a transparent pixel.
 BACKGROUND = 128
 _GAP = rb"(?:\s|#[^\r\n]*[\r\n])+"
@@ -49,9 +53,12 @@ def pixels(data: bytes, name: str, colour: bool = False) -> np.ndarray:
         raise InputError(f"{name} {problem}")
     if VIDEO.match(data) and not HEIF.match(data):
         raise InputError(f"{name} is a video: save its frames as pictures")
+    if RAW.match(data):
+        raise InputError(f"{name} {RAW_ADVICE}")
     _check_pnm_length(data, name)
     with _refusing(name):
         image = _open(data, name)
+        _refuse_raw(image, name)
         if image.format == "PNG":
             # Decoding alone skips the checksums of the pixels.
             _open(data, name).verify()
@@ -65,6 +72,15 @@ def pixels(data: bytes, name: str, colour: bool = False) -> np.ndarray:
     if n_pages > 1:
         warn(f"{name} has {n_pages} pages, and only the first is read: save each as a file of its own")
     return values
+
+
+def _refuse_raw(image: Any, name: str) -> None:
+    """Most raw files are TIFFs whose first picture is a thumbnail."""
+    if image.format != "TIFF":
+        return
+    is_thumbnail = image.tag_v2.get(SUBFILE_TYPE, 0) & 1
+    if is_thumbnail or DNG_VERSION in image.tag_v2 or name.lower().endswith(RAW_SUFFIXES):
+        raise InputError(f"{name} {RAW_ADVICE}")
 
 
 def _jpeg_frames(data: bytes) -> int:
@@ -86,6 +102,7 @@ def pixels_of(image: Image.Image, name: str, colour: bool = False) -> np.ndarray
             return pixels(file.read(), name, colour)
         if not image.width * image.height:
             raise InputError(f"{name} is empty: give a picture")
+        _refuse_raw(image, name)
         image.load()
         return _upright(_plain(image, name, colour), image)
 
@@ -104,8 +121,12 @@ def _refusing(name: str) -> Iterator[None]:
     except Image.DecompressionBombError:
         raise InputError(f"{name} has more than the limit of {limits.MAX_IMAGE_PIXELS:,} pixels: shrink it") from None
     except Image.UnidentifiedImageError:
+        if name.lower().endswith(RAW_SUFFIXES):
+            raise InputError(f"{name} {RAW_ADVICE}") from None
         raise InputError(f"{name} is not an image in a known format: save it as PNG or JPEG") from None
     except Exception as error:
+        if re.search("Decompressed data too large|text chunks", str(error), re.IGNORECASE):
+            raise InputError(f"{name} holds over a megabyte of metadata: save it again without its metadata") from None
         # Pillow's decoders meet damage with exceptions of every kind.
         raise InputError(f"{name} is truncated or damaged ({error}): copy or download it again") from None
 

@@ -9,7 +9,7 @@ from PIL import Image
 
 from uwlla.checks import check_memory
 from uwlla.errors import InputError, warn
-from uwlla.io.decoding import FORMATS_BY_SUFFIX, SIGNATURE, impostor, pixels
+from uwlla.io.decoding import FORMATS_BY_SUFFIX, RAW, SIGNATURE, impostor, pixels
 from uwlla.io.sources import File, in_reading_order
 from uwlla.utils.messages import some_of
 
@@ -21,6 +21,8 @@ OTHER_SUFFIXES = {
     *(".txt", ".md", ".csv", ".tsv", ".lst", ".json", ".xml", ".log", ".info", ".bad", ".m", ".py"),
     *(".mat", ".npz", ".npy"),
     *(".bak", ".yaml", ".yml", ".pts", ".h5"),
+    # What photo editors and phones write beside a picture. A .thm is a thumbnail.
+    *(".xmp", ".aae", ".pp3", ".dop", ".on1", ".cos", ".arp", ".thm"),
 }
 # These hold pictures that a user may expect to be read. Beside a data set, documents and archives are usual.
 VIDEO_SUFFIXES = {".mp4", ".mov", ".m4v", ".avi", ".mkv", ".webm", ".3gp"}
@@ -38,8 +40,10 @@ def is_image(file: File) -> bool:
     if file.broken_link:
         return True
     data = file.read()
-    is_stand_in = bool(data) and suffix not in (".html", ".htm") and impostor(data) is not None
-    return is_stand_in or SIGNATURE.match(data) is not None
+    # An XML file under a suffix of its own is some program's sidecar, and no failed download of a picture.
+    is_markup = suffix in (".html", ".htm") or (b"<?xml" in data[:16] and b"html" not in data[:512].lower())
+    is_stand_in = bool(data) and not is_markup and impostor(data) is not None
+    return is_stand_in or SIGNATURE.match(data) is not None or RAW.match(data) is not None
 
 
 def only_images(files: Sequence[File], names_bundles: bool = False) -> list[File]:

@@ -15,10 +15,8 @@ TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".lst")
 DELIMITERS = "\t;|, "
 MOST_WORDS = 8
 INVISIBLE = " \t\u00a0\u200b\ufeff\x1a"
-# A spreadsheet's error, such as #DIV/0! or #N/A, is a cell and no comment.
-COMMENT = re.compile(r'"?(#(?![A-Z/0]+[!?]|N/A|#+[,;\t])|sep=|```)')
-
-
+COMMENT = re.compile(r'"?(#+(?: |"?$)|sep=|```)')
+SPREADSHEET_ERROR = re.compile(r"#[A-Z/0]+[!?]|#N/A")
 COLOUR_CODE = re.compile(r"\x1b\[[\d;]*m")
 OPEN_QUOTE = re.compile(r'(?:^|[\t;|,])"(?:[^"]|"")*$')
 MOST_LINES_IN_CELL = 10
@@ -29,7 +27,16 @@ class Row(NamedTuple):
     cells: list[str]
 
 
+class Table(NamedTuple):
+    rows: list[Row]
+    delimiter: str
+
+
 def read_rows(file: File, encoding: str | None = None, stands_apart: Callable[[str], bool] | None = None) -> list[Row]:
+    return read_table(file, encoding, stands_apart).rows
+
+
+def read_table(file: File, encoding: str | None = None, stands_apart: Callable[[str], bool] | None = None) -> Table:
     """Without blank rows, comments, and columns that are empty throughout. Cells are trimmed.
 
     Where spaces part the cells, words in a row make one cell, as a name's do, unless a word ``stands_apart``.
@@ -39,20 +46,45 @@ def read_rows(file: File, encoding: str | None = None, stands_apart: Callable[[s
     lines = {n: line for n, line in numbered if line.strip(INVISIBLE + DELIMITERS + '"') and not COMMENT.match(line)}
     if not lines:
         raise InputError(f"{file.where} has no rows: check the path")
-    sample = list(lines.values())[-50:]
-    # Quoted cells may hold any sign.
-    bare = [re.sub(r'"[^"]*"', "", line).strip(" ") for line in sample]
-    signs = [sign for sign in DELIMITERS if sum(sign in line for line in bare) > len(bare) / 2]
-    if signs[:1] == [","] and stands_apart and file.relative.suffix.lower() != ".csv" and _is_surname_first(bare):
-        signs = signs[1:]
-    delimiter = signs[0] if signs else "," if file.relative.suffix.lower() == ".csv" else "\t"
+    delimiter = _delimiter(list(lines.values())[-50:], file.relative.suffix.lower() == ".csv", stands_apart is not None)
     try:
         rows = [Row(n, _cells(line.strip(" ") if delimiter == " " else line, delimiter)) for n, line in lines.items()]
     except csv.Error as error:
         raise InputError(f"{file.where} cannot be read as a table ({error}): save it as CSV") from None
+    rows = _without_empty_columns(_without_remarks(rows))
+    if delimiter == " " and stands_apart and len(rows) > 1:
+        rows = _with_whole_names(rows, stands_apart)
+    return Table(rows, delimiter)
+
+
+def _delimiter(lines: list[str], is_csv: bool, has_names: bool) -> str:
+    """csv.Sniffer was measured to do worse: it splits at decimal commas, and at the spaces and commas in names."""
+    # Quoted cells may hold any sign.
+    bare = [re.sub(r'"[^"]*"', "", line).strip(" ") for line in lines]
+    signs = [sign for sign in DELIMITERS if sum(sign in line for line in bare) > len(bare) / 2]
+    if signs[:1] == [","] and has_names and not is_csv and _is_surname_first(bare):
+        signs = signs[1:]
+    if signs:
+        return signs[0]
+    return "," if is_csv else "\t"
+
+
+def _without_remarks(rows: list[Row]) -> list[Row]:
+    """A row that starts with #, as #101 or #N/A does, is data if it has the shape of the other rows."""
+    plain = [row for row in rows if not row.cells[0].startswith("#")] or rows
+    widths = {len(row.cells) for row in plain}
+
+    def is_remark(row: Row) -> bool:
+        if len(row.cells) == 1 and row is rows[0] and plain is not rows:
+            return row.cells[0].startswith("#") and not SPREADSHEET_ERROR.fullmatch(row.cells[0])
+        return row.cells[0].startswith("#") and len(row.cells) not in widths
+
+    return [row for row in rows if not is_remark(row)]
+
+
+def _without_empty_columns(rows: list[Row]) -> list[Row]:
     used = sorted({index for row in rows for index, cell in enumerate(row.cells) if cell})
-    rows = [Row(row.line, [row.cells[index] for index in used if index < len(row.cells)]) for row in rows]
-    return _with_whole_names(rows, stands_apart) if delimiter == " " and stands_apart and len(rows) > 1 else rows
+    return [Row(row.line, [row.cells[index] for index in used if index < len(row.cells)]) for row in rows]
 
 
 def _whole_rows(lines: list[str]) -> Iterator[tuple[int, str]]:

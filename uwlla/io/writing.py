@@ -1,5 +1,6 @@
 """Write files so that a reader, or a crash, never meets half of one."""
 
+import hashlib
 import os
 import stat
 import sys
@@ -29,9 +30,10 @@ def write_atomically(path: Path, content: str | bytes, private: bool = False) ->
 
     A new file that is ``private`` can be read by its owner alone, except on Windows.
     """
-    path = Path(os.path.realpath(path))
-    path.parent.mkdir(parents=True, exist_ok=True)
-    draft, old = path.with_name(f".{uuid.uuid4().hex}.tmp"), path.stat() if path.exists() else None
+    real = Path(os.path.realpath(path))
+    real.parent.mkdir(parents=True, exist_ok=True)
+    draft = real.with_name(f"{_draft_prefix(real)}{uuid.uuid4().hex}.tmp")
+    old = real.stat() if real.exists() else None
     mode = 0o600 if private or old else 0o666
     try:
         with open(draft, "xb", opener=lambda name, flags: os.open(name, flags, mode)) as stream:
@@ -40,9 +42,24 @@ def write_atomically(path: Path, content: str | bytes, private: bool = False) ->
             os.fsync(stream.fileno())
         if old is not None:
             _take_over(draft, old)
-        _replace(draft, path)
+        _replace(draft, real)
+    except OSError as error:
+        # A full disk names no file, and any other error names the draft.
+        raise OSError(error.errno, error.strerror or str(error), str(path)) from None
     finally:
         draft.unlink(missing_ok=True)
+
+
+def remove_drafts(path: Path) -> None:
+    """Those of that file which a killed writer left. The caller must be its only writer."""
+    for draft in path.parent.glob(f"{_draft_prefix(path)}*.tmp"):
+        with suppress(OSError):
+            draft.unlink()
+
+
+def _draft_prefix(path: Path) -> str:
+    """A hash, because the name itself may already be as long as a name can be."""
+    return f".{hashlib.sha256(os.fsencode(path.name)).hexdigest()[:12]}-"
 
 
 def _replace(draft: Path, path: Path) -> None:

@@ -1,4 +1,4 @@
-"""`uwlla-bench`: speed, growth with size, and how well the fast path and `--unknown` keep their word."""
+"""`uwlla-bench`: speed, growth with size, and how well the fast path and the stated error rates hold."""
 
 import argparse
 
@@ -9,7 +9,8 @@ from uwlla.utils.paths import user_path
 PARTS = ("speed", "ratio", "agreement", "scaling", "hq")
 OTHER_PARTS = (
     *("reports", "enrolling", "matching", "shortlist", "hybrid", "restoring", "opencv"),
-    *("strangers", "faceless", "verifying", "crowd", "poor", "spoilt", "warnings", "trust", "sizes"),
+    *("strangers", "crops", "poor", "faceless", "misfiled", "warnings", "verifying", "crowd"),
+    *("spoilt", "texture", "trust", "sizes"),
 )
 
 

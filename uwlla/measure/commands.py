@@ -17,7 +17,7 @@ from uwlla.faces.dlib import models
 from uwlla.faces.model_files import DETECTOR, EMBEDDER, published_file
 from uwlla.io.sources import open_files
 from uwlla.io.writing import write_atomically
-from uwlla.measure.yardstick import import_opencv
+from uwlla.measure.opencv import import_opencv
 from uwlla.utils.console import python_line
 
 RUNS = 3
@@ -49,7 +49,7 @@ def _seconds(program: list[object], **environment: str) -> tuple[float, float]:
 
 
 def _paired(title: str, names: list[str], runs: list[list[float]], note: str) -> Table:
-    """The first command is the yardstick."""
+    """The first command is the baseline."""
     groups = [
         [[name, f"{statistics.median(own):.1f}", f"{statistics.median(a / run[0] for a, run in zip(own, runs)):.2f}"]]
         for name, own in zip(names, zip(*runs))
@@ -78,8 +78,8 @@ def enrolling(quick: bool) -> Table:
         for (name, number), file in shots.items():
             if name in names and int(number) <= SHOTS:
                 write_atomically(folder / name / file.relative.name, file.read())
-        ours = _command("identify", folder, "--align", "--save", Path(work, "people.npz"))
-        programs = {"`uwlla-identify --align`": ours}
+        ours = _command("identify", folder, "--overwrite", "--save", Path(work, "people.npz"))
+        programs = {"`uwlla-identify`": ours}
         if importlib.util.find_spec("cv2"):
             import_opencv()
             programs["OpenCV's two classes"] = [OPENCV, folder, *networks]
@@ -92,5 +92,5 @@ def enrolling(quick: bool) -> Table:
                     for program in programs.values()
                 ]
             )
-    note = "The times are on the clock, with an empty cache. A yardstick that is not installed is left out."
+    note = "The times are on the clock, with an empty cache. A rival that is not installed is left out."
     return _paired(f"Enrolling {len(names) * SHOTS} photographs of LFW", list(programs), runs, note)

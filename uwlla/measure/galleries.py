@@ -3,7 +3,6 @@
 import tempfile
 import time
 import tracemalloc
-import warnings
 from pathlib import Path
 
 import numpy as np
@@ -13,7 +12,6 @@ from uwlla.config.targets import build_method
 from uwlla.corruptions import Corruption
 from uwlla.damage import KINDS, damaged
 from uwlla.datasets import load_photographs, load_synthetic
-from uwlla.errors import DataWarning
 from uwlla.experiments.plan.cell import Cell
 from uwlla.experiments.reports.formats import Table
 from uwlla.experiments.store.check import stored_experiments
@@ -49,7 +47,7 @@ def matching(quick: bool) -> Table:
             marks = [time.perf_counter()]
             matcher = CosineMatcher(load(path), Embedder())
             marks.append(time.perf_counter())
-            _ = matcher.impostors
+            _ = matcher.rule.impostors
             marks.append(time.perf_counter())
             peak = tracemalloc.get_traced_memory()[1]
             tracemalloc.stop()
@@ -63,8 +61,7 @@ def matching(quick: bool) -> Table:
 
 def restoring(quick: bool) -> Table:
     """Each photograph is named with and without restoration in turn, so that a drift in speed meets both."""
-    galleries, groups = [FaceGallery(restore=restore) for restore in (False, True)], []
-    warnings.filterwarnings("ignore", ".* faces, and the main one", DataWarning)
+    galleries, groups = [FaceGallery(restore=restore, trust_labels=True) for restore in (False, True)], []
     split = load_photographs("synthetic" if quick else "lfw")
     probes = split.test[split.probes_of("test")]
     for gallery in galleries:

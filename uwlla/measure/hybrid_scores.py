@@ -18,7 +18,7 @@ from uwlla.identify.extraction import DetectedFace, FaceExtractor
 from uwlla.identify.matching import HybridMatcher
 from uwlla.identify.people import People
 from uwlla.identify.pictures import Picture
-from uwlla.io.cache import remembered
+from uwlla.io.cache import caching, remembered
 from uwlla.io.labelled.split import Split
 from uwlla.methods.hybrid.classifier import Hybrid
 from uwlla.methods.hybrid.trust import sight
@@ -77,7 +77,10 @@ def _score(source: Source, size: int | None, n_probes: int, rng: np.random.Gener
         if own := [faces[index] for index in chosen]:
             # Kept for as long as the same probes come and the first of them still gets the same scores.
             content = _halves(matcher, own[:1]).round(3).tobytes() + b"".join(face.crop.tobytes() for face in own)
-            mixture, plain, repaired, trusted = remembered("trust", content, __file__, partial(_halves, matcher, own))
+            with caching():
+                mixture, plain, repaired, trusted = remembered(
+                    "trust", content, __file__, partial(_halves, matcher, own)
+                )
             truth, is_colour = np.searchsorted(matcher.model.classes_, labels[chosen]), own[0].embedding is not None
             halves = mixture, plain, repaired, trusted[:, 0]
             seen = [1.0 if is_colour else sight(face.crop) for face in own]
@@ -132,7 +135,7 @@ def _crops(name: str, split: Split, corruptions: dict[str, tuple[Corruption, flo
         # The leaderboard has seed 0.
         probes = corruption.apply(split.test[rows], level, 1, rows)
         conditions[condition] = [DetectedFace(nameless, probe) for probe in probes], split.test_labels[rows]
-    return Source(name, Enroller(FaceExtractor("none", embedder=Embedder())).fitted_to(people), conditions)
+    return Source(name, Enroller(FaceExtractor("none", embedder=Embedder())).embedded(people), conditions)
 
 
 def _photographs(name: str, split: Split, kinds: list[str], subjects: str) -> Source:

@@ -13,16 +13,24 @@ from uwlla.datasets.lfw import shot_of
 from uwlla.datasets.manifest import manifest
 from uwlla.errors import MissingDataError, warn
 from uwlla.experiments.reports.formats import Table
-from uwlla.faces.embedder import unit
+from uwlla.faces.embedder import Embedder
+from uwlla.identify.choices import DEFAULT_RATE
+from uwlla.identify.extraction import DetectedFace, FaceExtractor
+from uwlla.identify.matching import appearances
+from uwlla.identify.pictures import picture_of
 from uwlla.identify.verification import RATE as PAIR_RATE
+from uwlla.identify.verification import best_pair, compare
+from uwlla.io.images import Depth
 from uwlla.io.sources import File, open_files
-from uwlla.measure.strangers import RATE, embedded, matches, namer
+from uwlla.measure.samples import RememberingEnroller, Sample
+from uwlla.measure.strangers import enrolled, names_given
+from uwlla.utils.progress import progress
 
 WHOLE_LFW, FOLDS, MOST_BY_SEX = "lfw_whole", 10, 3000
 Pairs = list[tuple[File, File, bool]]
 
 # The parts of one run share most of their pictures.
-_faces: dict[str, np.ndarray] = {}
+_faces: dict[str, list[DetectedFace]] = {}
 
 
 class Listing(NamedTuple):
@@ -33,10 +41,25 @@ class Listing(NamedTuple):
     """SFace's accuracy in OpenCV's own pipeline."""
 
 
-def _embedded(files: Sequence[File]) -> np.ndarray:
-    if new := {file.where: file for file in files if file.where not in _faces}:
-        _faces.update(zip(new, embedded([file.read() for file in new.values()])))
-    return np.array([_faces[file.where] for file in files])
+def _all_faces(files: Sequence[File]) -> list[list[DetectedFace]]:
+    """Of each picture, the main one first."""
+    new = {file.where: file for file in files if file.where not in _faces}
+    pictures = (picture_of(file, Depth()) for file in new.values())
+    seen = FaceExtractor("networks", embedder=Embedder()).extract(pictures, all_faces=True)
+    _faces.update(zip(new, progress(seen, "embedding", total=len(new), unit="picture")))
+    return [_faces[file.where] for file in files]
+
+
+def _main_faces(files: Sequence[File], labels: Sequence[str]) -> Sample:
+    return Sample([faces[0] for faces in _all_faces(files)], np.array(labels))
+
+
+def all_matches(faces: list[DetectedFace], rate: float) -> np.ndarray:
+    """Whether each face matches each other, as ``verify`` decides."""
+    everyone = appearances(faces)
+    return np.array(
+        [compare(everyone.at(np.s_[row : row + 1]), everyone, rate).is_match[0] for row in range(len(faces))]
+    )
 
 
 def _whole_lfw() -> Path:
@@ -104,9 +127,10 @@ def _listed(listing: Listing, quick: bool) -> Iterator[list[str]]:
     with open_files(listing.place()) as files:
         pairs = listing.read(files)
         first, second, is_same = zip(*pairs[:: max(1, len(pairs) // FOLDS - 1) if quick else 1])
-        a, b = _embedded(first), _embedded(second)
-    accuracy = fold_accuracy((unit(a) * unit(b)).sum(axis=1), np.array(is_same))
-    yield [*_rates(listing.title, matches(a, b, PAIR_RATE), np.array(is_same)), f"{accuracy:.2f}", listing.published]
+        verdicts = [best_pair(a, b, PAIR_RATE) for a, b in zip(_all_faces(first), _all_faces(second))]
+    accuracy = fold_accuracy(np.array([verdict.score or 0.0 for verdict in verdicts]), np.array(is_same))
+    answers = np.array([verdict.same for verdict in verdicts])
+    yield [*_rates(listing.title, answers, np.array(is_same)), f"{accuracy:.2f}", listing.published]
 
 
 @cache
@@ -115,19 +139,17 @@ def _is_test_subject(name: str) -> bool:
 
 
 def _by_sex(quick: bool) -> Iterator[list[str]]:
-    """Every pair among the pictures of LFW's list."""
+    """Every pair among the main faces of LFW's list."""
     with open_files(_whole_lfw()) as files:
         used = {file.relative.stem: file for pair in _like_lfw(files) for file in pair[:2]}
         for title, listing in (("LFW, women", "femaleR.txt"), ("LFW, men", "maleR.txt")):
             stems = sorted({row[0].removesuffix(".jpg") for row in _rows(files, listing)} & set(used))
             stems = [stem for stem in stems if _is_test_subject(stem[:-5])][: 12 if quick else MOST_BY_SEX]
-            faces, person = _embedded([used[stem] for stem in stems]), np.array([stem[:-5] for stem in stems])
-            upper = np.triu_indices(len(stems), 1)
-            yield [
-                *_rates(title, matches(faces[:, None], faces, PAIR_RATE)[upper], (person[:, None] == person)[upper]),
-                "",
-                "",
-            ]
+            faces = _main_faces([used[stem] for stem in stems], [stem[:-5] for stem in stems])
+            found = faces.rows(faces.has_face)
+            upper = np.triu_indices(len(found.labels), 1)
+            is_same = found.labels[:, None] == found.labels
+            yield [*_rates(title, all_matches(found.faces, PAIR_RATE)[upper], is_same[upper]), "", ""]
 
 
 def verifying(quick: bool) -> Table:
@@ -157,12 +179,12 @@ def crowd(quick: bool) -> Table:
     with open_files(_whole_lfw()) as files:
         shots = _shots(files)
         names = sorted(name for name, number in shots if number == 1)[: 30 if quick else None]
-        truth = [row for row, name in enumerate(names) if (name, 2) in shots and _is_test_subject(name)]
-        gallery, probes = _embedded([shots[name, 1] for name in names]), _embedded([shots[names[n], 2] for n in truth])
-    enrolled = np.flatnonzero(gallery.any(axis=1))
-    best, is_named = namer(gallery[enrolled], np.arange(len(enrolled)), RATE)(probes)
-    is_right = (best >= 0) & (enrolled[best] == truth)
-    row = [str(len(names)), str(len(truth)), *(f"{100 * own.mean():.1f}" for own in (is_right, is_right & is_named))]
-    return Table(
-        "One picture of each person", ["People", "Probes", "Named rightly (%)", "With --unknown (%)"], [[row]], 1, []
-    )
+        probed = [name for name in names if (name, 2) in shots and _is_test_subject(name)]
+        gallery = _main_faces([shots[name, 1] for name in names], names)
+        probes = _main_faces([shots[name, 2] for name in probed], probed)
+    # LFW's rule is that a picture's name is its central face's.
+    people = enrolled(gallery, RememberingEnroller(trusts_labels=True))
+    shares = (np.mean(names_given(people, probes, rate) == probes.labels) for rate in (None, DEFAULT_RATE))
+    row = [str(len(names)), str(len(probed)), *(f"{100 * share:.1f}" for share in shares)]
+    header = ["People", "Probes", "Nearest is right (%)", "Named (%)"]
+    return Table("One picture of each person", header, [[row]], 1, ["With --trust-labels."])

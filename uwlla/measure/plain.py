@@ -4,7 +4,7 @@ import time
 
 import numpy as np
 
-from uwlla.utils.threads import map_chunks, thread_count
+from uwlla.utils.threads import map_in_rounds, thread_count
 
 
 def plain_feature_sign(D: np.ndarray, y: np.ndarray, gamma: float, is_additive: bool) -> np.ndarray:
@@ -62,5 +62,5 @@ def product_seconds(train: np.ndarray, probes: np.ndarray, repeats: int = 30) ->
             _ = (chunk @ atoms.T) @ atoms
 
     started = time.perf_counter()
-    list(map_chunks(multiply, chunks, len(chunks)))
+    list(map_in_rounds(multiply, chunks, len(chunks)))
     return (time.perf_counter() - started) / repeats / len(probes)

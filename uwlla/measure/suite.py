@@ -14,7 +14,7 @@ from uwlla.experiments.plan.experiment import Planner
 from uwlla.experiments.provenance import commit, versions
 from uwlla.experiments.reports.formats import as_markdown, as_text
 from uwlla.io.writing import write_atomically
-from uwlla.measure import commands, galleries, pairs, parts, poor, strangers, trust, yardstick
+from uwlla.measure import commands, crops, galleries, opencv, pairs, parts, poor, strangers, trust
 from uwlla.utils.threads import thread_count
 
 # These bring their own data.
@@ -26,13 +26,16 @@ STANDALONE = {
     "hybrid": galleries.hybrid,
     "restoring": galleries.restoring,
     "strangers": strangers.strangers,
-    "opencv": yardstick.opencv,
+    "opencv": opencv.opencv,
     "faceless": strangers.faceless,
     "verifying": pairs.verifying,
     "crowd": pairs.crowd,
     "poor": poor.remaining_rates,
     "spoilt": poor.directions,
-    "warnings": strangers.warning,
+    "texture": poor.sound_textures,
+    "crops": crops.crops,
+    "misfiled": strangers.misfiled,
+    "warnings": strangers.second_names,
     "trust": trust.fitted_constants,
     "sizes": trust.sizes,
 }

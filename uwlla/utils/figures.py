@@ -8,6 +8,10 @@ from collections.abc import Sequence
 import matplotlib
 import numpy as np
 from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties
+from matplotlib.text import Text
+
+from uwlla.utils.fonts import SHIPPED, font_for
 
 Tile = tuple[str, np.ndarray]
 """A caption and its image."""
@@ -33,13 +37,22 @@ def figure_bytes(figure: Figure, file_format: str, for_print: bool = True) -> by
     """
     stream = io.BytesIO()
     metadata = {"CreationDate": None} if file_format == "pdf" else {"Software": None}
-    if engine := figure.get_layout_engine():
-        # Once, and not again for each format.
-        engine.execute(figure)
-        figure.set_layout_engine(None)
-    with matplotlib.rc_context({"pdf.fonttype": 42 if for_print else 3}):
+    _choose_fonts(figure)
+    with matplotlib.rc_context({"pdf.fonttype": 42 if for_print else 3}), warnings.catch_warnings():
+        # A missing letter has had its one warning.
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        if engine := figure.get_layout_engine():
+            # Once, and not again for each format.
+            engine.execute(figure)
+            figure.set_layout_engine("none")
         figure.savefig(stream, format=file_format, dpi=130, metadata=metadata)
     return stream.getvalue()
+
+
+def _choose_fonts(figure: Figure) -> None:
+    for text in figure.findobj(Text):
+        if not text.get_text().isascii() and (file := font_for(text.get_text())) != SHIPPED:
+            text.set_fontproperties(FontProperties(fname=file, size=text.get_fontsize()))
 
 
 def image_grid(title: str, rows: Sequence[Sequence[Tile]], notes: Sequence[str] = (), n_free_rows: int = 0) -> Figure:
@@ -66,10 +79,3 @@ def image_grid(title: str, rows: Sequence[Sequence[Tile]], notes: Sequence[str] 
     if notes:
         add_footer(figure, list(notes))
     return figure
-
-
-def png_of(figure: Figure) -> bytes:
-    """Of a figure with a user's names, whose letters the font may lack."""
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        return figure_bytes(figure, "png")

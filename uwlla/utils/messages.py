@@ -8,9 +8,11 @@ from collections.abc import Sequence
 # The library names its arguments. A command shows the flags that stand for them.
 FLAGS = {
     "align=True": "--align",
-    "all_faces=True": "--all-faces",
+    "align=False": "--no-align",
     "unknown=RATE": "--unknown",
-    "Network() or Hybrid()": "--method network or hybrid",
+    "unknown=None": "--closed-set",
+    "trust_labels=True": "--trust-labels",
+    "overwrite=True": "--overwrite",
     "rename(OLD, NEW)": "--rename OLD=NEW",
     "remove(NAME, PICTURE)": "--remove NAME=PICTURE",
     "the gallery's path": "--save",

@@ -3,7 +3,7 @@
 import ctypes
 import threading
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator, Sized
+from collections.abc import Callable, Iterable, Iterator, Sequence, Sized
 from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from functools import cache
@@ -64,23 +64,31 @@ def blas_threads(count: int) -> Iterator[None]:
 
 
 def map_chunks(work: Callable[[Chunk], Result], chunks: Iterable[Chunk], threads: int) -> Iterator[Result]:
-    """Yield ``work(chunk)`` in order, holding only a few results at a time."""
-    with blas_threads(1):
-        if threads == 1 or (isinstance(chunks, Sized) and len(chunks) == 1):
-            yield from map(work, chunks)
-            return
-        pool, stoppable = ThreadPoolExecutor(threads), _Stoppable()
-        try:
-            pending: deque[Future[Result]] = deque()
-            for chunk in chunks:
-                pending.append(pool.submit(stoppable.run, work, chunk))
-                if len(pending) >= 2 * threads:
-                    yield pending.popleft().result()
-            while pending:
+    """Yield ``work(chunk)`` in order, working a few chunks ahead. For work that makes no large matrix product."""
+    if threads == 1 or (isinstance(chunks, Sized) and len(chunks) == 1):
+        yield from map(work, chunks)
+        return
+    pool = ThreadPoolExecutor(threads)
+    stoppable = _Stoppable()
+    try:
+        pending: deque[Future[Result]] = deque()
+        for chunk in chunks:
+            pending.append(pool.submit(stoppable.run, work, chunk))
+            if len(pending) >= 2 * threads:
                 yield pending.popleft().result()
-        finally:
-            stoppable.stop()
-            pool.shutdown(cancel_futures=True)
+        while pending:
+            yield pending.popleft().result()
+    finally:
+        stoppable.stop()
+        pool.shutdown(cancel_futures=True)
+
+
+def map_in_rounds(work: Callable[[Chunk], Result], chunks: Sequence[Chunk], threads: int) -> Iterator[Result]:
+    """As ``map_chunks``, with one BLAS thread for each. Nothing runs between rounds, so the caller keeps its own."""
+    for start in range(0, len(chunks), threads):
+        with blas_threads(1):
+            results = list(map_chunks(work, chunks[start : start + threads], threads))
+        yield from results
 
 
 class _Stoppable:

@@ -103,7 +103,7 @@ def test_the_label_is_the_named_column_or_an_announced_one_and_never_a_guess(cal
 
 
 @pytest.mark.parametrize(
-    "setting", ["dataset.labels=name", "dataset.per_class=2", "dataset.train_fraction=0.3", "--all-faces"]
+    "setting", ["dataset.labels=name", "dataset.per_class=2", "dataset.train_fraction=0.3", "--overwrite"]
 )
 def test_a_setting_that_does_not_apply_is_an_error(call, faces, photos, setting):
     code, _, error = call(identify, save_classes("people", faces.train, faces.train_labels), "probe.png", setting)
@@ -144,7 +144,7 @@ def test_nothing_leaves_a_gallery_in_silence(call, faces, photos):
     os.symlink("gone.png", "people/Bo Lee/link.png")
     save_image("people/Ana Lee/twin.png", faces.train[10])
     save_image("korean.png", faces.train[20])
-    code, output, error = call(identify, "people", "korean.png", "--method", "crc", "--explain", "why")
+    code, output, error = call(identify, "people", "korean.png", "--method", "crc", "--closed-set", "--explain", "why")
     assert code == 0 and "김민준" in output and error.count("\n") <= 5
     assert all(part in error for part in ("Nobody Yet", "link.png (to gone.png)", "twin.png"))
 

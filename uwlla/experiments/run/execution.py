@@ -21,6 +21,7 @@ from uwlla.experiments.plan.fingerprints import code_fingerprint
 from uwlla.experiments.plan.published import published_for
 from uwlla.experiments.records import FORMAT_VERSION, Record, record_path
 from uwlla.experiments.statistics import subject_interval
+from uwlla.io.cache import caching
 from uwlla.io.checksums import checksum
 from uwlla.io.writing import ensure_folder, write_atomically
 from uwlla.utils.threads import blas_threads, thread_count
@@ -44,7 +45,7 @@ def answer(
         if threads is not None and hasattr(model, "get_params"):
             model.set_params(**{name: threads for name in model.get_params() if name.split("__")[-1] == "n_jobs"})
         limit = nullcontext() if threads is None else blas_threads(threads)
-        with limit, no_exit(f"method={cell.method}"), _blaming_settings(cell):
+        with limit, caching(), no_exit(f"method={cell.method}"), _blaming_settings(cell):
             return model, evaluate(model, problem.train, problem.train_labels, probes, config["seed"], advance)
 
 

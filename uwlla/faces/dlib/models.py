@@ -35,7 +35,7 @@ def dlib() -> Any:
 
 
 def weights_file(name: str) -> Path:
-    """In the folder of models, or else in the package that earlier releases installed."""
+    """In the folder of models, or else in the package that uwlla[faces] installs."""
     # Importing that package would need pkg_resources, which setuptools no longer has.
     spec = None if (models_folder() / name).is_file() else importlib.util.find_spec("face_recognition_models")
     return models_folder() / name if spec is None else Path(str(spec.origin)).parent / "models" / name

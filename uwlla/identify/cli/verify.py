@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from uwlla.errors import InputError
 from uwlla.utils.console import as_flags, command, share
 from uwlla.utils.messages import complain
-from uwlla.utils.paths import user_path
+from uwlla.utils.paths import expanded, user_path
 
 if TYPE_CHECKING:
     from uwlla.identify.verification import Verification
@@ -33,18 +33,23 @@ def parser() -> argparse.ArgumentParser:
 
 
 def _line(found: "Verification") -> str:
+    if found.score is None or found.threshold is None:
+        return f"no face  (in {['the first picture', 'the second picture'][bool(found.faces[0])]})"
     details = f"score {found.score:.2f}; a match needs {found.threshold:.2f}, for {100 * found.rate:g}% false matches"
+    if max(found.faces) > 1:
+        details += "; of {} and {} faces, the best pair is at {} and {}".format(*found.faces, *found.boxes)
     return f"{'same' if found.same else 'too poor to tell' if found.too_poor else 'different'}  ({details})"
 
 
 @command
 def main() -> int:
     flags = parser().parse_intermixed_args(as_flags(sys.argv[1:], ("method=",)))
+    flags.photographs = [match for place in flags.photographs for match in expanded(place)]
     if len(flags.photographs) != (0 if flags.pairs else 2):
         raise InputError("give two photographs, or else --pairs FILE")
     from uwlla.config.config_dir import named_classifier
     from uwlla.identify.verification import verify, verify_pairs
-    from uwlla.io.labelled.lists import read_pairs
+    from uwlla.io.labelled.pairs import read_pairs
 
     method = named_classifier(flags.method, flags.config_dir) if flags.method else None
     options = share("--rate", flags.rate), method, not flags.no_restore, flags.jobs

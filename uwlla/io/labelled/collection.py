@@ -132,7 +132,7 @@ class Collection:
 
 def warn_of_lost_people(given: Iterable[Any], kept: Iterable[Any]) -> None:
     if lost := sorted(set(map(str, given)) - set(map(str, kept))):
-        warn(f"{len(lost)} people have no face in any gallery picture, and cannot be named: {some_of(lost, 10)}")
+        warn(f"{len(lost)} people are left without a picture, and cannot be named: {some_of(lost, 10)}")
 
 
 def warn_of_shared_pictures(contents: Iterable[Any], labels: Sequence[Any], names: Sequence[str]) -> None:

@@ -41,6 +41,10 @@ def label_column(where: str, columns: Columns, named: str | None) -> list[str]:
     return columns[head]
 
 
+def is_label_head(cell: str) -> bool:
+    return bool(_words(cell) & (LABEL_HEADS | {"id"}))
+
+
 def _plain(head: str) -> str:
     return "_".join(head.casefold().split())
 

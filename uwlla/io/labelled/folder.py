@@ -50,12 +50,10 @@ def as_they_are(files: list[File], size: tuple[int, int] | None, depth: Depth | 
     return Pixels(read_images(files, size, None, MAX_DEFAULT_PIXELS, depth))
 
 
-def read_files(
-    places: Sequence[tuple[str | None, Path]], settings: Settings, read: Reader, name: str | None = None
-) -> Collection:
+def read_files(places: Sequence[tuple[str | None, Path]], settings: Settings, read: Reader) -> Collection:
     """Each place with its side; or a single place, which may give the sides itself."""
     with ExitStack() as stack:
-        found = find_labelled(places, settings, stack, name)
+        found = find_labelled(places, settings, stack)
         files = [item.file for item in found]
         images, faceless = read(files, settings.shape)
     labels = np.array([item.label for item in found])

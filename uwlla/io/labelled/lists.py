@@ -1,30 +1,27 @@
 """A text file that lists image files with their labels, one to a line."""
 
-import os
 import posixpath
 import unicodedata
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import zip_longest
-from pathlib import Path
 
 import numpy as np
 
 from uwlla.errors import InputError
 from uwlla.io.images import IMAGE_SUFFIXES
 from uwlla.io.labelled.collection import checked_labels, side_named
-from uwlla.io.labelled.columns import Columns, label_column
-from uwlla.io.sources import File, open_files
+from uwlla.io.labelled.columns import Columns, is_label_head, label_column
+from uwlla.io.sources import File
 from uwlla.io.text import TEXT_SUFFIXES, Row, as_number, read_rows
-from uwlla.utils.paths import user_path
 
 
-def _names_image(cell: str) -> bool:
+def names_image(cell: str) -> bool:
     return posixpath.splitext(cell)[1].lower() in IMAGE_SUFFIXES
 
 
 def _stands_apart(cell: str) -> bool:
-    return _names_image(cell) or as_number(cell) is not None or side_named(cell) is not None and cell.islower()
+    return names_image(cell) or as_number(cell) is not None or side_named(cell) is not None and cell.islower()
 
 
 def is_list(file: File) -> bool:
@@ -35,17 +32,29 @@ def is_list(file: File) -> bool:
     return sum(start.count(suffix.encode()) for suffix in IMAGE_SUFFIXES) > max(1, len(start.splitlines()) / 4)
 
 
+def header_and_body(
+    listing: File, rows: list[Row], is_picture: Callable[[str], bool] = names_image
+) -> tuple[list[str], list[Row]]:
+    """The body starts at the first row that names a picture. The header is empty if there is none."""
+    first = next((n for n, row in enumerate(rows) if any(map(is_picture, row.cells))), None)
+    if first is None:
+        raise InputError(f"{listing.where} names no image file: write a picture's path on each line")
+    if not first:
+        return [], rows
+    above = rows[first - 1]
+    lacks_picture = any(is_picture(cell) and not head for cell, head in zip(rows[first].cells, above.cells))
+    if lacks_picture and not any(map(is_label_head, above.cells)):
+        raise InputError(f"{listing.where}, line {above.line}, names no image file: mend or drop it")
+    return above.cells, [row for row in rows[first:] if row.cells != above.cells]
+
+
 def read_list(
     listing: File, files: list[File], column: str | None = None, encoding: str | None = None
 ) -> list[tuple[File, str, str | None]]:
     """Each listed file of ``files`` with its label, from ``column`` if that is named, and its side if one is given."""
     rows = read_rows(listing, encoding, _stands_apart)
-    first = next((n for n, row in enumerate(rows) if any(map(_names_image, row.cells))), None)
-    if first is None:
-        raise InputError(f"{listing.where} names no image file: write a path and a label on each line")
-    header = rows[first - 1].cells if first else []
-    rows = [row for row in rows[first:] if row.cells != header]
-    if column is None and all(len({posixpath.basename(c) for c in row.cells if _names_image(c)}) > 1 for row in rows):
+    header, rows = header_and_body(listing, rows)
+    if column is None and all(len({posixpath.basename(c) for c in row.cells if names_image(c)}) > 1 for row in rows):
         raise InputError(
             f"{listing.where} lists pairs of images, as a test of verification does: "
             "give a list with one path and one label on each line"
@@ -58,40 +67,9 @@ def read_list(
     for row, path in zip(rows, paths):
         if seen.setdefault(path, row.line) != row.line:
             raise InputError(f"{listing.where}, lines {seen[path]} and {row.line}, name the same file: keep one")
-    at = next(index for index, cell in enumerate(rows[0].cells) if _names_image(cell))
+    at = next(index for index, cell in enumerate(rows[0].cells) if names_image(cell))
     labels, sides = _labels_and_sides(listing, _columns(listing, rows, others, header, at), column)
     return list(zip(paths, labels, sides))
-
-
-def read_pairs(path: Path) -> list[tuple[Path, Path]]:
-    """Two pictures on each row, from the list's folder or else the current one. Other columns are ignored."""
-    with open_files(path) as files:
-        if not path.is_file() or len(files) != 1:
-            raise InputError(f"{path} is no text file: give one with two paths on each line")
-        rows = read_rows(files[0])
-
-    def found(text: str) -> Path | None:
-        spellings = (
-            unicodedata.normalize(form, own) for own in (text, text.replace("\\", "/")) for form in ("NFC", "NFD")
-        )
-        places = (home / user_path(own) for own in spellings for home in (path.parent, Path()))
-        return next(filter(os.path.isfile, places), None)
-
-    pairs = []
-    for row in rows:
-        start, pictures = 0, []
-        for end in [n + 1 for n, cell in enumerate(row.cells) if _names_image(cell) or found(cell)]:
-            # Where spaces part the cells, a path with spaces spans several.
-            joined = filter(None, (found(" ".join(row.cells[first:end])) for first in range(start, end)))
-            pictures.append(next(joined, path.parent / row.cells[end - 1]))
-            start = end
-        if len(pictures) == 2:
-            pairs.append((pictures[0], pictures[1]))
-        elif pictures or (pairs and row.cells != rows[0].cells):
-            raise InputError(f"{path}, line {row.line}, names {len(pictures)} pictures: write two paths on each line")
-    if not pairs:
-        raise InputError(f"{path} names no pair of pictures: write two paths on each line")
-    return pairs
 
 
 def _plain(path: str) -> str:
@@ -100,7 +78,7 @@ def _plain(path: str) -> str:
 
 def _take_path(listing: File, row: Row, by_name: dict[str, list[File]]) -> tuple[File, list[str]]:
     """The file that a row names, and its other cells. A path may be from another machine, so its end decides."""
-    at = next((index for index, cell in enumerate(row.cells) if _names_image(cell)), None)
+    at = next((index for index, cell in enumerate(row.cells) if names_image(cell)), None)
     if at is None:
         raise InputError(f"{listing.where}, line {row.line}, names no image file: mend or drop it")
     # Where spaces part the cells, a path with spaces spans the first few.

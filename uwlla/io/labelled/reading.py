@@ -29,13 +29,12 @@ def read_labelled(
     test: str | None = None,
     prefers_arrays: bool = False,
     read: Reader = as_they_are,
-    name: str | None = None,
 ) -> Collection:
     """``train`` and ``test`` name parts of ``path``. ``prefers_arrays`` decides where it holds both kinds."""
-    if train is None and test is None and name is None and holds_arrays(path, prefers_arrays):
+    if train is None and test is None and holds_arrays(path, prefers_arrays):
         found = load_arrays(path, settings)
     else:
-        found = read_files(places_of(path, train, test), settings, read, name)
+        found = read_files(places_of(path, train, test), settings, read)
     contents = (hash(image.tobytes()) if image.any() else None for image in found.images)
     warn_of_shared_pictures(contents, found.labels.tolist(), found.names)
     return found

@@ -47,6 +47,8 @@ class Hybrid(Embedder, SpatialMixture):
     repair: Flag = True
     judge: Flag = True
 
+    reads_crop_pixels = True
+
     def _check_settings(self) -> None:
         self.check_embedder("method=hybrid")
 

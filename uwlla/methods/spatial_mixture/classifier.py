@@ -142,6 +142,35 @@ class SpatialMixture(RobustClassifier):
         probe = self._as_probe(row)
         return self._search(row, probe, self._hypotheses(np.arange(len(self.bases_)), *self._first_guesses(probe)))
 
+    def errors_as_strangers(self, n_images: int, n_classes: int) -> np.ndarray:
+        """Fit some of the gallery's own images with their person left out, which shows how a stranger fares.
+
+        Parameters
+        ----------
+        n_images : int
+            At most so many are fitted, of as many people as possible.
+        n_classes : int
+            Each meets at most so many other classes.
+
+        Returns
+        -------
+        ndarray of shape (n_fitted, n_met)
+            The errors of those other classes.
+        """
+        gallery = self.gallery_
+        rng = np.random.default_rng(0)
+        place_in_class = np.arange(len(gallery.class_index)) - np.searchsorted(gallery.class_index, gallery.class_index)
+        chosen = np.lexsort((rng.random(len(place_in_class)), place_in_class))[:n_images]
+        errors = []
+        for index in chosen:
+            others = np.delete(np.arange(len(self.bases_)), gallery.class_index[index])
+            others = np.sort(rng.permutation(others)[:n_classes])
+            row = gallery.atoms[index] * gallery.lengths[index]
+            probe = self._as_probe(row)
+            hypotheses = self._hypotheses(others, *self._first_guesses(probe))
+            errors.append(self._search(row, probe, hypotheses)[-1][others])
+        return np.array(errors, float)
+
     def _as_probe(self, row: np.ndarray) -> Probe:
         levels = 255 * _signed_power(row, self.power).reshape(self.gallery_.shape)
         return Probe(levels, outlier_density(levels, self.stride_, self.smooth_power).reshape(levels.shape))

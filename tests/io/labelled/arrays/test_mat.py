@@ -6,9 +6,10 @@ import numpy as np
 import pytest
 from scipy.io import savemat
 
+from uwlla import Settings
 from uwlla.datasets import load_mat
-from uwlla.datasets.mat import read_labelled_array
 from uwlla.errors import InputError
+from uwlla.io.labelled.arrays.load import load_arrays
 
 NUMBERS = np.repeat(np.arange(1, 7), 5)
 
@@ -36,13 +37,14 @@ LAYOUTS = {
 @pytest.mark.parametrize("save", [savemat, save_73])
 def test_matlab_layouts_are_inferred(faces, layout, save):
     save("faces.mat", LAYOUTS[layout](faces.train))
-    images, labels, _, _ = read_labelled_array(Path("faces.mat"))
+    found = load_arrays(Path("faces.mat"), Settings())
+    images, labels = found.images, found.labels
     assert np.array_equal(images, faces.train) and np.array_equal(labels, NUMBERS)
 
 
 def test_a_struct_with_names_in_a_cell_array(faces):
     savemat("faces.mat", {"db": {"images": by_column(faces.train), "names": faces.train_labels.astype(object)}})
-    assert np.array_equal(read_labelled_array(Path("faces.mat"))[1], faces.train_labels)
+    assert np.array_equal(load_arrays(Path("faces.mat"), Settings()).labels, faces.train_labels)
 
 
 def test_train_and_test_variables_in_a_zipped_npz(faces):
@@ -67,7 +69,7 @@ def test_a_scrambling_shape_is_refused(faces):
     savemat("faces.mat", {"fea": faces.train.reshape(30, -1), "gnd": NUMBERS})
     with pytest.raises(InputError, match="dataset.order=C"):
         load_mat("faces.mat", image_shape=(24, 20))
-    assert np.array_equal(read_labelled_array(Path("faces.mat"), order="C")[0], faces.train)
+    assert np.array_equal(load_arrays(Path("faces.mat"), Settings(order="C")).images, faces.train)
 
 
 @pytest.mark.parametrize("decay", [0, 1])
@@ -109,7 +111,7 @@ def test_a_cut_file_is_named(faces, kept):
     ],
 )
 def test_real_files_load_upright(reference, name, shape):
-    images = read_labelled_array(reference(f"data/forms/{name}"))[0]
+    images = load_arrays(reference(f"data/forms/{name}"), Settings()).images
     mean = images.mean(axis=0)
     assert images.shape == shape
     # An upright mean face is its own mirror image from left to right, and not from top to bottom.

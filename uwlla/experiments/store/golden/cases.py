@@ -12,7 +12,9 @@ from uwlla.experiments.plan.cell import PLACE_KEYS, Cell
 from uwlla.experiments.plan.fingerprints import settings_fingerprint
 from uwlla.experiments.store.golden.inputs import photographs, small_problem
 from uwlla.faces.embedder import Embedder
+from uwlla.faces.quality import Appearance, quality
 from uwlla.faces.restoration import best_faces
+from uwlla.faces.texture import oddness
 from uwlla.faces.views import embedding_of
 
 # Classes, images of each, and their size. Each distinct setting of a method runs to its end on the first.
@@ -111,10 +113,15 @@ def _photograph_scores(method: Config) -> list[float]:
     model, pictures = build_method(method | {"n_jobs": 1}), np.array(photographs())
     model.fit(pictures[[0, 2, 4, 7]], np.array([0, 1, 2, 2])).predict(pictures[:4, :, ::-1])
     # The stand-in detector finds no profile, so one is planted.
-    shown = best_faces(Image.fromarray(pictures[0]), embedder := Embedder(), False, False)[0][0]
-    profile = shown._replace(face=shown.face._replace(points=shown.face.points + TURNED_NOSE), is_easy=False)
+    embedder = Embedder()
+    shown = best_faces(Image.fromarray(pictures[0]), embedder, False, False).shown[0]
+    turned = shown.face._replace(points=shown.face.points + TURNED_NOSE)
+    profile = shown._replace(face=turned, is_easy=False, may_be_squashed=True)
     errors = [answer.errors for answer in model.answers_]
-    return np.arcsinh(np.concatenate([*errors, embedding_of(profile, embedder)])).tolist()
+    thresholds = [answer.threshold or 0.0 for answer in model.answers_]
+    # Nor does the stand-in network give a quality.
+    poor = Appearance(embedding_of(profile, embedder).embedding, np.array(9.0), oddness(pictures[:1, ..., 0]))
+    return np.arcsinh(np.concatenate([*errors, poor.embedding, thresholds, poor.oddness / 100, quality(poor)])).tolist()
 
 
 def _distance(scores: list[float], expected: list[float], share: float) -> float:

@@ -8,24 +8,24 @@ import numpy as np
 from PIL import Image, ImageFilter
 from scipy import ndimage
 
-Spoiler = Callable[[np.ndarray], np.ndarray]
+Degradation = Callable[[np.ndarray], np.ndarray]
 Generator = np.random.Generator
 DRAWS = 30
 
 
-def spoilt(picture: np.ndarray, spoil: Spoiler) -> np.ndarray:
-    return spoil(picture.astype(float)).clip(0, 255).astype(np.uint8)
+def degraded(picture: np.ndarray, degrade: Degradation) -> np.ndarray:
+    return degrade(picture.astype(float)).clip(0, 255).astype(np.uint8)
 
 
-def _by_pillow(function: Callable[[Image.Image], Image.Image]) -> Spoiler:
+def _by_pillow(function: Callable[[Image.Image], Image.Image]) -> Degradation:
     return lambda values: np.asarray(function(Image.fromarray(values.astype(np.uint8))))
 
 
-def _filtered(kind: ImageFilter.Filter) -> Spoiler:
+def _filtered(kind: ImageFilter.Filter) -> Degradation:
     return _by_pillow(lambda picture: picture.filter(kind))
 
 
-def _shrunk(across: int, down: int, back: Image.Resampling = Image.Resampling.NEAREST) -> Spoiler:
+def _shrunk(across: int, down: int, back: Image.Resampling = Image.Resampling.NEAREST) -> Degradation:
     return _by_pillow(lambda picture: picture.reduce((across, down)).resize(picture.size, back))
 
 
@@ -52,7 +52,7 @@ def _covered(values: np.ndarray) -> np.ndarray:
     return values
 
 
-NAMED: dict[str, Spoiler] = {
+NAMED: dict[str, Degradation] = {
     "blur": _filtered(ImageFilter.GaussianBlur(7)),
     "light blur": _filtered(ImageFilter.GaussianBlur(4.5)),
     "tiny": _shrunk(11, 11, Image.Resampling.BILINEAR),
@@ -75,46 +75,92 @@ NAMED: dict[str, Spoiler] = {
 }
 
 
-def _shake(rng: Generator, side: int) -> Spoiler:
+def _shake(rng: Generator, side: int) -> Degradation:
     """From a double exposure to a trembling camera."""
     moves = rng.normal(size=(rng.choice([2, 3, 12]), 2)) @ [1, 1j]
     return partial(_exposed, (moves - moves.mean()) * rng.uniform(3, 8) / moves.std())
 
 
-def _sweep(rng: Generator, side: int) -> Spoiler:
+def _sweep(rng: Generator, side: int) -> Degradation:
     """The camera zooms or turns about some point."""
     paths = np.arange(side) + 1j * np.arange(side)[:, None] - complex(*rng.normal(side / 2, 40, 2))
     paths *= 1j ** rng.uniform(0, 4) * rng.uniform(4, 12) / abs(paths).mean()
     return partial(_exposed, np.linspace(-1, 1, 9)[:, None, None] * paths)
 
 
-def _warp(rng: Generator, side: int) -> Spoiler:
+def _warp(rng: Generator, side: int) -> Degradation:
     moves = ndimage.gaussian_filter(rng.normal(size=(side, side, 2)) @ [1, 1j], rng.uniform(1, 8))
     return partial(_exposed, moves[None] * rng.uniform(3, 5.5) / moves.std())
 
 
-def _blocks(rng: Generator, side: int) -> Spoiler:
+def _blocks(rng: Generator, side: int) -> Degradation:
     return _shrunk(*rng.integers(1, 13, 2).tolist())
 
 
-def _tones(rng: Generator, side: int) -> Spoiler:
+def _tones(rng: Generator, side: int) -> Degradation:
     curve = rng.uniform(0, 255, 5)
     return lambda values: np.interp(values, np.linspace(0, 255, 5), curve)
 
 
-def _edges(rng: Generator, side: int) -> Spoiler:
+def _edges(rng: Generator, side: int) -> Degradation:
     move, share, gain = rng.normal(0, 2.5, (1, 2)) @ [1, 1j], rng.uniform(0.7, 1), rng.uniform(1, 3)
     return lambda values: 128 + gain * (values - 128 - share * (_exposed(move, values) - 128))
 
 
-def _overlay(rng: Generator, side: int) -> Spoiler:
+def _overlay(rng: Generator, side: int) -> Degradation:
     pattern = ndimage.gaussian_filter(rng.normal(size=(side, side, 1)), (*np.exp(rng.uniform(0, 2.5, 2)), 0))
     opacity = rng.uniform(0.5, 1) * (pattern > np.quantile(pattern, rng.uniform(0.5, 0.8)))
     colour = rng.uniform(0, 255, 3)
     return lambda values: values + opacity * (colour - values)
 
 
-def drawn(side: int) -> dict[str, Spoiler]:
-    """Random members of broad families, for square pictures. They stand in for the spoilings that nobody listed."""
+def drawn(side: int) -> dict[str, Degradation]:
+    """Random members of broad families, for square pictures. They stand in for the degradations that nobody listed."""
     rng, families = np.random.default_rng(0), (_shake, _sweep, _warp, _blocks, _tones, _edges, _overlay)
     return {f"{family.__name__[1:]} {number}": family(rng, side) for family in families for number in range(DRAWS)}
+
+
+def _swirled(values: np.ndarray) -> np.ndarray:
+    places = np.arange(values.shape[1]) + 1j * np.arange(len(values))[:, None]
+    offsets = places - places.mean()
+    return _exposed((offsets * (np.exp(0.2j * np.sin(abs(offsets) / 5)) - 1))[None], values)
+
+
+def _ringing(values: np.ndarray) -> np.ndarray:
+    """Only the lowest frequencies are kept, with a sharp edge."""
+    down, across = np.meshgrid(*map(np.fft.fftfreq, values.shape[:2]), indexing="ij")
+    is_kept = np.hypot(down, across)[..., None] < 0.06
+    return np.fft.ifft2(np.fft.fft2(values, axes=(0, 1)) * is_kept, axes=(0, 1)).real
+
+
+def _interlaced(values: np.ndarray) -> np.ndarray:
+    """A small video of a moving face."""
+    rows = np.arange(len(values))[:, None] // 3 % 2
+    return _exposed((rows * 10.0 * np.ones(values.shape[1]))[None], values)
+
+
+def _photocopied(values: np.ndarray) -> np.ndarray:
+    grey = ndimage.gaussian_filter(values.mean(axis=2) + 25 * _noise(values)[..., 0], 1.2)
+    return np.full(3, 255) * (grey > ndimage.gaussian_filter(grey, 12) - 4)[..., None]
+
+
+def _low_rank(values: np.ndarray) -> np.ndarray:
+    left, strengths, right = np.linalg.svd(values.transpose(2, 0, 1), full_matrices=False)
+    return ((left[..., :9] * strengths[:, None, :9]) @ right[:, :9]).transpose(1, 2, 0)
+
+
+def _night_camera(values: np.ndarray) -> np.ndarray:
+    small = ndimage.uniform_filter(values.mean(axis=2), 5)[::5, ::5]
+    noisy = ndimage.zoom(small + 10 * _noise(small), 5, order=1)[: len(values), : values.shape[1]]
+    return noisy[..., None] * [0.5, 1, 0.5]
+
+
+# For LFW's whole pictures. The rule for poor pictures first met these when its design was fixed.
+UNSEEN: dict[str, Degradation] = {
+    "swirl": _swirled,
+    "ringing": _ringing,
+    "interlacing": _interlaced,
+    "photocopy": _photocopied,
+    "low rank": _low_rank,
+    "night camera": _night_camera,
+}

@@ -47,7 +47,7 @@ class OpenCv:
 
 def opencv(quick: bool) -> Table:
     """The two take each file in turn, so that a drift in speed meets both."""
-    theirs, ours = OpenCv(), FaceGallery(n_jobs=1)
+    theirs, ours = OpenCv(), FaceGallery(n_jobs=1, trust_labels=True)
     warnings.simplefilter("ignore", DataWarning)
     with open_files(place := locate("lfw_deepfunneled")) as files:
         shots = list(subjects_shots("lfw_deepfunneled", place, files).values())[: 3 if quick else None]
@@ -58,7 +58,7 @@ def opencv(quick: bool) -> Table:
     scorer = CosineScorer(enrolled, np.arange(len(people)).repeat(ENROLLED))
     namers = {
         "OpenCV's two classes": lambda content: str(scorer(theirs.embedding(content)[None]).argmax()),
-        "FaceGallery": lambda content: ours.identify(content)[0].label,
+        "FaceGallery": lambda content: ours.identify(content)[0].nearest,
     }
     probes = [(str(number), content) for number, own in enumerate(people) for content in own[ENROLLED:]]
     ours.identify(probes[0][1])
@@ -73,4 +73,4 @@ def opencv(quick: bool) -> Table:
         for name, own, right in zip(namers, seconds, n_right)
     ]
     note = f"Means over {len(probes)} of LFW's photographs, from the file's bytes to a name."
-    return Table("A clean photograph", ["", "Processor ms", "× the first", "Named rightly (%)"], groups, 1, [note])
+    return Table("A clean photograph", ["", "Processor ms", "× the first", "Rank-1 accuracy (%)"], groups, 1, [note])
