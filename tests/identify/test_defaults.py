@@ -83,7 +83,7 @@ def test_with_one_picture_against_one_the_user_must_choose(portrait):
     assert labels(gallery.identify(portrait(8, 1), portrait(9, 1))) == ["Ed", None]
 
 
-@pytest.mark.parametrize(("others", "n_enrolled"), [([], 0), ([[8]], 2), ([[10, 8]], 2), ([[9, 8]], 0)])
+@pytest.mark.parametrize(("others", "n_enrolled"), [([], 0), ([[8]], 2), ([[10, 8]], 2), ([[9, 8]], 0), ([[10]], 0)])
 def test_of_two_people_in_a_picture_the_one_in_the_folder_s_other_pictures_is_enrolled(portrait, others, n_enrolled):
     for shot, people in enumerate([[9, 8], *others]):
         save_image(f"team/Ed/{shot}.png", np.hstack([portrait(person, shot) for person in people]))

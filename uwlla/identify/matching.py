@@ -29,7 +29,9 @@ if TYPE_CHECKING:
 
 # A repair can paint a gallery's face over a stranger. It counts only if the mixture agrees, by a margin that at most
 # the first share of strangers reach, and if it took the second share of the probe for a face.
-DOUBTFUL_LEAD, LEAST_TRUSTED = 0.3, 0.3
+DOUBTFUL_LEAD, LEAST_TRUSTED = 0.1, 0.3
+# The shares of the rate that the hybrid's tests get. The repaired cosine admits about ten times its own.
+PLAIN_SHARE, REPAIRED_SHARE, MARGIN_SHARE = 0.2, 0.02, 0.6
 
 
 class Matcher(Protocol):
@@ -192,7 +194,7 @@ class MixtureMatcher(CropMatcher):
 class HybridMatcher:
     """A face is named if any of three tests passes: its cosine, its cosine once repaired, or the mixture's margin.
 
-    Each test may admit a third of the allowed strangers.
+    The three share the allowed strangers.
     """
 
     batch = 16
@@ -237,15 +239,15 @@ class HybridMatcher:
         if rate is None:
             return float(solution.network_scores[index, best]), None, True
         mixture = solution.mixture_scores[index].astype(float)
-        views = [solution.network_scores[index]]
+        views = {PLAIN_SHARE: solution.network_scores[index]}
         if solution.weights[index].mean() > LEAST_TRUSTED and self._leads(mixture, best, DOUBTFUL_LEAD):
-            views.append(solution.repaired_scores[index])
-        cosines = np.array(views, float)
-        thresholds = self.cosine_rule.thresholds(cosines, np.full(len(views), best), face.appearance, rate / 3)
-        view = (cosines[:, best] - thresholds).argmax()
-        score = float(cosines[view, best])
-        threshold = float(thresholds[view])
-        is_named = score >= threshold or (self._leads(mixture, best, rate / 3) and not is_poor(face.quality))
+            views[REPAIRED_SHARE] = solution.repaired_scores[index]
+        tests = []
+        for share, cosines in views.items():
+            needed = self.cosine_rule.thresholds(cosines[None], np.array([best]), face.appearance, share * rate)
+            tests.append((float(cosines[best]), float(needed[0])))
+        score, threshold = max(tests, key=lambda test: test[0] - test[1])
+        is_named = score >= threshold or (self._leads(mixture, best, MARGIN_SHARE * rate) and not is_poor(face.quality))
         return score, threshold, is_named
 
     def _leads(self, mixture: np.ndarray, best: int, rate: float) -> bool:

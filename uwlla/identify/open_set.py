@@ -60,8 +60,11 @@ class Impostors(NamedTuple):
         mean = float(others.mean()) if others.size else 0.0
         variance = float(others.var()) if others.size else prior.deviation**2
         share = (len(first_names) - 1) / (len(first_names) - 1 + PRIOR_PEOPLE)
+        # The mean of several pictures is shorter than each, and scaling it to length 1 magnifies what all faces share.
+        sums = np.add.reduceat(scorer.embeddings, scorer.starts)
+        gain = np.mean(np.bincount(scorer.class_index) / np.maximum(np.linalg.norm(sums, axis=1), 1))
         # A few people who look alike may share a camera and a room, and strangers there would share them too.
-        mean = max(mean, share * mean + (1 - share) * prior.mean)
+        mean = max(mean, share * mean + (1 - share) * prior.mean * float(gain))
         deviation = float(np.sqrt(share * variance + (1 - share) * prior.deviation**2))
         return cls(mean, deviation, prior.tail, np.isin(np.arange(len(person)), first_names))
 

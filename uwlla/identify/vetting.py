@@ -31,14 +31,14 @@ class Vetted:
     """The face that is enrolled, by the number of its picture."""
     misfiled: list[int] = field(default_factory=list)
     disputed: list[int] = field(default_factory=list)
-    """Two pictures that show two people, with no third to tell whose folder it is."""
+    """Pictures of different people, with no majority to tell whose folder it is."""
     crowded: list[int] = field(default_factory=list)
     """Group pictures in which nothing shows who the person is."""
 
     def complaints(self, names: Sequence[str], labels: Sequence[Label]) -> list[str]:
         advice = {
             "look like nobody else in their folder, and are set aside": (self.misfiled, "Move them"),
-            "are set aside, because two that are filed as one person show two": (self.disputed, "Keep the right one"),
+            "are set aside, because they are filed as one person and show two": (self.disputed, "Keep the right one"),
             "show several people, and are set aside": (self.crowded, "Crop them, or add one of the person alone"),
         }
         complaints = []
@@ -57,7 +57,12 @@ def vet(faces: Sequence[DetectedFace], labels: Sequence[Label], gallery: People 
     for label, folder in folders.items():
         enrolled = list(gallery.embeddings[gallery.rows_of(label)]) if gallery else []
         chosen = _chosen_faces(folder, enrolled, all_faces)
-        vetted.crowded += [number for number in folder if number not in chosen]
+        crowded = [number for number in folder if number not in chosen]
+        if len(chosen) == 1 and crowded and not enrolled:
+            # The group pictures speak against the only other one.
+            vetted.disputed += folder
+            continue
+        vetted.crowded += crowded
         _set_strays_aside(chosen, enrolled, vetted)
         vetted.rows |= chosen
     return vetted

@@ -72,6 +72,9 @@ def remaining_rates(quick: bool) -> Table:
     for kind in list(kinds)[:1] if quick else kinds:
         poor = Sample.of([degraded(pictures[row], kinds[kind]) for row in rows], labels[rows])
         found = poor.rows(poor.has_face)
+        if len(set(found.labels)) < 2:
+            groups.append([[kind, "no faces", "", "", ""]])
+            continue
         is_match = all_matches(found.faces, PAIR_RATE)
         is_same = found.labels[:, None] == found.labels
         shares = f"{100 * is_match[~is_same].mean():.2f}", f"{100 * is_match[np.triu(is_same, 1)].mean():.0f}"

@@ -63,6 +63,8 @@ def names_given(people: People | None, probes: Sample, rate: float | None = DEFA
 def enrolled(gallery: Sample, enroller: RememberingEnroller) -> People | None:
     """As ``FaceGallery`` enrols them, with doubtful pictures set aside."""
     found = gallery.rows(gallery.has_face)
+    if not found.faces:
+        return None
     try:
         with without_data_warnings():
             return enroller.from_faces(found.faces, found.labels.tolist())
@@ -84,7 +86,7 @@ def rates(galleries: Iterator[Sample], probes: Sample, enroller: RememberingEnro
 
 
 def strangers(quick: bool) -> Table:
-    enroller = RememberingEnroller()
+    enrollers = {"default": RememberingEnroller(), "--trust-labels": RememberingEnroller(trusts_labels=True)}
     groups = []
     for title, (source, gallery_sides, probe_sides) in SETS.items():
         try:
@@ -92,14 +94,17 @@ def strangers(quick: bool) -> Table:
         except MissingDataError as error:
             warn(f"{title} is left out, because {error}")
             continue
-        draws = (random_galleries(pool.labels, *size, 2 if quick else DRAWS) for size in GALLERIES)
-        groups.append([[title, *(str(rates(map(pool.rows, rows), probes, enroller) or "") for rows in draws)]])
+        rows = []
+        for way, enroller in enrollers.items():
+            draws = (random_galleries(pool.labels, *size, 2 if quick else DRAWS) for size in GALLERIES)
+            rows.append([title, way, *(str(rates(map(pool.rows, drawn), probes, enroller) or "") for drawn in draws)])
+        groups.append(rows)
     note = (
         f"Strangers named / enrolled people named, in %. Each column has {DRAWS} random galleries of test subjects, "
         "as people × pictures. All other test subjects are strangers."
     )
-    header = ["", *(f"{n_people} × {n_pictures}" for n_people, n_pictures in GALLERIES)]
-    return Table(f"Strangers, at a rate of {DEFAULT_RATE:.0%}", header, groups, 1, [note])
+    header = ["", "", *(f"{n_people} × {n_pictures}" for n_people, n_pictures in GALLERIES)]
+    return Table(f"Strangers, at a rate of {DEFAULT_RATE:.0%}", header, groups, 2, [note])
 
 
 def misfiled(quick: bool) -> Table:
