@@ -24,10 +24,11 @@ help:
 	@echo "make recompute     run some of their probes again, on the real data"
 	@echo "make get-data      download Extended Yale B, LFW-a and LFW3D to \$$UWLLA_DATA (default: data)"
 	@echo "make data          check the data sets there"
-	@echo "make leaderboard   tune and test every method, and renew the result in results/"
-	@echo "make table1        run what is missing and renew it in results/; likewise"
+	@echo "make leaderboard   tune and test every method, in outputs/report"
+	@echo "make table1        run what is missing of Table 1, in outputs/report; likewise"
 	@echo "                   $(filter-out table1,$(EXPERIMENTS)) $(ON_WARPED_FACES)"
 	@echo "make paper         all of those but the leaderboard, and the illustrations"
+	@echo "make renew-table1  the same, and then rewrite it in results/ and the store; likewise for the others"
 	@echo "make photographs   damaged whole photographs; this, hybrid_ablation and trust need \`uwlla-data --get models\`"
 	@echo "make trust         fit the hybrid's constants on development subjects"
 	@echo "make bench         measure speed and memory"
@@ -95,7 +96,11 @@ recompute: $(READY)
 table3: ALSO := table3_lfw3d
 
 $(EXPERIMENTS): $(READY)
-	$(BIN)/uwlla-paper $@ $(ALSO) $(PUBLISH) $(ARGS)
+	$(BIN)/uwlla-paper $@ $(ALSO) $(ARGS)
 
 paper leaderboard $(ON_WARPED_FACES) $(WITH_NETWORKS): $(FACES)
-	$(BIN)/uwlla-paper $@ $(PUBLISH) $(ARGS)
+	$(BIN)/uwlla-paper $@ $(ARGS)
+
+# The only targets that write to tracked files.
+renew-%: $(FACES)
+	$(BIN)/uwlla-paper $* $(PUBLISH) $(ARGS)

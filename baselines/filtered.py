@@ -9,6 +9,7 @@ from sklearn.base import BaseEstimator, TransformerMixin
 from uwlla import checks
 from uwlla.baselines.igo import IGO
 from uwlla.baselines.network import Network
+from uwlla.errors import InputError
 from uwlla.estimator import RobustClassifier
 from uwlla.faces.remedies import without_impulses
 from uwlla.numerics.gallery import Gallery
@@ -57,7 +58,7 @@ class ImpulseFilter(TransformerMixin, BaseEstimator):
         -------
         self
         """
-        self._checked(X)
+        self.n_features_in_ = self._checked(X)[0].size
         return self
 
     def transform(self, X: Any) -> np.ndarray:
@@ -74,6 +75,11 @@ class ImpulseFilter(TransformerMixin, BaseEstimator):
             From 0 to 1.
         """
         images = self._checked(X)
+        if images[0].size != (expected := getattr(self, "n_features_in_", images[0].size)):
+            raise InputError(
+                f"X has {images[0].size} features, but ImpulseFilter is expecting {expected} features as input: "
+                "give images of the size that it was fitted on"
+            )
         scaled = scale_probes(images, 255.0, np.dtype(float)).reshape(images.shape)
         return _filtered(scaled).reshape(np.shape(X))
 

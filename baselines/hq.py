@@ -34,7 +34,7 @@ class HQ(RobustClassifier):
     ----------
     form : {"multiplicative", "additive"}, default="multiplicative"
         HQ-M weights the lasso by w. HQ-A runs the plain lasso on the corrected probe y - (1 - w) r.
-    solver : {"alternation", "feature_sign"}, default="alternation"
+    solver : {"alternation", "feature_sign"}, default="feature_sign"
         "alternation" solves a whole lasso and then renews the weights, as HQ's paper prints it. "feature_sign" renews
         them after every step of an active-set search, as its authors' code does. They often give different labels.
     loss : {"welsch", "huber"}, default="welsch"
@@ -42,11 +42,11 @@ class HQ(RobustClassifier):
     label : {"plain", "robust"}, default="plain"
         "plain" is the paper's argmin_c ||y - D_c x_c||. "robust" weights that residual by the root of w (HQ-M),
         or takes it from the corrected probe (HQ-A).
-    gamma : float, default=0.005
+    gamma : float, default=0.001
         The l1 penalty.
     scale : float, default=None
         The width of the loss, as above.
-    max_passes : int, default=20
+    max_passes : int, default=100
         The cap on renewals of the weights. This and the next two apply to "alternation" alone.
     tol : float, default=1e-3
         The relative change of x that ends a run.
@@ -55,12 +55,12 @@ class HQ(RobustClassifier):
     """
 
     form: Annotated[str, among("additive", "multiplicative")] = "multiplicative"
-    solver: Annotated[str, among("alternation", "feature_sign")] = "alternation"
+    solver: Annotated[str, among("alternation", "feature_sign")] = "feature_sign"
     loss: Annotated[str, among("welsch", "huber")] = "welsch"
     label: Annotated[str, among("plain", "robust")] = "plain"
-    gamma: Positive = 0.005
+    gamma: Positive = 0.001
     scale: Positive | None = None
-    max_passes: Count = 20
+    max_passes: Count = 100
     tol: NonNegative = 1e-3
     lasso_tol: Positive = 0.01
 

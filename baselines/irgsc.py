@@ -47,11 +47,11 @@ class IRGSC(RobustClassifier):
 
     Parameters
     ----------
-    lam : float, default=1e-3
+    lam : float, default=0.000909
         The strength of the group penalty.
-    p : float, default=1.0
+    p : float, default=1.28
         Its exponent, above 0 and at most 2. A smaller one leaves fewer classes.
-    keep : float, default=0.6
+    keep : float, default=0.51
         The share of pixels that have weight.
     max_passes : int, default=15
         The cap on renewals of the weights.
@@ -59,9 +59,9 @@ class IRGSC(RobustClassifier):
         The relative change of w that ends a run.
     """
 
-    lam: Positive = 1e-3
-    p: Annotated[float, within(above=0, most=2)] = 1.0
-    keep: Share = 0.6
+    lam: Positive = 0.000909
+    p: Annotated[float, within(above=0, most=2)] = 1.28
+    keep: Share = 0.51
     max_passes: Count = 15
     tol: NonNegative = 0.05
 

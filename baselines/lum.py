@@ -52,21 +52,21 @@ class LUM(RobustClassifier):
 
     Parameters
     ----------
-    lambda1 : float, default=1.0
+    lambda1 : float, default=0.206
         The strength of the low-rank term.
     lambda2 : float, default=0.01
         The l1 penalty on x.
-    b : float, default=5.0
+    b : float, default=23.5
         How steeply the weight falls.
-    c : float, default=1.0
+    c : float, default=0.843
         The odds of the uniform part, which is the outliers.
-    scale : {"relative", "fixed"}, default="relative"
+    scale : {"relative", "fixed"}, default="fixed"
         What a residual is measured against, as above.
     steps_per_pass : int, default=8
         ADMM steps between renewals of the weights.
     min_passes : int, default=10
         Passes before the stopping rule applies.
-    max_passes : int, default=15
+    max_passes : int, default=60
         The cap on passes.
     tol : float, default=0.05
         The relative change of w that ends a run.
@@ -74,14 +74,14 @@ class LUM(RobustClassifier):
         In float32, track the SVT's basis from step to step.
     """
 
-    lambda1: NonNegative = 1.0
+    lambda1: NonNegative = 0.206
     lambda2: NonNegative = 0.01
-    b: Positive = 5.0
-    c: Positive = 1.0
-    scale: Annotated[str, among("relative", "fixed")] = "relative"
+    b: Positive = 23.5
+    c: Positive = 0.843
+    scale: Annotated[str, among("relative", "fixed")] = "fixed"
     steps_per_pass: Count = 8
     min_passes: Count = 10
-    max_passes: Count = 15
+    max_passes: Count = 60
     tol: NonNegative = 0.05
     shortcuts: Flag = True
 

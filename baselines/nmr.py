@@ -42,27 +42,27 @@ class NMR(RobustClassifier):
     ----------
     lam : float, default=1.0
         The ridge penalty.
-    mu : float, default=1.0
+    mu : float, default=3.0
         ADMM's penalty.
-    unit_length : bool, default=False
+    unit_length : bool, default=True
         Scale each image to length 1, which wants a ``mu`` near 30. Otherwise intensities run from 0 to 1.
         The preprint gives no scale.
     eps_abs : float, default=1e-6
         The absolute tolerance on the primal and dual residuals.
     eps_rel : float, default=1e-3
         The relative one.
-    max_steps : int, default=500
+    max_steps : int, default=200
         The cap on ADMM steps.
     shortcuts : bool, default=True
         In float32, track the SVT's basis from step to step.
     """
 
     lam: Positive = 1.0
-    mu: Positive = 1.0
-    unit_length: Flag = False
+    mu: Positive = 3.0
+    unit_length: Flag = True
     eps_abs: NonNegative = 1e-6
     eps_rel: NonNegative = 1e-3
-    max_steps: Count = 500
+    max_steps: Count = 200
     shortcuts: Flag = True
 
     def _prepare(self, gallery: Gallery) -> None:

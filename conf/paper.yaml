@@ -4,6 +4,7 @@ extra_methods: []      # these as well, in the experiments that compare methods
 dataset: null          # this data set in place of each condition's own
 seeds: null            # these in place of each experiment's own
 limit: null            # at most so many probes in a cell
+tuned: false           # give every method the leaderboard's search, and report the test subjects
 quick: false           # a small form on synthetic faces
 stored: false          # take the shipped record of each cell whose data and settings match
 launcher: joblib       # or submitit_slurm, or submitit_local

@@ -28,7 +28,7 @@ pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 @cache
 def _configured(name):
     if name == "hq_by_alternation":
-        return HQ()
+        return HQ(solver="alternation", gamma=0.005, max_passes=20)
     return build_method(resolved(compose("config", [f"method={name}"]).method))
 
 

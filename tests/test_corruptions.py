@@ -5,6 +5,7 @@ from scipy import ndimage
 
 from uwlla.corruptions import Corruption, block_size, gaussian, load_occluder, salt_pepper
 from uwlla.errors import InputError
+from uwlla.io.pixels import in_8_bits
 
 GREY = np.full((40, 96, 84), 7, np.uint8)
 
@@ -41,8 +42,54 @@ def test_a_draw_depends_on_seed_level_and_probe_alone():
     assert np.array_equal(mix.apply(GREY, 0, seed=1), GREY)
 
 
-def test_scattered_blocks_cover_nearly_the_level():
-    assert 0.53 < (Corruption(4, occluder="white").apply(GREY, 0.6, seed=0) == 255).mean() <= 0.6
+@pytest.mark.parametrize("shape", [(96, 84), (42, 30)])
+@pytest.mark.parametrize("blocks", [2, 3, 4, 9])
+@pytest.mark.parametrize("level", [0.1, 0.3, 0.6, 0.8, 1.0])
+def test_scattered_blocks_cover_the_level(shape, blocks, level):
+    covered = Corruption(blocks, occluder="white").apply(np.zeros((3, *shape), np.uint8), level, seed=0) == 255
+    assert covered.mean(axis=(1, 2)) == pytest.approx([level] * 3, abs=0.025)
+
+
+FORMS = {
+    "fractions": lambda x: x / 255,
+    "float32": lambda x: x.astype(np.float32),
+    "centred": lambda x: x / 127.5 - 1,
+    "16 bits": lambda x: x.astype(np.uint16) * 257,
+    "channel first": lambda x: x[:, None] / 255,
+    "channel last": lambda x: x[..., None],
+}
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_any_form_of_the_probes_is_corrupted_as_their_8_bits_are_and_keeps_its_scale(form):
+    probes = np.random.default_rng(0).integers(0, 256, (4, 24, 20), np.uint8)
+    corruption, given = Corruption(blocks=1, noise=True, shift=2), FORMS[form](probes)
+    found = corruption.apply(given, 0.4, seed=1)
+    assert found.dtype == given.dtype
+    np.testing.assert_allclose(found, FORMS[form](corruption.apply(probes, 0.4, seed=1)), atol=1e-6)
+    np.testing.assert_array_equal(in_8_bits([given], "they")[0], probes)
+
+
+@pytest.mark.parametrize("axis", [1, 3])
+@pytest.mark.parametrize("corruption", [Corruption(noise=True), Corruption(blocks=1, occluder="white")])
+def test_colour_pictures_get_the_level(axis, corruption):
+    probes = np.moveaxis(np.zeros((2, 40, 40, 3), np.uint8), 3, axis)
+    assert corruption.apply(probes, 0.9, seed=0).any(axis=axis).mean() == pytest.approx(0.9, abs=0.05)
+
+
+def test_a_function_may_return_fractions():
+    probes = np.random.default_rng(0).integers(0, 256, (2, 9, 9), np.uint8)
+    inverted = Corruption(function=lambda image, level, rng: 1 - image / 255).apply(probes, 0.1, seed=0)
+    np.testing.assert_array_equal(inverted, 255 - probes)
+
+
+def test_what_cannot_be_corrupted_is_refused_with_its_cause(faces):
+    with pytest.raises(InputError, match="real scarf cannot be applied"):
+        Corruption(disguise="scarf").apply(faces.test, 0, seed=0)
+    with pytest.raises(InputError, match="Fold flat rows"):
+        Corruption(blocks=1).apply(faces.test.reshape(12, -1), 0.3, seed=0)
+    with pytest.raises(InputError, match="subjects=dev"):
+        faces.probes_of("dev")
 
 
 def test_own_occluder():

@@ -14,17 +14,19 @@ from uwlla.experiments.records import read_record
 from uwlla.experiments.store.shipped import Store
 
 RELEASED = Path(__file__).parent / "released"
+# With the settings that CHANGELOG.md gives for the classes whose defaults have changed.
+ALTERNATION = {"solver": "alternation", "gamma": 0.005, "max_passes": 20}
 MODELS = [
     ("uwlla", UWLLA()),
     ("uwlla_single_loop", UWLLA(loops="single")),
     ("flr_irnnls", FLRIRNNLS()),
     ("rrc_l1", RRC(penalty="l1")),
     ("rrc_l2", RRC()),
-    ("hq_a", HQ(form="additive")),
-    ("hq_m", HQ()),
-    ("irgsc", IRGSC()),
-    ("nmr", NMR()),
-    ("lum", LUM()),
+    ("hq_a", HQ(form="additive", **ALTERNATION)),
+    ("hq_m", HQ(**ALTERNATION)),
+    ("irgsc", IRGSC(lam=1e-3, p=1, keep=0.6)),
+    ("nmr", NMR(unit_length=False, mu=1, max_steps=500)),
+    ("lum", LUM(scale="relative", b=5, c=1, lambda1=1, max_passes=15)),
     ("src", SRC()),
     ("crc", CRC()),
     ("crc", CopiedCRC()),

@@ -9,6 +9,7 @@ from . import methods as methods
 from . import numerics as numerics
 from . import parameters as parameters
 from . import solution as solution
+from .config.methods import make_method as make_method
 from .estimator import RobustClassifier as RobustClassifier
 from .experiments.records import read_records as read_records
 from .identify.answers import Answer as Answer

@@ -15,6 +15,8 @@ from uwlla.utils.memory import available_memory
 # A flat row with fewer values is no picture of a face. It needs no shape, and counts as an image one pixel high.
 LEAST_PICTURE = 64
 MOST_LISTED = 16
+# Of a size that images are drawn at or resized to. The methods gain nothing beyond a hundredth of it.
+MOST_PIXELS = 1024 * 1024
 
 
 def check_number(
@@ -75,6 +77,10 @@ def check_size(name: str, value: Any) -> tuple[int, int]:
         check_count(name, width)
     except (TypeError, ValueError):
         raise InputError(f"{name}={value!r} is not valid: give [height,width] in pixels") from None
+    if name.endswith("size") and height * width > MOST_PIXELS:
+        raise InputError(
+            f"{name}=[{height},{width}] is beyond the limit of {MOST_PIXELS:,} pixels: give a smaller size"
+        )
     return int(height), int(width)
 
 

@@ -1,9 +1,11 @@
 """Misalignment, block occlusion, noise and corruptions of your own, applied to 8-bit probes at their final size."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import cache, partial
 from importlib import resources
+from itertools import pairwise
 from typing import Annotated
 
 import numpy as np
@@ -14,12 +16,18 @@ from uwlla.checks import check_count, check_number
 from uwlla.errors import InputError
 from uwlla.faces.rendering import draw_face, photograph
 from uwlla.io.images import decode, resized
+from uwlla.io.pixels import checked_result, checked_stack
 from uwlla.parameters import Flag, NonNegative, Rule, among, check_parameters, within
+from uwlla.utils.grey import scales_of
 from uwlla.utils.paths import user_path
 
 FLAT_OCCLUDERS = {"black": 0, "white": 255}
 # The seed of the stranger's face, outside those that the synthetic data set draws from.
 STRANGER = (0, 0, 3)
+DRAWS, MOST_LOST, MOST_BLOCKS = 500, 0.02, 1000
+
+Block = tuple[int, int, int, int]
+"""Top, left, height and width."""
 
 
 @dataclass(frozen=True)
@@ -29,22 +37,22 @@ class Corruption:
     Parameters
     ----------
     blocks : int, default=0
-        Copies of the occluder.
+        Copies of the occluder, which do not overlap.
     noise : bool, default=False
         Whether the level's share of the pixels take random values.
     occluder : str, default="baboon"
         "baboon", "black", "white", "stranger" (a synthetic face) or an image file.
     disguise : {None, "sunglass", "scarf"}, default=None
-        It is not applied here: it tells the loader which shots to test.
+        It tells an experiment which shots to load. ``apply`` refuses it.
     shift : float, default=0.0
         Pixels by which the face moves, in a random direction.
     turn : float, default=0.0
         Degrees by which it turns, either way.
     function : callable, default=None
-        ``function(image, level, rng)`` comes last, and returns the corrupted 8-bit image. ``gaussian`` is one.
+        ``function(image, level, rng)`` comes last, and corrupts an 8-bit image. It may return floats from 0 to 1.
     """
 
-    blocks: Annotated[int, Rule(check_count, least=0)] = 0
+    blocks: Annotated[int, Rule(check_count, least=0), within(most=MOST_BLOCKS)] = 0
     noise: Flag = False
     occluder: str = "baboon"
     disguise: Annotated[str | None, among(None, "sunglass", "scarf")] = None
@@ -66,7 +74,7 @@ class Corruption:
         Parameters
         ----------
         probes : ndarray of shape (n_probes, height, width)
-            8-bit images.
+            On any scale that ``dataset=mat`` reads, such as 0 to 255 or 0 to 1. They may have 1 or 3 channels.
         level : float
             The share of the image that is corrupted, from 0 to 1.
         seed : int
@@ -76,7 +84,8 @@ class Corruption:
 
         Returns
         -------
-        ndarray of shape (n_probes, height, width)
+        ndarray
+            Of the shape, the type and the scale of ``probes``.
 
         Examples
         --------
@@ -87,24 +96,42 @@ class Corruption:
         25
         """
         check_level(level)
-        corrupted = np.array(probes, order="C")
-        height, width = probes.shape[1:3]
-        size = block_size((height, width), level / self.blocks) if self.blocks else (0, 0)
-        patch = resized(load_occluder(self.occluder), size) if min(size) else None
+        if self.disguise:
+            raise InputError(f"a real {self.disguise} cannot be applied: ask the loader, as in load_ar(disguise=...)")
+        given = np.asarray(probes)
+        images = checked_stack(given, "the probes")
+        if not len(images):
+            return given.copy()
+        (scale,) = scales_of([images])
+        levels = scale.levels(images)
+        corrupted = self._corrupted_levels(levels, level, seed, range(len(levels)) if indices is None else indices)
+        if given.dtype != np.uint8:
+            values = scale.values(corrupted)
+            corrupted = np.where(corrupted == levels, images, values if given.dtype.kind == "f" else np.rint(values))
+        has_colour_first = images.ndim == 4 and images.shape != given.shape
+        return (
+            (np.moveaxis(corrupted, 3, 1) if has_colour_first else corrupted).reshape(given.shape).astype(given.dtype)
+        )
+
+    def _corrupted_levels(self, levels: np.ndarray, level: float, seed: int, indices: Iterable[int]) -> np.ndarray:
+        corrupted = np.array(levels, order="C")
+        height, width = levels.shape[1:3]
         n_noisy = math.floor(height * width * level + 1e-9) if self.noise else 0
-        for probe, index in zip(corrupted, range(len(probes)) if indices is None else indices):
-            block_rng, noise_rng, pose_rng, own_rng = (
+        patch = cache(partial(resized, load_occluder(self.occluder))) if self.blocks else None
+        for probe, index in zip(corrupted, indices):
+            block_rng, noise_rng, pose_rng, function_rng = (
                 np.random.default_rng([seed, round(level * 1e6), index, part]) for part in range(4)
             )
+            channels = np.atleast_3d(probe)
             if self.shift or self.turn:
-                probe[:] = _misaligned(probe, self.shift, self.turn, pose_rng)
-            if patch is not None:
-                for top, left in _places(block_rng, (height, width), size, self.blocks):
-                    probe[top : top + size[0], left : left + size[1]] = patch
-            noisy = noise_rng.choice(probe.size, n_noisy, replace=False)
-            probe.flat[noisy] = noise_rng.integers(0, 256, n_noisy)
+                channels[:] = _misaligned(channels, self.shift, self.turn, pose_rng)
+            if patch:
+                for top, left, rows, columns in _blocks(block_rng, (height, width), level, self.blocks):
+                    channels[top : top + rows, left : left + columns] = patch((rows, columns))[..., None]
+            noisy = np.divmod(noise_rng.choice(height * width, n_noisy, replace=False), width)
+            channels[noisy] = noise_rng.integers(0, 256, (n_noisy, channels.shape[2]))
             if self.function is not None:
-                probe[:] = _checked_image(self.function(probe.copy(), level, own_rng), probe.shape)
+                probe[:] = checked_result(self.function(probe.copy(), level, function_rng), probe)
         return corrupted
 
 
@@ -145,20 +172,6 @@ def salt_pepper(image: np.ndarray, level: float, rng: np.random.Generator) -> np
     return pixels.reshape(image.shape)
 
 
-def _checked_image(returned: object, shape: tuple[int, ...]) -> np.ndarray:
-    """Storing anything else in 8 bits would wrap, truncate or broadcast it."""
-    image = np.asarray(returned)
-    if image.shape != shape or image.dtype.kind not in "uif":
-        found = "None" if returned is None else f"{image.dtype} of shape {image.shape}"
-        raise InputError(f"the function returned {found}: return the corrupted image, of shape {shape}")
-    if not np.isin(image, np.arange(256)).all():
-        raise InputError(
-            f"the function returned {image.dtype} from {image.min():.3g} to {image.max():.3g}: return whole grey "
-            "levels from 0 to 255, as np.rint(image).clip(0, 255).astype(np.uint8) gives"
-        )
-    return image
-
-
 def check_level(level: float) -> None:
     if isinstance(level, int | float) and 1 < level <= 100:
         raise InputError(f"level={level} is not a fraction from 0 to 1: for {level}% write level={level / 100:g}")
@@ -173,21 +186,46 @@ def block_size(shape: tuple[int, int], share: float) -> tuple[int, int]:
     return math.floor(shape[0] * math.sqrt(share)), math.floor(shape[1] * math.sqrt(share))
 
 
-def _misaligned(probe: np.ndarray, shift: float, turn: float, rng: np.random.Generator) -> np.ndarray:
+def _misaligned(channels: np.ndarray, shift: float, turn: float, rng: np.random.Generator) -> np.ndarray:
     """Bilinear, with the border repeated where the face has left the frame."""
     bearing, angle = rng.uniform(0, 2 * np.pi), np.radians(turn) * rng.choice([-1, 1])
     rotation = np.array([[np.cos(angle), -np.sin(angle)], [np.sin(angle), np.cos(angle)]])
-    centre = (np.array(probe.shape) - 1) / 2
+    centre = (np.array(channels.shape[:2]) - 1) / 2
     offset = centre - rotation @ (centre + shift * np.array([np.sin(bearing), np.cos(bearing)]))
-    return np.rint(ndimage.affine_transform(probe.astype(float), rotation, offset, order=1, mode="nearest"))
+    planes = np.moveaxis(channels, 2, 0).astype(float)
+    moved = [ndimage.affine_transform(plane, rotation, offset, order=1, mode="nearest") for plane in planes]
+    return np.rint(np.stack(moved, axis=2))
 
 
-def _places(rng: np.random.Generator, shape: tuple[int, int], size: tuple[int, int], count: int) -> np.ndarray:
-    """Uniform corners. Several blocks take the draw, of many, in which they overlap least."""
-    free = np.subtract(shape, size) + 1
-    draws = rng.integers(0, free, (1 if count == 1 else 500, count, 2))
-    overlaps = np.maximum(np.array(size) - np.abs(draws[:, :, None] - draws[:, None]), 0).prod(axis=-1)
-    return draws[overlaps.sum(axis=(1, 2)).argmin()]
+def _blocks(rng: np.random.Generator, shape: tuple[int, int], level: float, count: int) -> list[Block]:
+    """Uniform corners. Several blocks take the first draw, of many, in which none overlap; or else a cell each."""
+    size = block_size(shape, level / count)
+    # Rounding many small sides down would lose much of the level.
+    if count > 1 and count * math.prod(size) < (level - MOST_LOST) * math.prod(shape):
+        return [block for block in _in_cells(rng, shape, level, count) if min(block[2:])]
+    draws = rng.integers(0, np.subtract(shape, size) + 1, (1 if count == 1 else DRAWS, count, 2))
+    blocks = next(([(top, left, *size) for top, left in draw] for draw in draws if _are_apart(draw, size)), None)
+    return [block for block in blocks or _in_cells(rng, shape, level, count) if min(block[2:])]
+
+
+def _are_apart(corners: np.ndarray, size: tuple[int, int]) -> bool:
+    return (np.abs(corners[:, None] - corners) < size).all(axis=2).sum() <= len(corners)
+
+
+def _in_cells(rng: np.random.Generator, shape: tuple[int, int], level: float, count: int) -> list[Block]:
+    """The image is cut into rows of cells of equal area."""
+    per_row = [len(row) for row in np.array_split(range(count), round(math.sqrt(count)))]
+    tops = np.rint(shape[0] * np.cumsum([0, *per_row]) / count).astype(int)
+    blocks = []
+    for (top, bottom), n_cells in zip(pairwise(tops), per_row):
+        for left, right in pairwise(np.rint(np.linspace(0, shape[1], n_cells + 1)).astype(int)):
+            height = bottom - top
+            width = right - left
+            rows = min(height, math.ceil(height * math.sqrt(level)))
+            columns = min(width, round(height * width * level / max(rows, 1)))
+            corner = rng.integers([top, left], [bottom - rows + 1, right - columns + 1])
+            blocks.append((corner[0], corner[1], rows, columns))
+    return blocks
 
 
 def load_occluder(name: str) -> Image.Image:

@@ -26,10 +26,6 @@ class TooLargeError(InputError, MemoryError):
     """The problem would not fit in memory."""
 
 
-class FailedSweep(RuntimeError):
-    """A cell of `uwlla -m` has failed, and has said why. The one argument is the exit code."""
-
-
 class DataWarning(UserWarning):
     """The data can be used, but is not what the protocol expects."""
 

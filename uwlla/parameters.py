@@ -2,8 +2,11 @@
 
 import inspect
 import re
-from functools import partial
-from typing import Annotated, Any, get_args
+import sys
+from contextlib import suppress
+from functools import cache, partial
+from types import UnionType
+from typing import Annotated, Any, Union, get_args, get_origin
 
 from uwlla.checks import check_choice, check_count, check_number
 
@@ -34,12 +37,35 @@ Flag = Annotated[bool, among(True, False)]
 
 def check_parameters(owner: Any, prefix: str = "") -> None:
     """A subclass that gives a parameter another default keeps its base's rule."""
-    for name, annotation in (pair for base in type(owner).__mro__ for pair in inspect.get_annotations(base).items()):
-        kinds = get_args(annotation)
-        if type(None) in kinds:
-            kinds = () if getattr(owner, name, None) is None else get_args(kinds[0])
-        for rule in (kind for kind in kinds if isinstance(kind, Rule)):
-            rule(prefix + name, getattr(owner, name))
+    for base in type(owner).__mro__:
+        for name, annotation in _annotations(base).items():
+            if getattr(owner, name, None) is not None or type(None) not in get_args(annotation):
+                for rule in _rules(annotation):
+                    rule(prefix + name, getattr(owner, name))
+
+
+def _rules(annotation: Any) -> list[Rule]:
+    members = [member for member in get_args(annotation) if member is not type(None)]
+    if get_origin(annotation) in (Union, UnionType):
+        return _rules(members[0]) if len(members) == 1 else []
+    return [member for member in members if isinstance(member, Rule)]
+
+
+@cache
+def _annotations(cls: type) -> dict[str, Any]:
+    """Each is evaluated alone, so that a name which only a type checker knows costs no other its rule."""
+    if sys.version_info >= (3, 14):
+        from annotationlib import Format
+
+        written = inspect.get_annotations(cls, format=Format.FORWARDREF)
+    else:
+        written = inspect.get_annotations(cls)
+    namespace = getattr(sys.modules.get(cls.__module__), "__dict__", {})
+    evaluated = {}
+    for name, annotation in written.items():
+        with suppress(NameError, AttributeError, TypeError):
+            evaluated[name] = eval(annotation, namespace) if isinstance(annotation, str) else annotation
+    return evaluated
 
 
 def with_inherited_parameters(cls: type) -> str:

@@ -1,4 +1,4 @@
-# Four baboons that together have the level's area, and overlap as little as chance allows.
+# Four baboons that together have the level's area, and do not overlap.
 kind: block
 blocks: 4
 noise: false

@@ -1,5 +1,6 @@
 title: "Sensitivity of UWLLA to alpha1 and beta1"
 report: sensitivity
+subjects: all   # as the paper does; nothing is chosen from this plot
 limit: 76
 methods: [uwlla]
 # One setting changes at a time, over the ranges that the paper names.

@@ -16,7 +16,7 @@ FORMS = ["additive", "multiplicative"]
 @pytest.mark.parametrize("form", FORMS)
 def test_hq_agrees_with_its_authors_code(reference, form):
     case = np.load(reference("reference/hq.npz"))
-    model = HQ(form=form, solver="feature_sign", dtype="float64").fit(case["train"], case["labels"])
+    model = HQ(form=form, gamma=0.005, dtype="float64").fit(case["train"], case["labels"])
     np.testing.assert_allclose(model.solve(case["probes"]).coefficients, case[form], rtol=0, atol=1e-6)
 
 
@@ -28,8 +28,7 @@ def test_hq_agrees_with_the_plain_search(faces, occluded, form):
     np.testing.assert_allclose(model.solve(occluded[:4]).coefficients, expected, rtol=0, atol=1e-7)
 
 
-def test_the_tables_take_the_authors_solver_and_the_class_keeps_its_own():
-    assert HQ().solver == "alternation"
+def test_the_tables_take_the_authors_solver():
     assert {(m.solver, m.gamma) for m in map(named_classifier, ("hq_a", "hq_m"))} == {("feature_sign", 0.001)}
 
 

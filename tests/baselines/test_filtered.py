@@ -2,6 +2,7 @@ import shutil
 
 import numpy as np
 from sklearn.pipeline import make_pipeline
+from sklearn.utils.estimator_checks import check_estimator
 
 from tests.conftest import ROOT
 from uwlla import read_records
@@ -35,3 +36,7 @@ def test_a_yaml_file_alone_puts_it_before_a_method(call):
     assert call(run, "-m", "-cd", "own/conf", "method=crc,filtered_crc", *cell)[0] == 0
     accuracy = read_records("outputs").set_index("method")["accuracy"]
     assert accuracy["filtered_crc"] > accuracy["crc"] + 10
+
+
+def test_the_filter_passes_scikit_learn_s_checks():
+    check_estimator(ImpulseFilter())

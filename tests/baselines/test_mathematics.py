@@ -51,7 +51,9 @@ def test_rrc_matches_direct_solves(solved, faces, penalty, tolerance):
 @pytest.mark.parametrize("form", ["additive", "multiplicative"])
 @pytest.mark.parametrize("loss", ["welsch", "huber"])
 def test_hq_matches_an_alternation_with_scikit_learns_lasso(solved, faces, form, loss):
-    for probe, x, errors, _ in solved(HQ(form=form, loss=loss, max_passes=3, tol=0, lasso_tol=1e-9)):
+    for probe, x, errors, _ in solved(
+        HQ(form=form, loss=loss, solver="alternation", gamma=0.005, max_passes=3, tol=0, lasso_tol=1e-9)
+    ):
         D, y, _ = oracles.unit_problem(faces.train, probe)
         lasso = Lasso(0.005 / len(y), fit_intercept=False, tol=1e-11, max_iter=10**6, precompute=True)
         w, p = np.ones_like(y), 0
@@ -68,14 +70,14 @@ def test_hq_matches_an_alternation_with_scikit_learns_lasso(solved, faces, form,
 
 
 def test_irgsc_matches_direct_solves(solved, faces):
-    for probe, x, errors, _ in solved(IRGSC()):
+    for probe, x, errors, _ in solved(IRGSC(lam=1e-3, p=1, keep=0.6)):
         expected, expected_errors = oracles.irgsc(faces.train, faces.train_labels, probe)
         np.testing.assert_allclose(x, expected, atol=1e-5)
         np.testing.assert_allclose(errors, expected_errors, rtol=1e-4)
 
 
 def test_nmr_matches_the_equations(solved, faces):
-    for probe, x, errors, steps in solved(NMR()):
+    for probe, x, errors, steps in solved(NMR(unit_length=False, mu=1, max_steps=500)):
         expected, expected_errors, expected_steps = oracles.nmr(faces.train, faces.train_labels, probe)
         np.testing.assert_allclose(x, expected, atol=1e-7)
         np.testing.assert_allclose(errors, expected_errors, rtol=1e-5)
@@ -97,7 +99,10 @@ def test_nmr_in_float32_survives_an_ill_conditioned_gallery():
     rng = np.random.default_rng(0)
     train, probes = np.split(0.7 + 0.03 * rng.standard_normal((602, 30, 30)), [600])
     fast, exact = (
-        NMR(dtype=dtype, max_steps=50).fit(train, np.arange(600) % 5).solve(probes).reconstructions
+        NMR(unit_length=False, mu=1, dtype=dtype, max_steps=50)
+        .fit(train, np.arange(600) % 5)
+        .solve(probes)
+        .reconstructions
         for dtype in ("float32", "float64")
     )
     np.testing.assert_allclose(fast, exact, atol=5e-3)
@@ -105,7 +110,7 @@ def test_nmr_in_float32_survives_an_ill_conditioned_gallery():
 
 @pytest.mark.parametrize("scale", ["relative", "fixed"])
 def test_lum_matches_the_equations(solved, faces, scale):
-    for probe, x, errors, _ in solved(LUM(scale=scale, max_passes=4)):
+    for probe, x, errors, _ in solved(LUM(scale=scale, b=5, c=1, lambda1=1, max_passes=4)):
         expected, expected_errors = oracles.lum(faces.train, faces.train_labels, probe, 4, scale == "fixed")
         np.testing.assert_allclose(x, expected, atol=1e-6)
         np.testing.assert_allclose(errors, expected_errors, rtol=1e-5)

@@ -7,7 +7,7 @@ import pytest
 from scipy.special import expit, logit
 from scipy.stats import binomtest
 
-from uwlla.experiments.statistics import not_behind, paired_p_values, subject_interval
+from uwlla.experiments.statistics import least_p, not_behind, paired_p_values, subject_interval
 
 SUBJECTS, PROBES = 25, 8
 
@@ -50,3 +50,11 @@ def test_the_interval_covers_and_has_a_width(accuracy, likeness):
     shares = rng.beta(likeness * accuracy, likeness * (1 - accuracy), (600, SUBJECTS))
     low, high = np.transpose([subject_interval(rng.random(len(subjects)) < own[subjects], subjects) for own in shares])
     assert np.mean((low <= 100 * accuracy) & (100 * accuracy <= high)) >= 0.94 and (high - low).min() > 1
+
+
+def test_few_subjects_get_the_exact_p_even_beside_many():
+    few, many = np.array([3.0, 1, 2, 5, 1]), np.random.default_rng(0).normal(size=40)
+    assert paired_p_values([few, many])[0] == 2 / 2**5 == least_p(5)
+    for row in np.random.default_rng(1).integers(-3, 4, (10, 9)):
+        sums = np.abs(np.array(list(product((-1, 1), repeat=9))) @ row)
+        assert paired_p_values([row]) == pytest.approx([np.mean(sums >= abs(row.sum()))])

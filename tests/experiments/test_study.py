@@ -16,8 +16,8 @@ from uwlla.config.settings import compose, resolved
 from uwlla.datasets import load_synthetic
 from uwlla.experiments.cli import paper, run
 from uwlla.experiments.plan.experiment import Planner
-from uwlla.experiments.reports import curves
-from uwlla.experiments.reports.grid import heat_maps
+from uwlla.experiments.reports.kinds import convergence, curves
+from uwlla.experiments.reports.kinds.grid import heat_maps
 from uwlla.experiments.reports.results import Results
 
 pytestmark = pytest.mark.usefixtures("in_process")
@@ -83,7 +83,7 @@ def results():
 
 
 def rows(name):
-    return list(csv.reader(Path("outputs/report", name).read_text(encoding="utf-8").splitlines()))
+    return list(csv.reader(Path("outputs/report", name).read_text(encoding="utf-8-sig").splitlines()))
 
 
 def problem(dataset="synthetic", corruption="bar", settings=SMALL, **values):
@@ -217,7 +217,7 @@ def test_ranks_are_the_places_of_the_true_classes(call):
 def test_a_method_without_steps_gets_a_figure(call, report):
     assert experiment(call, report=report, methods=["plain"], vary={"knee": [0.1, 1.0]})[0] == 0
     assert Path("outputs/report/mine.png").exists()
-    assert "paper" not in curves.convergence_curves(results())["mine"].get_supxlabel()
+    assert "paper" not in convergence.convergence_curves(results())["mine"].get_supxlabel()
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,9 @@
 """Downloads of files and of the models, from a server on loopback."""
 
+import gzip
 import hashlib
 import os
+import random
 import subprocess
 import sys
 import threading
@@ -30,6 +32,7 @@ data.main()
 @pytest.fixture
 def server(monkeypatch):
     state = SimpleNamespace(body=BODY, most=None, has_length=True, dead="nothing", asked=[], refusals=[], resumes=True)
+    state.headers = {}
 
     class Handler(BaseHTTPRequestHandler):
         def do_HEAD(self):
@@ -37,7 +40,7 @@ def server(monkeypatch):
             resumes = state.resumes and "Range" in self.headers and self.headers.get("If-Range", tag) == tag
             self.start = int(self.headers["Range"][6:-1]) if resumes else 0
             self.send_response(404 if state.dead in self.path else 206 if resumes else 200)
-            headers = {"ETag": tag, "X-Repo-Commit": "0" * 40}
+            headers = {"ETag": tag, "X-Repo-Commit": "0" * 40} | state.headers
             headers |= {"Content-Length": len(state.body) - self.start} if state.has_length else {}
             headers |= (
                 {"Content-Range": f"bytes {self.start}-{len(state.body) - 1}/{len(state.body)}"} if resumes else {}
@@ -122,7 +125,7 @@ def test_a_download_that_cannot_be_resumed_starts_again(server):
 
 def test_a_busy_server_is_asked_again_when_it_says(server, monkeypatch):
     server.refusals, pauses = [429, 502], []
-    monkeypatch.setattr("uwlla.io.fetching.time", SimpleNamespace(sleep=pauses.append))
+    monkeypatch.setattr("urllib3.util.retry.time", SimpleNamespace(sleep=pauses.append))
     with fetched(server.address) as path:
         assert path.read_bytes() == BODY and pauses == [7, 7]
 
@@ -138,10 +141,10 @@ def test_no_network_is_named(monkeypatch):
     monkeypatch.setenv("no_proxy", "127.0.0.1")
     with HTTPServer(("127.0.0.1", 0), BaseHTTPRequestHandler) as closed:
         address = f"http://127.0.0.1:{closed.server_port}"
-    monkeypatch.setattr("uwlla.io.fetching.time", SimpleNamespace(sleep=(pauses := []).append))
+    monkeypatch.setattr("urllib3.util.retry.time", SimpleNamespace(sleep=(pauses := []).append))
     with pytest.raises(InputError, match="no network"), fetched(address):
         pass
-    assert pauses == [1, 2, 4, 8]
+    assert pauses == [2, 4, 8]
 
 
 def test_a_server_that_cannot_resume_is_not_said_to(server, monkeypatch):
@@ -154,3 +157,19 @@ def test_a_server_that_cannot_resume_is_not_said_to(server, monkeypatch):
 def test_offline_nothing_is_tried(server, variable):
     run = get_models(server, **{variable: "1"})
     assert run.returncode == 2 and variable in run.stderr and not server.asked
+
+
+def test_a_cut_download_with_a_weak_tag_goes_on(server):
+    server.headers, server.most = {"ETag": 'W/"1"'}, 40_000
+    with fetched(server.address) as path:
+        assert path.read_bytes() == BODY and server.asked[-1][1] > 0
+
+
+def test_a_cut_download_that_was_compressed_on_the_way_starts_again(server):
+    content = random.Random(0).randbytes(100_000)
+    server.headers, server.body, server.most = {"Content-Encoding": "gzip"}, gzip.compress(content), 40_000
+    with pytest.raises(InputError, match="cannot resume"), fetched(server.address):
+        pass
+    server.most = None
+    with fetched(server.address) as path:
+        assert path.read_bytes() == content and {start for _, start in server.asked} == {0}

@@ -32,7 +32,7 @@ def test_every_part_writes_its_table(call, monkeypatch):
     code, output, _ = call(bench, *bench.PARTS, "--quick", "--limit", "4")
     assert code == 0 and "synthetic faces" in output and "times as fast as the plain solver" in output
     assert "The median ratio is" in output
-    assert "| UWLLA | 960 | 120 | 4 |" in Path("outputs/benchmark/scaling.md").read_text(encoding="utf-8")
+    assert "|UWLLA|960|120|4|" in Path("outputs/benchmark/scaling.md").read_text(encoding="utf-8").replace(" ", "")
 
 
 def test_the_parts_for_galleries_write_their_tables(call, stand_ins, monkeypatch):

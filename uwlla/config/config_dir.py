@@ -1,38 +1,14 @@
 """A user's own folder of YAML files, and the modules that they name."""
 
-import re
 import sys
 from pathlib import Path
 from typing import Any
 
-import yaml
-
+from uwlla.config.yaml_files import check_yaml
 from uwlla.errors import InputError
 from uwlla.utils.paths import user_path
 
 GROUP_FOLDERS = ("method", "dataset", "corruption", "experiment")
-# In the indent, or round the colon of a key.
-ODD_SPACE = re.compile(r"[ \ufeff-]*[\w.]*:? *([\u00a0\u2007\u202f])")
-
-
-def _check_yaml(path: Path) -> None:
-    """Hydra would answer these faults with a traceback, and not always name the file."""
-    try:
-        # UTF-16 without its mark decodes, with a NUL beside every letter.
-        text = path.read_bytes().replace(b"\0", b"\xff").decode()
-        for number, line in enumerate(text.splitlines(), start=1):
-            if odd := ODD_SPACE.match(line):
-                cause = f"has a no-break space (U+{ord(odd[1]):04X}), as text from a web page does"
-                raise InputError(f"{path}, line {number}, {cause}: type a plain space in its place")
-        content = yaml.safe_load(text)
-    except UnicodeDecodeError:
-        raise InputError(f"{path} is not UTF-8 text: save it as UTF-8") from None
-    except yaml.YAMLError as error:
-        mark = getattr(error, "problem_mark", None)
-        where = f", line {mark.line + 1}," if mark else ""
-        raise InputError(f"{path}{where} is not valid YAML ({getattr(error, 'problem', error)}): mend it") from None
-    if content is not None and not isinstance(content, dict):
-        raise InputError(f"{path} holds no settings: write a `key: value` on each line")
 
 
 def use_config_dir(given: str | None) -> Path | None:
@@ -47,8 +23,8 @@ def use_config_dir(given: str | None) -> Path | None:
     ):
         raise InputError(f"--config-dir {given} is one folder too deep: give {Path(str(given)).parent}, which holds it")
     for group in GROUP_FOLDERS:
-        for path in sorted(folder.glob(f"{group}/[!.]*.yaml")) if folder else []:
-            _check_yaml(path)
+        for path in sorted(folder.glob(f"{group}/**/[!.]*.yaml")) if folder else []:
+            check_yaml(path)
     places = [Path.cwd(), *([folder, *(folder / own for own in GROUP_FOLDERS[:3]), folder.parent] if folder else [])]
     sys.path.extend(str(place) for place in places if str(place) not in sys.path)
     return folder

@@ -3,16 +3,21 @@
 import copy
 import difflib
 import json
+import math
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import cache, lru_cache
 from importlib import resources
+from itertools import islice, product
 from pathlib import Path
 from typing import Any, cast
 
 import hydra
+from hydra._internal.config_loader_impl import ConfigLoaderImpl
+from hydra._internal.utils import create_automatic_config_search_path
 from hydra.core.override_parser.overrides_parser import OverridesParser
+from hydra.core.override_parser.types import Override
 from hydra.errors import HydraException, MissingConfigException
 from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
@@ -20,6 +25,7 @@ from omegaconf.errors import OmegaConfBaseException
 from uwlla.checks import check_keys, mend_for
 from uwlla.config.choices import CONFIG_MODULE, options
 from uwlla.errors import InputError
+from uwlla.utils.paths import user_path
 
 Config = dict[str, Any]
 GROUPS = ("method", "dataset", "corruption")
@@ -64,6 +70,9 @@ def quote_paths(argument: str, commas_sweep: bool = False) -> str:
     is_quoted = len(value) > 1 and value[0] == value[-1] and value[0] in "'\""
     if key.lstrip("+") not in TEXT_KEYS | SLURM_LISTS or is_quoted or value in ("", "null"):
         return argument
+    if key == "output" and value.startswith("~"):
+        # Hydra makes a folder of its own under this one.
+        value = str(user_path(value))
     if (
         commas_sweep
         and key not in ("output", "dataset.pattern", *SLURM_LISTS)
@@ -170,6 +179,42 @@ def _composed(config_name: str, overrides: tuple[str, ...], config_dir: Path | N
         hydra.initialize_config_module(CONFIG_MODULE, version_base="1.3"),
     ):
         return hydra.compose(config_name, [*map(adding_unlisted, overrides), *search], return_hydra_config=whole)
+
+
+def typed_value(word: str) -> Any:
+    """Of key=value, as Hydra reads it."""
+    text = word.partition("=")[2]
+    with plain_errors([word]):
+        override = OverridesParser.create().parse_override(f"key={text}")
+    if override.is_sweep_override():
+        raise InputError(f"{word} has several values: list them under vary in the experiment, or use `uwlla -m`")
+    return override.value()
+
+
+def swept(words: Sequence[str], most: int, config_dir: Path | None) -> list[list[str]]:
+    """The words of each job of a sweep."""
+    search = create_automatic_config_search_path(None, None, f"pkg://{CONFIG_MODULE}")
+    if config_dir:
+        search.append("command-line", f"file://{config_dir}")
+    with plain_errors(words):
+        # A glob asks the loader for a group's options.
+        overrides = OverridesParser.create(config_loader=ConfigLoaderImpl(search)).parse_overrides(list(words))
+        choices = [list(islice(_choices(word, override), most + 1)) for word, override in zip(words, overrides)]
+    if math.prod(map(len, choices)) > most:
+        raise InputError(f"this sweep has more than the limit of {most:,} cells: list fewer values")
+    return list(map(list, product(*choices)))
+
+
+def _choices(word: str, override: Override) -> Iterator[str]:
+    if not override.is_sweep_override():
+        yield word
+    elif not override.is_discrete_sweep():
+        raise InputError(f"{word} lists no values: write them with commas or as range(), or choose another sweeper")
+    elif override.is_range_sweep():
+        # Rounded, so that 0.3 is not 0.30000000000000004.
+        yield from (f"{override.get_key_element()}={round(cast(float, x), 12)}" for x in override.sweep_iterator())
+    else:
+        yield from (f"{override.get_key_element()}={text}" for text in override.sweep_string_iterator())
 
 
 def quick_node(group: str, name: str, config_dir: Path | None) -> Config | None:

@@ -12,9 +12,10 @@ from uwlla.datasets.catalog import locate, nothing_found, refuse_second_copy
 from uwlla.datasets.manifest import PixelCheck
 from uwlla.errors import InputError, warn
 from uwlla.io.arrays import read_variables
-from uwlla.io.images import IMAGE_SUFFIXES, read_images, resize_stack, to_8_bit
+from uwlla.io.images import IMAGE_SUFFIXES, read_images, resize_stack
 from uwlla.io.labelled.split import Split, compare_counts
 from uwlla.io.sources import File, open_files
+from uwlla.utils.grey import to_8_bit
 
 NAME = re.compile(r"([MW])-(\d+)-(\d+)(\.\w+)?", re.IGNORECASE)
 SHOTS_PER_SESSION = 13

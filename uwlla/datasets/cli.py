@@ -97,7 +97,6 @@ def _show(path: Path, words: list[str], sheet: Path) -> int:
     from uwlla.io.labelled.collection import Settings
     from uwlla.io.labelled.reading import SPLIT_KEYS, read_words
     from uwlla.io.writing import ensure_folder, write_atomically
-    from uwlla.utils.figures import figure_bytes
 
     values = read_words(words)
     of_split = {key: values.pop(key) for key in SPLIT_KEYS if key in values}
@@ -109,7 +108,7 @@ def _show(path: Path, words: list[str], sheet: Path) -> int:
         print(found.describe())
         complain("warning", f"it can be a gallery, but cannot be split: {error}")
     ensure_folder(sheet.parent, "--sheet")
-    write_atomically(sheet, figure_bytes(contact_sheet(path.name, found.images, found.labels, found.sides), "png"))
+    write_atomically(sheet, contact_sheet(path.name, found.images, found.labels, found.sides))
     print(f"Wrote {sheet}")
     return 0
 

@@ -3,15 +3,15 @@
 from collections.abc import Sequence
 
 import numpy as np
-from matplotlib.figure import Figure
 
-from uwlla.utils.figures import image_grid
+from uwlla.utils.figures import figure_bytes, image_grid, our_style
 from uwlla.utils.messages import printable
 
 SHEET_CLASSES, SHEET_IMAGES = 10, 8
 
 
-def contact_sheet(name: str, images: np.ndarray, labels: np.ndarray, sides: Sequence[np.ndarray] | None) -> Figure:
+@our_style()
+def contact_sheet(name: str, images: np.ndarray, labels: np.ndarray, sides: Sequence[np.ndarray] | None) -> bytes:
     """A row for each of some classes, from the first to the last, with images from all through the class."""
 
     def spread(values: np.ndarray, most: int) -> np.ndarray:
@@ -26,4 +26,5 @@ def contact_sheet(name: str, images: np.ndarray, labels: np.ndarray, sides: Sequ
         ]
         for label in spread(classes, SHEET_CLASSES)
     ]
-    return image_grid(f"{printable(name)}: {len(rows)} of {len(classes)} classes, as they are read", rows)
+    title = f"{printable(name)}: {len(rows)} of {len(classes)} classes, as they are read"
+    return figure_bytes(image_grid(title, rows), "png")

@@ -15,6 +15,9 @@ from uwlla.errors import InputError, without_data_warnings
 from uwlla.estimator import RobustClassifier
 
 NO_ANSWER = re.compile(r"none|unknown|-[1-9]\d*(\.0)?|", re.IGNORECASE)
+CONTRADICTION = (
+    "its scores contradict its predictions, so it gets no ranks: decision_function must be highest for the best class"
+)
 
 _warmed_up: set[tuple[object, ...]] = set()
 
@@ -29,6 +32,7 @@ class Evaluation:
     cpu_seconds: float
     errors: np.ndarray | None = None
     """(probes, classes in sorted order), if the method gives scores. Lower is better."""
+    warning: str = ""
 
 
 @contextmanager
@@ -67,7 +71,7 @@ class _Adapter:
         return returned
 
     def errors(self, probes: np.ndarray) -> np.ndarray | None:
-        """Asked after ``predict``, and not timed."""
+        """Of the 8-bit probes. It is asked after ``predict``, and not timed."""
         return getattr(self.model, "class_errors_", None)
 
 
@@ -105,9 +109,10 @@ class _Flat(_Adapter):
         """Scores that are not one number for each probe and class give no ranks."""
         for name in ("decision_function", "predict_proba"):
             with suppress(AttributeError, NotImplementedError, TypeError, ValueError):
-                scores = np.asarray(getattr(self.model, name)(probes), float)
+                # The method may write to what it is given, so each call gets rows of its own.
+                scores = np.asarray(getattr(self.model, name)(self.prepared(probes)), float)
                 scores = np.column_stack([-scores, scores]) if scores.ndim == 1 else scores
-                if scores.shape == (len(probes), len(self.classes)) and not np.isnan(scores).any():
+                if scores.shape == (len(probes), len(self.classes)):
                     return -scores[:, np.argsort(getattr(self.model, "classes_", self.classes))]
         return None
 
@@ -133,14 +138,30 @@ def evaluate(
             model.set_params(**{name: fallback})
     _warm_up(model)
     adapter = _adapter_for(model, labels)
-    train, probes = adapter.prepared(train), adapter.prepared(probes)
+    gallery = adapter.prepared(train)
+    given = adapter.prepared(probes)
     started = time.perf_counter()
-    adapter.fit(train)
-    fitted, cpu_started = time.perf_counter(), time.process_time()
-    returned = adapter.predict(probes, advance)
+    adapter.fit(gallery)
+    fitted = time.perf_counter()
+    cpu_started = time.process_time()
+    returned = adapter.predict(given, advance)
     times = fitted - started, time.perf_counter() - fitted, time.process_time() - cpu_started
     predictions = _checked_labels(returned, len(probes), adapter.classes, adapter.is_numbered)
-    return Evaluation(predictions, adapter.iterations, adapter.converged, *times, adapter.errors(probes))
+    errors = adapter.errors(probes)
+    if errors is not None and _contradict(errors, predictions, adapter.classes):
+        return Evaluation(predictions, adapter.iterations, adapter.converged, *times, warning=CONTRADICTION)
+    return Evaluation(predictions, adapter.iterations, adapter.converged, *times, errors)
+
+
+def _contradict(errors: np.ndarray, predictions: np.ndarray, classes: list[Any]) -> bool:
+    """Whether the predicted class seldom scores best. A few exceptions are usual, as in an SVM's probabilities."""
+    answered = [(row, classes.index(label)) for row, label in zip(errors, predictions.tolist()) if label is not None]
+    if n_broken := sum(np.isnan(row).any() for row, _ in answered):
+        raise InputError(
+            f"predict returned labels whose scores are NaN, for {n_broken} of {len(errors)} probes, so they mean "
+            "nothing: look for a division by zero or an overflow"
+        )
+    return sum(row[label] <= row.min() for row, label in answered) < len(answered) / 2
 
 
 def _settings_of(model: Any) -> dict[str, Any]:
@@ -166,27 +187,35 @@ def _name_a_class(settings: dict[str, Any], classes: list[Any]) -> bool:
 
 def _checked_labels(returned: Any, n_probes: int, classes: list[Any], is_numbered: bool) -> np.ndarray:
     """Whatever any method's ``predict`` returns passes here. A value is a label, or the one sign for "no answer"."""
-    array = np.asarray(returned, object)
-    if array.shape not in [(n_probes,), (n_probes, 1)]:
-        is_row = array.ndim == 1
-        found = f"{len(array)} labels" if is_row else f"the shape {array.shape}" if array.ndim else repr(returned)
-        raise InputError(f"predict returned {found} for {n_probes} probes: return one label for each probe")
+    values = _one_value_each(returned, n_probes)
     known = {label: label for label in classes if not is_numbered or isinstance(label, str)}
     if is_numbered:
         known |= {form: label for number, label in enumerate(classes) for form in (number, str(number))}
-    values = [value.tolist() if hasattr(value, "tolist") else value for value in array.ravel()]
-    values = [value if isinstance(value, Hashable) else repr(value) for value in values]
     foreign = [value for value in values if value not in known]
     wrong = [value for value in foreign if not NO_ANSWER.fullmatch(str(value))]
-    # One word of the method's own, such as "stranger", is such a sign too, unless it is all that comes.
-    is_word = all(isinstance(value, str) and value.replace(" ", "").isalpha() for value in wrong)
-    if wrong and not (is_word and len(set(wrong)) == 1 and len(wrong) < n_probes and wrong[0].lower() != "nan"):
+    if wrong and not _is_word_for_no_answer(wrong, n_probes):
         first, last = (0, len(classes) - 1) if is_numbered else (classes[0], classes[-1])
         raise InputError(
             f"predict returned {wrong[0]!r}, which is no label that fit was given ({first!r} to {last!r}): "
             "return one of those for each probe, or -1 for no answer"
         )
     return np.array([known.get(value) for value in values], object if foreign else None)
+
+
+def _one_value_each(returned: Any, n_probes: int) -> list[Hashable]:
+    array = np.asarray(returned, object)
+    if array.shape not in [(n_probes,), (n_probes, 1)]:
+        found = {0: repr(returned), 1: f"{array.size} labels"}.get(array.ndim, f"the shape {array.shape}")
+        raise InputError(f"predict returned {found} for {n_probes} probes: return one label for each probe")
+    values = [value.tolist() if hasattr(value, "tolist") else value for value in array.ravel()]
+    return [value if isinstance(value, Hashable) else repr(value) for value in values]
+
+
+def _is_word_for_no_answer(values: list[Any], n_probes: int) -> bool:
+    """One word of the method's own, such as "stranger", unless it is all that comes."""
+    word = values[0]
+    is_word = isinstance(word, str) and word.replace(" ", "").isalpha() and word.lower() != "nan"
+    return is_word and len(set(values)) == 1 and len(values) < n_probes
 
 
 def ranks_of(errors: np.ndarray, classes: list[Any], predictions: list[Any], truth: list[Any]) -> list[int | None]:

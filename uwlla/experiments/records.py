@@ -29,6 +29,8 @@ class _Optional(TypedDict, total=False):
     n_classes: int
     """In the gallery. It comes with the ranks."""
     processor: str
+    warning: str
+    """What was odd about the method's answers."""
     stored: bool
     """Set on a record that a run took from the store. It is never written."""
 

@@ -12,6 +12,8 @@ from scipy import special, stats
 LEVEL = 0.05
 # For a p-value, and for a decision at LEVEL.
 RESAMPLES, DECIDING_RESAMPLES = 9_999, 1_999
+# Up to so many subjects, every choice of signs is counted.
+MOST_EXACT = 14
 
 
 def by_subject(correct: np.ndarray, subjects: Sequence[Any] | np.ndarray) -> np.ndarray:
@@ -41,7 +43,7 @@ def subject_interval(correct: np.ndarray, subjects: Sequence[Any] | np.ndarray) 
 
 
 def _flip_signs(differences: np.ndarray, resamples: int) -> Any:
-    """|sum| of each row, if each subject's difference is as likely to have either sign. Exact for few subjects."""
+    """|sum| of each row, if each subject's difference is as likely to have either sign."""
     return stats.permutation_test(
         (np.ones(differences.shape[1]),),
         lambda signs, axis: np.abs(signs @ differences.T).round(9),
@@ -55,11 +57,26 @@ def _flip_signs(differences: np.ndarray, resamples: int) -> Any:
 
 def paired_p_values(differences: Sequence[np.ndarray]) -> np.ndarray:
     """The two-sided p of each comparison, from each subject's difference in probes named rightly."""
-    if not len(differences):
-        return np.zeros(0)
-    # A difference of 0 changes no test, so all can share one call.
-    width = max(2, *map(len, differences))
-    return _flip_signs(np.array([np.pad(row, (0, width - len(row))) for row in differences]), RESAMPLES).pvalue
+    # A subject without a difference changes no test.
+    rows = [row[np.abs(row) > 1e-9] for row in differences]
+    p_values = np.array([_exact_p(row) if len(row) <= MOST_EXACT else np.nan for row in rows])
+    if sampled := [row for row in rows if len(row) > MOST_EXACT]:
+        width = max(map(len, sampled))
+        padded = np.array([np.pad(row, (0, width - len(row))) for row in sampled])
+        p_values[np.isnan(p_values)] = _flip_signs(padded, RESAMPLES).pvalue
+    return p_values
+
+
+def _exact_p(differences: np.ndarray) -> float:
+    sums = np.zeros(1)
+    for difference in differences:
+        sums = np.concatenate([sums + difference, sums - difference])
+    return float(np.mean(np.abs(sums) >= abs(differences.sum()) - 1e-9))
+
+
+def least_p(n_subjects: int) -> float:
+    """That a paired test of so many subjects can give."""
+    return min(1.0, 2.0 ** (1 - n_subjects)) if n_subjects <= MOST_EXACT else 1 / (RESAMPLES + 1)
 
 
 def not_behind(hits: np.ndarray, resamples: int = DECIDING_RESAMPLES) -> np.ndarray:

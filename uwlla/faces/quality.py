@@ -2,12 +2,12 @@
 
 Faces that are degraded alike move in one direction, and so match each other. Three things show it:
 
-- both lie along one of some 200 known directions d, by  likeness = max over d of sqrt((a . d) (b . d));
+- both lie along one of some 280 known directions d, by  likeness = max over d of sqrt((a . d) (b . d));
 - both embeddings were short, before they were scaled to length 1;
 - both have odd pixels (texture.py), which also catches kinds that no direction was taken from.
 
 A threshold rises by the *allowance*, their weighted sum. One sound face is enough to keep it at 0. The weights follow
-the 99.9th percentile of the cosines between different people, on development subjects in 16 kinds of poor picture.
+the 99.9th percentile of the cosines between different people, on development subjects in 19 kinds of poor picture.
 
 `uwlla-bench spoilt` measures the directions on development subjects. They and the lengths are SFace's alone.
 """
@@ -19,7 +19,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-USUAL_LIKENESS, LIKENESS_WEIGHT = 0.07, 0.8
+# Likenesses, and what each adds. Between sound faces it is about 0.1, and up to 0.17 by chance.
+LIKENESSES, LIKENESS_COSTS = (0.09, 0.17, 0.3, 1.0), (0.0, 0.06, 0.25, 0.75)
 FULL_LENGTH, LENGTH_WEIGHT = 13.0, 0.02
 ODDNESS_RANGE, ODDNESS_WEIGHT = (4.0, 8.0), 0.12
 # Sound photographs reach about this sum, and the thresholds already allow for it.
@@ -62,7 +63,7 @@ def allowance(first: Appearance, second: Appearance) -> np.ndarray:
     shortfall = np.nan_to_num(FULL_LENGTH - np.fmax(first.length, second.length))
     oddness = np.interp(np.minimum(first.oddness, second.oddness), ODDNESS_RANGE, [0, 1])
     total = (
-        LIKENESS_WEIGHT * np.maximum(likeness - USUAL_LIKENESS, 0)
+        np.interp(likeness, LIKENESSES, LIKENESS_COSTS)
         + LENGTH_WEIGHT * np.maximum(shortfall, 0)
         + ODDNESS_WEIGHT * oddness
     )

@@ -10,9 +10,10 @@ from collections.abc import Callable
 import numpy as np
 from scipy import fft, ndimage
 
+from uwlla.utils.grey import LUMA
+
 Remedy = Callable[[np.ndarray], np.ndarray | None]
 
-LUMA = np.array([0.299, 0.587, 0.114], np.float32)
 # Rows: blue and red, each minus the grey level.
 CHROMA = np.array([[-0.169, -0.331, 0.5], [0.5, -0.419, -0.081]], np.float32)
 # A remedy that would replace a share of the pixels outside this range has found no damage of its kind.
@@ -20,7 +21,7 @@ LEAST_SHARE, MOST_SHARE = 0.02, 0.85
 
 
 def grey(picture: np.ndarray) -> np.ndarray:
-    return np.einsum("c,chw->hw", LUMA, picture)
+    return np.einsum("c,chw->hw", LUMA.astype(np.float32), picture)
 
 
 def _blurred(values: np.ndarray, sigma: float) -> np.ndarray:

@@ -14,7 +14,7 @@ from PIL import Image, ImageDraw, ImageFont
 from uwlla.errors import InputError
 from uwlla.identify.answers import Answer
 from uwlla.io.writing import write_atomically
-from uwlla.utils.figures import figure_bytes, image_grid, literal
+from uwlla.utils.figures import figure_bytes, image_grid, literal, our_style
 from uwlla.utils.fonts import font_for
 
 NAMED, UNKNOWN = "#0072B2", "#D55E00"
@@ -48,6 +48,7 @@ def write_annotated(folder: Path, answers: Sequence[Answer]) -> Path:
     return _write_new(folder, answers[0].probe, "named.jpg", stream.getvalue())
 
 
+@our_style()
 def write_explanation(folder: Path, answer: Answer) -> Path:
     tiles = answer.tiles()
     if answer.box:

@@ -12,8 +12,9 @@ from PIL import Image
 
 from uwlla.errors import InputError
 from uwlla.io.decoding import pixels_of
-from uwlla.io.images import Depth, decode, only_images, to_8_bit
+from uwlla.io.images import Depth, decode, only_images
 from uwlla.io.sources import File, open_files
+from uwlla.utils.grey import is_centred, to_8_bit
 from uwlla.utils.messages import printable
 from uwlla.utils.paths import expanded, user_path
 
@@ -138,7 +139,7 @@ def _from_array(source: object, name: str) -> Image.Image:
         )
     if not np.isfinite(values).all():
         raise InputError(f"{name} holds NaN or infinite pixels: mend them")
-    if values.min() < -0.25 * values.max():
+    if is_centred(values):
         raise InputError(f"{name} has negative pixels: give values from 0 (black) to 1 or 255 (white)")
     levels = to_8_bit(values[..., 0] if values.shape[2:] == (1,) else values)
     return Image.fromarray(pixels_of(Image.fromarray(levels), name, colour=True))

@@ -16,6 +16,7 @@ from uwlla.identify.extraction import Finder
 from uwlla.identify.merging import merged, refuse_to_drop
 from uwlla.identify.people import People
 from uwlla.io.locks import sole_writer
+from uwlla.io.npy import check_npz
 from uwlla.io.writing import ensure_folder, remove_drafts, write_atomically
 
 FORMAT_VERSION = 1
@@ -66,6 +67,7 @@ def _write(people: People, path: Path) -> None:
 
 def load(path: Path) -> People:
     try:
+        check_npz(path)
         with np.load(path, allow_pickle=False) as saved:
             if (version := int(saved[MARK])) != FORMAT_VERSION:
                 message = f"{path} has format version {version}, and this uwlla reads {FORMAT_VERSION}: upgrade it"

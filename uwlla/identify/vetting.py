@@ -84,6 +84,12 @@ def _chosen_faces(
             chosen[number] = folder[number]
         elif not anchors:
             groups[number] = all_faces(folder[number])
+    return chosen | _recurring_faces(groups)
+
+
+def _recurring_faces(groups: dict[int, list[DetectedFace]]) -> dict[int, DetectedFace]:
+    """Where a folder has only group pictures, its person is the one who is in all of them."""
+    chosen = {}
     for number, candidates in groups.items():
         others = [list(map(_embedding, faces)) for other, faces in groups.items() if other != number and faces]
         if others and (face := _leader(candidates, others)):

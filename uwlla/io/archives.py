@@ -108,7 +108,8 @@ def _tar_entries(path: Path, stream: IO[bytes], start: bytes, stack: ExitStack) 
             continue
         files[_normal(member.name)] = entry
         yield member.name, entry
-    # tarfile takes a bad header, or a cut, for the end. The true end is zeros.
+    # tarfile alone was measured to read truncated archives without a word: it takes a bad header, or a cut, for
+    # the end. The true end is zeros.
     stream.seek(tarred.offset)
     if (rest := stream.read(BLOCK)).strip(b"\0") or len(rest) < tarfile.BLOCKSIZE:
         raise tarfile.ReadError("a header is bad, or the end is missing")

@@ -1,4 +1,8 @@
-"""Find the arrays in a MATLAB, HDF5 or NumPy file. Pickles are never loaded."""
+"""Find the arrays in a MATLAB, HDF5 or NumPy file. Pickles are never loaded.
+
+SciPy and h5py read the files. pymatreader, which wraps both, was tried: it gives a grid of cells and a cell of cells as
+the same nested lists, whose classes lie differently. It also cannot read in an archive, or tell a size beforehand.
+"""
 
 import io
 import math
@@ -14,6 +18,7 @@ import scipy.sparse
 
 from uwlla.errors import InputError
 from uwlla.io.decoding import impostor
+from uwlla.io.npy import declared
 from uwlla.io.sources import File
 from uwlla.io.variables import Variables
 
@@ -46,17 +51,12 @@ def read_variables(file: File) -> Variables:
 
 
 def _read_npy(stream: IO[bytes], variables: Variables, name: str) -> None:
-    formats = np.lib.format
-    read_header = (
-        formats.read_array_header_1_0 if formats.read_magic(stream) == (1, 0) else formats.read_array_header_2_0
-    )
-    shape, _, dtype = read_header(stream)
-    variables.check_size(math.prod(shape) * dtype.itemsize)
-    stream.seek(0)
+    size, dtype = declared(stream)
+    variables.check_size(size)
     if dtype.hasobject:
         variables.skipped[name] = "a pickle, never loaded; save it as numbers or strings"
         return
-    array = formats.read_array(stream, allow_pickle=False)
+    array = np.lib.format.read_array(stream, allow_pickle=False)
     for member in dtype.names or [None]:
         variables.add(f"{name}.{member}" if member else name, array[member] if member else array)
 

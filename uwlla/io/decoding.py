@@ -11,6 +11,7 @@ from PIL import Image
 
 from uwlla.errors import InputError, warn
 from uwlla.io import limits
+from uwlla.utils.grey import LUMA
 
 # Pillow's other decoders include one that runs Ghostscript.
 FORMATS = ("PNG", "JPEG", "PPM", "BMP", "GIF", "TIFF", "WEBP", "JPEG2000")
@@ -29,7 +30,6 @@ SUBFILE_TYPE, DNG_VERSION = 254, 50706
 BACKGROUND = 128
 _GAP = rb"(?:\s|#[^\r\n]*[\r\n])+"
 BINARY_PNM = re.compile(rb"P([56])" + _GAP + rb"(\d+)" + _GAP + rb"(\d+)" + _GAP + rb"(\d+)\s")
-LUMA = np.array([0.299, 0.587, 0.114])
 ORIENTATION, PHOTOMETRIC, BITS_PER_SAMPLE = 0x0112, 262, 258
 # By EXIF orientation: whether to mirror, and then how many quarter turns to the left.
 UPRIGHT = {2: (True, 0), 3: (False, 2), 4: (True, 2), 5: (True, 1), 6: (False, 3), 7: (True, 3), 8: (False, 1)}

@@ -3,13 +3,13 @@
 import hashlib
 import os
 import re
-import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from email.utils import parsedate_to_datetime
 from pathlib import Path
 
 import requests
+from requests.adapters import HTTPAdapter
+from urllib3 import Retry
 
 from uwlla.errors import InputError
 from uwlla.io.cache import cache_folder
@@ -20,10 +20,11 @@ from uwlla.utils.progress import progress
 # To connect, and then between two pieces.
 TIMEOUT_SECONDS = (10, 60)
 # Of a download that is cut, and of one that does not start.
-MOST_CUTS, MOST_TRIES = 3, 5
+MOST_CUTS, RETRIES = 3, 4
 BUSY = (408, 429, 500, 502, 503, 504)
-# Seconds before the second try, which then double, unless the server says how long; and the longest wait.
-PAUSE, LONGEST_PAUSE = 1.0, 120.0
+PARTIAL, UNSATISFIABLE = 206, 416
+# The pauses double from twice this many seconds, unless the server says how long; and the longest wait.
+PAUSE, LONGEST_PAUSE = 1.0, 120
 OFFLINE_VARIABLES = ("HF_HUB_OFFLINE", "TRANSFORMERS_OFFLINE")
 CAUSES = {
     401: "it asks for a login",
@@ -48,11 +49,11 @@ def cause_of(error: BaseException) -> str:
     chain = [error]
     while (inner := chain[-1].__cause__ or chain[-1].__context__) and inner not in chain:
         chain.append(inner)
-    for own in chain:
-        if (status := getattr(getattr(own, "response", None), "status_code", 0)) >= 400:
+    for link in chain:
+        if (status := getattr(getattr(link, "response", None), "status_code", 0)) >= 400:
             cause = CAUSES.get(status, "it is failing" if status >= 500 else "it refuses")
             return f"the server answered {status}: {cause}"
-    kinds = " ".join(type(own).__name__ for own in chain)
+    kinds = " ".join(type(link).__name__ for link in chain)
     if "SSL" in kinds:
         return "the server's certificate is not trusted"
     if re.search("Connect|Timeout|Proxy|gaierror", kinds):
@@ -76,62 +77,75 @@ def fetched(address: str) -> Iterator[Path]:
 
 
 def _download(address: str, path: Path) -> None:
-    cuts, resumed = 0, list[bool]()
-    for tries in range(1, MOST_TRIES + 1):
-        try:
-            _resume(address, path, resumed.append)
-            break
-        except requests.RequestException as error:
-            is_cut = len(resumed) > cuts
-            cuts, pause = len(resumed), 0 if is_cut else _pause(error, PAUSE * 2 ** (tries - 1))
-            if pause is None or cuts >= MOST_CUTS or tries >= MOST_TRIES:
-                if cuts > 1 and not resumed[-1]:
+    """urllib3 asks again until a download starts. It cannot go on with one that was cut, so that is done here."""
+    retry = Retry(
+        RETRIES, backoff_factor=PAUSE, status_forcelist=BUSY, raise_on_status=False, retry_after_max=LONGEST_PAUSE
+    )
+    with requests.Session() as session:
+        session.mount(address, HTTPAdapter(max_retries=retry))
+        for cuts in range(1, MOST_CUTS + 1):
+            try:
+                response = _ask(session, address, path)
+            except requests.RequestException as error:
+                raise InputError(f"{cause_of(error)}{_kept(path)}") from None
+            try:
+                _receive(response, path)
+                return
+            except requests.RequestException as error:
+                if cuts < MOST_CUTS:
+                    continue
+                if response.status_code != PARTIAL:
                     path.unlink(missing_ok=True)
                     raise InputError(f"{cause_of(error)}, and this server cannot resume a download") from None
-                kept = f", and its first {_size(path):,} bytes are kept" if _size(path) else ""
-                raise InputError(f"{cause_of(error)}{kept}") from None
-            time.sleep(pause)
-
-
-def _pause(error: requests.RequestException, seconds: float) -> float | None:
-    """Seconds to wait before asking again. None if that is of no use."""
-    if error.response is None:
-        is_passing = isinstance(error, requests.ConnectionError | requests.Timeout)
-        return seconds if is_passing and not isinstance(error, requests.exceptions.SSLError) else None
-    if error.response.status_code not in BUSY:
-        return None
-    asked = error.response.headers.get("Retry-After", "").strip()
-    with suppress(ValueError):
-        seconds = int(asked) if asked.isdigit() else parsedate_to_datetime(asked).timestamp() - time.time()
-    return max(0.0, seconds) if seconds <= LONGEST_PAUSE else None
+                raise InputError(f"{cause_of(error)}{_kept(path)}") from None
 
 
 def _size(path: Path) -> int:
     return path.stat().st_size if path.exists() else 0
 
 
-def _resume(address: str, path: Path, on_start: Callable[[bool], object]) -> None:
-    """``on_start`` hears that bytes are coming, and whether they go on from the earlier ones."""
-    have, version, headers = _size(path), path.with_suffix(".version"), {"Accept-Encoding": "identity"}
-    if have:
-        # With If-Range a server sends all of a file that has changed.
-        tag = version.read_text() if version.exists() else ""
-        headers |= {"Range": f"bytes={have}-"} | ({"If-Range": tag} if tag else {})
-    with requests.get(address, headers=headers, stream=True, timeout=TIMEOUT_SECONDS) as response:
-        goes_on = response.status_code == 206 and response.headers.get("Content-Range", "").startswith(f"bytes {have}-")
-        if have and not goes_on and response.status_code in (206, 416):
-            path.unlink()
-            return _resume(address, path, on_start)
-        response.raise_for_status()
-        on_start(goes_on)
-        if not goes_on:
-            version.write_text(response.headers.get("ETag") or response.headers.get("Last-Modified", ""))
-        start, length = have * goes_on, response.headers.get("Content-Length", "")
-        total = start + int(length) if length.isdigit() else None
-        bar = progress(None, "downloading", total=total, initial=start, unit="B", unit_scale=True)
-        with bar, path.open("ab" if goes_on else "wb") as stream:
-            for piece in response.iter_content(2**13):
-                bar.update(stream.write(piece))
-    if _size(path) < (total or 0):
-        raise requests.exceptions.ChunkedEncodingError
-    return None
+def _kept(path: Path) -> str:
+    return f", and its first {_size(path):,} bytes are kept" if _size(path) else ""
+
+
+def _ask(session: requests.Session, address: str, path: Path) -> requests.Response:
+    """For the rest of the file, if its start is here and the server can tell whether it has changed."""
+    version = path.with_suffix(".version")
+    headers = {"Accept-Encoding": "identity"}
+    if _size(path) and version.exists():
+        headers["Range"] = f"bytes={_size(path)}-"
+        if validator := version.read_text():
+            headers["If-Range"] = validator
+    response = session.get(address, headers=headers, stream=True, timeout=TIMEOUT_SECONDS)
+    goes_on = response.headers.get("Content-Range", "").startswith(f"bytes {_size(path)}-") and not _is_encoded(
+        response
+    )
+    if "Range" in headers and response.status_code in (PARTIAL, UNSATISFIABLE) and not goes_on:
+        response.close()
+        path.unlink()
+        return _ask(session, address, path)
+    response.raise_for_status()
+    return response
+
+
+def _is_encoded(response: requests.Response) -> bool:
+    return response.headers.get("Content-Encoding", "identity") != "identity"
+
+
+def _receive(response: requests.Response, path: Path) -> None:
+    version = path.with_suffix(".version")
+    goes_on = response.status_code == PARTIAL
+    if _is_encoded(response):
+        # A range would count the encoded bytes, and the decoded ones are kept.
+        version.unlink(missing_ok=True)
+    elif not goes_on:
+        tag = response.headers.get("ETag", "")
+        # If-Range never matches a weak tag.
+        version.write_text(tag if tag and not tag.startswith("W/") else response.headers.get("Last-Modified", ""))
+    start = _size(path) if goes_on else 0
+    length = response.headers.get("Content-Length", "")
+    total = start + int(length) if length.isdigit() and not _is_encoded(response) else None
+    bar = progress(None, "downloading", total=total, initial=start, unit="B", unit_scale=True)
+    with response, bar, path.open("ab" if goes_on else "wb") as stream:
+        for piece in response.iter_content(2**13):
+            bar.update(stream.write(piece))

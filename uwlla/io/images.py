@@ -11,6 +11,7 @@ from uwlla.checks import check_memory
 from uwlla.errors import InputError, warn
 from uwlla.io.decoding import FORMATS_BY_SUFFIX, RAW, SIGNATURE, impostor, pixels
 from uwlla.io.sources import File, in_reading_order
+from uwlla.utils.grey import to_8_bit
 from uwlla.utils.messages import some_of
 
 IMAGE_SUFFIXES = {
@@ -27,8 +28,6 @@ OTHER_SUFFIXES = {
 # These hold pictures that a user may expect to be read. Beside a data set, documents and archives are usual.
 VIDEO_SUFFIXES = {".mp4", ".mov", ".m4v", ".avi", ".mkv", ".webm", ".3gp"}
 BUNDLE_SUFFIXES = {".pdf", ".zip", ".tar", ".gz", ".tgz"}
-# Of 8, 10, 12, 14 and 16 bits.
-WHITES = (255, 1023, 4095, 16383, 65535)
 Box = tuple[int, int, int, int]
 
 
@@ -54,18 +53,6 @@ def only_images(files: Sequence[File], names_bundles: bool = False) -> list[File
     if odd := [file.where for file in files if file in skipped and file.relative.suffix.lower() not in known]:
         warn(f"{len(odd)} files are in no known image format, and are left out: {some_of(odd)}")
     return images
-
-
-def to_8_bit(values: np.ndarray, peak: float | None = None) -> np.ndarray:
-    """Scale by the white that the peak implies: 1 (floats), or the top of a bit depth."""
-    if values.dtype == np.uint8:
-        return values
-    peak = float(values.max()) if peak is None else peak
-    whites = (1, *WHITES) if values.dtype.kind in "bf" else WHITES
-    # Resizing, sharpening and noise overshoot white in floating point, and that is clipped.
-    slack = {1: 8, 255: 2} if values.dtype.kind == "f" else {}
-    white = next((white for white in whites if peak <= slack.get(white, 1.25 if slack else 1) * white), peak)
-    return np.rint(np.clip(values * (255 / white), 0, 255)).astype(np.uint8)
 
 
 @dataclass

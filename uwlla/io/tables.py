@@ -21,7 +21,7 @@ TOTAL = re.compile(r"((grand|sub) ?)?(totals?|sum|mean|average|avg|count):?", re
 MISSING = {"", "nan", "na", "n/a", "null", "none", "<na>", *SPREADSHEET_ERRORS}
 
 
-def read_table(file: File, label_column: str | None = None, encoding: str | None = None) -> Variables:
+def read_pixel_table(file: File, label_column: str | None = None, encoding: str | None = None) -> Variables:
     """Without a header, an outer column of numbers is "first" or "last". ``label_column`` says that it is no pixel."""
     rows = without_titles(file, read_rows(file, encoding, _stands_apart))
     if len(rows) == 1:
@@ -42,12 +42,17 @@ def read_table(file: File, label_column: str | None = None, encoding: str | None
         else:
             variables.add(names[index] or "index", _column(cells[:, index]))
     if inner := [index for index in range(width) if index not in beside]:
-        numbers = {index: re.findall(r"\d+", names[index]) for index in inner}
-        if header and all(len(own) == 1 for own in numbers.values()):
-            # Sorting the columns by name puts p10 before p2.
-            inner.sort(key=lambda index: int(numbers[index][0]))
+        inner = _by_number(inner, names) if header else inner
         variables.add("pixels", _numbers(file, [Row(row.line, list(line)) for row, line in zip(rows, cells[:, inner])]))
     return variables
+
+
+def _by_number(columns: list[int], names: list[str]) -> list[int]:
+    """Sorting the columns by name puts p10 before p2."""
+    numbers = {index: re.findall(r"\d+", names[index]) for index in columns}
+    if any(len(found) != 1 for found in numbers.values()):
+        return columns
+    return sorted(columns, key=lambda index: int(numbers[index][0]))
 
 
 def _stands_apart(cell: str) -> bool:

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from uwlla.checks import check_memory
 from uwlla.errors import InputError
 from uwlla.io import limits
 from uwlla.utils.messages import some_of
@@ -11,6 +12,8 @@ from uwlla.utils.messages import some_of
 # The members of a cell array with no more than this also count as variables: X.1, X.2 and so on.
 MOST_VIEWS = 12
 MOST_LISTED = 8
+# An array is checked, scaled and folded, each into a new one.
+WORKING_COPIES = 4
 KINDS = ("arrays", "cells", "skipped", "groups")
 
 
@@ -39,6 +42,7 @@ class Variables:
 
     def check_size(self, size: int) -> None:
         limits.check(f"{self.where} unpacks to", size, limits.MAX_FILE_BYTES, "bytes")
+        check_memory(f"reading {self.where}", WORKING_COPIES * size, "give a smaller part of it")
 
     def add(self, name: str, value: object) -> None:
         if not isinstance(value, np.ndarray) or value.dtype.kind not in "buifUSO":
@@ -59,11 +63,10 @@ class Variables:
         if len(members) == 1:
             self.add(name, cells.flat[0])
         elif kinds and kinds <= set("USbuif") and all(member.size <= 1 for member in members):
-            missing = "" if kinds & set("US") else np.nan
-            self.add(name, np.array([m.item() if m.size else missing for m in members]).reshape(cells.shape))
+            self.add(name, _single_values(members, "" if kinds & set("US") else np.nan).reshape(cells.shape))
         elif kinds and kinds <= set("buif"):
             self.cells[name] = cells
-        elif kinds == {"O"} and all(np.asarray(inner).dtype.kind in "buif" for m in members for inner in m.flat):
+        elif kinds == {"O"} and all(map(_holds_numbers, members)):
             groups = [np.asarray(member, object).ravel("F") for member in cells.ravel("F")]
             self.cells[name], self.groups[name] = np.concatenate(groups), list(map(len, groups))
         else:
@@ -79,3 +82,11 @@ class Variables:
             getattr(self, kind).update(
                 {f"{prefix}.{n}" if n in taken else n: v for n, v in getattr(other, kind).items()}
             )
+
+
+def _single_values(members: list[np.ndarray], missing: object) -> np.ndarray:
+    return np.array([member.item() if member.size else missing for member in members])
+
+
+def _holds_numbers(cells: np.ndarray) -> bool:
+    return all(np.asarray(cell).dtype.kind in "buif" for cell in cells.flat)

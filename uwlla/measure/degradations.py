@@ -93,6 +93,21 @@ def _warp(rng: Generator, side: int) -> Degradation:
     return partial(_exposed, moves[None] * rng.uniform(3, 5.5) / moves.std())
 
 
+def _bend(rng: Generator, side: int) -> Degradation:
+    """A lens, or uneven glass, gives every face the same change of shape."""
+    moves = ndimage.gaussian_filter(rng.normal(size=(side, side, 2)) @ [1, 1j], rng.uniform(5, 16))
+    moves -= moves.mean()
+    symmetric = (moves - moves[:, ::-1].conj()) / 2
+    return partial(_exposed, symmetric[None] * rng.uniform(3.5, 6) / symmetric.std())
+
+
+def _rings(rng: Generator, side: int) -> Degradation:
+    """The same, round the centre: a bulge, a pinch or a twist that changes with the distance."""
+    offsets = np.arange(side) + 1j * np.arange(side)[:, None] - complex(side / 2, side * rng.uniform(0.5, 0.65))
+    wave = np.sin(abs(offsets) / rng.uniform(4, 25) + rng.uniform(0, 2 * np.pi))
+    return partial(_exposed, (offsets * wave * rng.uniform(0.15, 0.3) * 1j ** rng.uniform(0, 4))[None])
+
+
 def _blocks(rng: Generator, side: int) -> Degradation:
     return _shrunk(*rng.integers(1, 13, 2).tolist())
 
@@ -116,14 +131,8 @@ def _overlay(rng: Generator, side: int) -> Degradation:
 
 def drawn(side: int) -> dict[str, Degradation]:
     """Random members of broad families, for square pictures. They stand in for the degradations that nobody listed."""
-    rng, families = np.random.default_rng(0), (_shake, _sweep, _warp, _blocks, _tones, _edges, _overlay)
+    rng, families = np.random.default_rng(0), (_shake, _sweep, _warp, _blocks, _tones, _edges, _overlay, _bend, _rings)
     return {f"{family.__name__[1:]} {number}": family(rng, side) for family in families for number in range(DRAWS)}
-
-
-def _swirled(values: np.ndarray) -> np.ndarray:
-    places = np.arange(values.shape[1]) + 1j * np.arange(len(values))[:, None]
-    offsets = places - places.mean()
-    return _exposed((offsets * (np.exp(0.2j * np.sin(abs(offsets) / 5)) - 1))[None], values)
 
 
 def _ringing(values: np.ndarray) -> np.ndarray:
@@ -155,12 +164,35 @@ def _night_camera(values: np.ndarray) -> np.ndarray:
     return noisy[..., None] * [0.5, 1, 0.5]
 
 
-# For LFW's whole pictures. The rule for poor pictures first met these when its design was fixed.
+def _radial(factor: Callable[[np.ndarray], np.ndarray], values: np.ndarray) -> np.ndarray:
+    places = np.arange(values.shape[1]) + 1j * np.arange(len(values))[:, None]
+    offsets = places - places.mean()
+    return _exposed((offsets * (factor(abs(offsets)) - 1))[None], values)
+
+
+def _keystone(values: np.ndarray) -> np.ndarray:
+    """A print that is photographed from below."""
+    down, across = np.indices(values.shape[:2]) - (np.array(values.shape[:2])[:, None, None] - 1) / 2
+    return _exposed(((across + 1j * down) * (1 / (1 + down / 170) - 1))[None], values)
+
+
+def _fluted_glass(values: np.ndarray) -> np.ndarray:
+    return _exposed((0.8 * (np.indices(values.shape[:2])[1] % 14 - 7.0))[None], values)
+
+
+# For LFW's whole pictures. The rule for poor pictures was shaped on these.
+SHAPED_ON: dict[str, Degradation] = {
+    "blur": NAMED["blur"],
+    "blocks of 9": NAMED["blocks of 9"],
+    "swirl": partial(_radial, lambda distance: np.exp(0.2j * np.sin(distance / 5))),
+}
+# It was not shaped on these.
 UNSEEN: dict[str, Degradation] = {
-    "swirl": _swirled,
     "ringing": _ringing,
     "interlacing": _interlaced,
     "photocopy": _photocopied,
     "low rank": _low_rank,
     "night camera": _night_camera,
+    "keystone": _keystone,
+    "fluted glass": _fluted_glass,
 }

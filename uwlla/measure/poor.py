@@ -12,7 +12,7 @@ from uwlla.faces.embedder import Embedder, unit
 from uwlla.faces.framing import SIDE
 from uwlla.faces.texture import statistics
 from uwlla.identify.verification import RATE as PAIR_RATE
-from uwlla.measure.degradations import NAMED, UNSEEN, Degradation, degraded, drawn
+from uwlla.measure.degradations import NAMED, SHAPED_ON, UNSEEN, Degradation, degraded, drawn
 from uwlla.measure.pairs import all_matches
 from uwlla.measure.samples import RememberingEnroller, Sample, photographs, sample
 from uwlla.measure.strangers import random_galleries, rates
@@ -67,7 +67,7 @@ def remaining_rates(quick: bool) -> Table:
     pictures, labels = photographs("synthetic" if quick else "lfw", "test", quick)
     rows = np.concatenate([np.flatnonzero(labels == one)[:PICTURES] for one in np.unique(labels)[:PEOPLE]])
     clean = Sample.of([pictures[row] for row in rows], labels[rows])
-    kinds = {"blur": NAMED["blur"], "blocks of 9": NAMED["blocks of 9"], **UNSEEN}
+    kinds = SHAPED_ON | UNSEEN
     groups = []
     for kind in list(kinds)[:1] if quick else kinds:
         poor = Sample.of([degraded(pictures[row], kinds[kind]) for row in rows], labels[rows])
@@ -84,7 +84,7 @@ def remaining_rates(quick: bool) -> Table:
     note = (
         f"{PICTURES} pictures each of {len(np.unique(clean.labels))} of LFW's test subjects. The stated rates are 0.1% "
         f"and 1%. Every stranger is poor. Their rate is the highest of {len(GALLERIES)} sizes of gallery, with {DRAWS} "
-        "random galleries of each. Only the first two kinds took part in the rule's design."
+        f"random galleries of each. Only the first {len(SHAPED_ON)} kinds took part in the rule's design."
     )
     return Table("Poor pictures on both sides", header, groups, 1, [note])
 

@@ -45,6 +45,9 @@ def command(main: Callable[[], int]) -> Callable[[], None]:
             except (InputError, OSError) as error:
                 complain("error", error)
                 code = 2
+            except MemoryError as error:
+                complain("error", f"there is not enough memory ({error}): use fewer or smaller images")
+                code = 2
             except KeyboardInterrupt:
                 complain("stopped", "finished records are kept")
                 code = 130

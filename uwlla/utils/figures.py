@@ -3,9 +3,11 @@
 import io
 import textwrap
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 import matplotlib
+import matplotlib.style
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
@@ -15,7 +17,14 @@ from uwlla.utils.fonts import SHIPPED, font_for
 
 Tile = tuple[str, np.ndarray]
 """A caption and its image."""
-FOOTNOTE_MARKS = "†‡§"
+FOOTNOTE_MARKS = "†‡§*"
+
+
+@contextmanager
+def our_style() -> Iterator[None]:
+    """matplotlib's defaults, whatever the user's matplotlibrc says. Figures are built and saved under it."""
+    with matplotlib.style.context("default"):
+        yield
 
 
 def literal(text: str) -> str:

@@ -3,6 +3,7 @@
 import atexit
 import gc
 import math
+import sys
 from collections.abc import Iterator
 from functools import cache
 from pathlib import Path, PurePosixPath
@@ -18,9 +19,18 @@ def collect_seldom() -> None:
 
 
 def available_memory(root: Path = Path("/")) -> int:
-    """Bytes, within the tightest limit of the process's control groups (a container, or a job of SLURM's)."""
+    """Bytes, within the process's own limit and those of its control groups (a container, or a job of SLURM's)."""
     limit = min(_cgroup_limits(root), default=math.inf)
-    return int(min(psutil.virtual_memory().available, limit - psutil.Process().memory_info().rss))
+    used = psutil.Process().memory_info()
+    return int(min(psutil.virtual_memory().available, limit - used.rss, _address_limit() - used.vms))
+
+
+def _address_limit() -> float:
+    """As `ulimit -v` sets it. Only Linux enforces one."""
+    if sys.platform != "linux":
+        return math.inf
+    limit = psutil.Process().rlimit(psutil.RLIMIT_AS)[0]
+    return math.inf if limit == psutil.RLIM_INFINITY else limit
 
 
 def _cgroup_limits(root: Path) -> Iterator[int]:

@@ -108,7 +108,7 @@ def test_a_job_returns_its_accuracy_to_the_sweeper(call, monkeypatch):
 
     returned, launch = [], BasicLauncher.launch
     monkeypatch.setattr(BasicLauncher, "launch", lambda *a, **k: returned.extend(launch(*a, **k)) or returned)
-    assert call(run, "-m", "method=crc", *SMALL)[0] == 0
+    assert call(run, "-m", "hydra/sweeper=basic", "method=crc", *SMALL)[0] == 0
     assert [job.return_value for job in returned] == read_records("outputs")["accuracy"].tolist()
 
 

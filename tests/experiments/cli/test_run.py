@@ -152,3 +152,23 @@ def test_help_loads_no_large_library(name):
     script = f"import atexit, sys; atexit.register(lambda: print(*sys.modules)); {python_line(f'uwlla{name}')}"
     words = subprocess.check_output([sys.executable, "-c", script, "--help"], text=True).split()
     assert "uwlla.utils.console" in words and not {"numpy", "hydra", "sklearn"} & set(words)
+
+
+def test_a_range_has_round_steps_a_home_is_expanded_and_a_record_is_valid_json(call, monkeypatch, tmp_path):
+    monkeypatch.setenv("HOME", str(tmp_path / "home"))
+    words = "method=crc", "corruption=block", "dataset.n_classes=3", "output=~/res", "method.meta.label=inf"
+    assert call(run, "-m", "level=range(0.1,0.35,0.1)", *words)[0] == 0
+    assert sorted(record["level"] for record in records(Path("home/res"))) == [0.1, 0.2, 0.3] and not Path("~").exists()
+    for file in Path("home/res/records").iterdir():
+        assert json.loads(file.read_text(), parse_constant=pytest.fail)["config"]["method"]["meta"]["label"] == np.inf
+
+
+@pytest.mark.parametrize("words", ["-m seed=range(10000000)", "dataset.size=[30000,30000]"])
+def test_what_is_beyond_a_limit_is_refused(call, words):
+    code, _, error = call(run, *words.split())
+    assert code == 2 and "limit of" in error and error.count("\n") == 1
+
+
+def test_colour_pictures_for_a_method_of_grey_crops_get_one_line(call):
+    code, _, error = call(run, "dataset=photographs", "dataset.source=synthetic", "method=crc", "corruption=block")
+    assert code == 2 and "takes grey crops" in error and error.count("\n") == 1

@@ -11,11 +11,11 @@ from uwlla.config.settings import compose, resolved
 from uwlla.experiments.plan import published
 from uwlla.experiments.plan.experiment import Planner
 from uwlla.experiments.records import record_path
-from uwlla.experiments.reports.curves import level_curves
+from uwlla.experiments.reports.kinds.curves import level_curves
 from uwlla.experiments.reports.results import Results
 from uwlla.experiments.reports.style import STYLES
 from uwlla.experiments.reports.tables import losses_table
-from uwlla.experiments.reports.writing import write_reports
+from uwlla.experiments.reports.writing import Destinations, write_reports
 from uwlla.experiments.run.execution import run_cell
 from uwlla.experiments.statistics import subject_interval
 
@@ -39,13 +39,13 @@ def plant(name):
 
 
 def rows(path):
-    return list(csv.reader(Path(path).read_text(encoding="utf-8").splitlines()))
+    return list(csv.reader(Path(path).read_text(encoding="utf-8-sig").splitlines()))
 
 
 def test_a_table_pools_seeds_and_sets_the_published_figure_beside(monkeypatch):
     monkeypatch.setattr(published, "published_accuracy", lambda method, *_: 80.0 if method == "uwlla" else None)
     experiment, planner = plant("table1")
-    write_reports([experiment], planner, Path("report"), None, illustrate=False)
+    write_reports([experiment], planner, Destinations(Path("report")))
     ranks = np.tile(np.arange(36), 2)
     ends = [subject_interval(ranks < np.repeat(counts, 36), ranks // 3) for counts in ([30, 24], [18, 18])]
     assert rows("report/table1.csv")[:5] == [
@@ -65,13 +65,13 @@ def test_a_table_pools_seeds_and_sets_the_published_figure_beside(monkeypatch):
 
 def test_publishing_merges_cells_and_skips_an_incomplete_experiment():
     (table, planner), (figure, _) = plant("table1"), plant("figure7")
-    write_reports([table], planner, Path("report"), Path("results"), illustrate=False)
+    write_reports([table], planner, Destinations(Path("report"), Path("results")))
     assert len(rows("results/cells.csv")) == 1 + 8
-    write_reports([figure], planner, Path("report"), Path("results"), illustrate=False)
+    write_reports([figure], planner, Destinations(Path("report"), Path("results")))
     assert len(rows("results/cells.csv")) == 1 + 8 + 24
     before = Path("results/table1.md").read_bytes()
     record_path(table.entries[0].cell).unlink()
-    write_reports([table], planner, Path("report"), Path("results"), illustrate=False)
+    write_reports([table], planner, Destinations(Path("report"), Path("results")))
     assert Path("results/table1.md").read_bytes() == before and not Path("results/report.html").exists()
 
 

@@ -40,7 +40,12 @@ def test_unchanged_code_passes_and_a_missing_data_set_is_named(call, own):
 def test_changed_code_fails_and_names_the_cell(call, own, monkeypatch):
     monkeypatch.setattr(crc, "row_norms", lambda x: np.abs(x[:, 0]))
     code, output, _ = call(report, "--recompute", "20")
-    assert code == 1 and "Differs: crc-synthetic" in output and "Differs: igo" not in output and "make table1" in output
+    assert (
+        code == 1
+        and "Differs: crc-synthetic" in output
+        and "Differs: igo" not in output
+        and "make renew-table1" in output
+    )
 
 
 def test_only_a_near_tie_is_forgiven():
@@ -89,3 +94,11 @@ def test_nothing_is_stored_from_uncommitted_code(call, own, monkeypatch):
     assert (
         code == 0 and "uncommitted changes" in error and not Path("results").exists() and not Path("store.xz").exists()
     )
+
+
+def test_a_damaged_data_set_is_blamed_and_not_the_code(call, own):
+    own.records["other"] = next(r for r in SHIPPED.records.values() if (r["method"], r["dataset"]) == ("crc", "ar"))
+    Path("data").mkdir()
+    Path("data/AR_42_30.mat").write_bytes(b"MATLAB 5.0 MAT-file, and then cut")
+    code, output, _ = call(report, "--recompute")
+    assert code == 0 and "Not covered, ar: crc (the data here differs" in output and "make" not in output

@@ -59,7 +59,9 @@ PLANTED = {
 def stale(*wanted):
     run = run_in_copy(CHECK, "--changed", json.dumps(wanted))
     *lines, advice = run.stdout.splitlines() or [run.stderr]
-    assert run.returncode == bool(lines) and ("make leaderboard" if lines else "are current") in advice, run.stderr
+    assert run.returncode == bool(lines) and ("make renew-leaderboard" if lines else "are current") in advice, (
+        run.stderr
+    )
     return {" ".join(line.split()[1:4:2]).rstrip(",") + " " + line.split(", ")[1].split()[0] for line in lines}
 
 

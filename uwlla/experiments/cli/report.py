@@ -2,11 +2,15 @@
 
 import argparse
 from collections import defaultdict
+from typing import TYPE_CHECKING
 
 from uwlla.errors import MissingDataError
 from uwlla.utils.console import command
 from uwlla.utils.messages import some_of
 from uwlla.utils.paths import user_path
+
+if TYPE_CHECKING:
+    from uwlla.experiments.run.recompute import Comparison
 
 
 def _check(lists_cells: bool) -> int:
@@ -30,35 +34,50 @@ def _check(lists_cells: bool) -> int:
 
 def _recompute(n_probes: int) -> int:
     from uwlla.checks import check_count
-    from uwlla.experiments.run.recompute import Comparison, recompute, sample
-    from uwlla.experiments.store.shipped import Store, cell_of
+    from uwlla.experiments.run.recompute import recompute, sample
+    from uwlla.experiments.store.check import renewing
+    from uwlla.experiments.store.shipped import Store
     from uwlla.utils.progress import progress
 
     check_count("--recompute", n_probes)
-    records = sample(store := Store.read())
-    covered, left_out = defaultdict[str, list[Comparison]](list), defaultdict[tuple[str, str], list[Comparison]](list)
-    for found in progress(recompute(records, n_probes), "recomputing", total=len(records), unit="cell"):
-        dataset = found.record["dataset"]
-        (left_out[dataset, found.left_out] if found.left_out else covered[dataset]).append(found)
-    for dataset, own in sorted(covered.items()):
-        methods = sorted({found.record["method"] for found in own})
-        print(f"Covered {dataset}: {sum(found.n_probes for found in own)} probes of {', '.join(methods)}")
-    for (dataset, reason), own in sorted(left_out.items()):
-        print(f"Not covered, {dataset}: {some_of(sorted({found.record['method'] for found in own}), 3)} ({reason})")
-    if not (compared := [found for own in covered.values() for found in own]):
-        raise MissingDataError("nothing was recomputed, because no data set is here: run `uwlla-data --get exyaleb`")
-    if n_other := sum(found.has_other_pixels for found in compared):
-        print(f"In {n_other} cells today's code and libraries give other pixels than the stored ones.")
-    changed = [found for found in compared if found.differences]
-    for found in changed:
-        print(f"Differs: {cell_of(found.record).name}: {some_of(list(dict.fromkeys(found.differences)), 2)}")
-    counts = [(len(found.differences), found.n_probes, found.near_ties) for found in compared]
-    print("{} of {} predictions differ, beside {} near ties.".format(*map(sum, zip(*counts))), end=" ")
+    store = Store.read()
+    records = sample(store)
+    found = list(progress(recompute(records, n_probes), "recomputing", total=len(records), unit="cell"))
+    _print_coverage(found)
+    compared = [comparison for comparison in found if not comparison.left_out]
+    if not compared:
+        raise MissingDataError("nothing was recomputed, because no data set is here as it was: see `uwlla-data`")
+    changed = _print_differences(compared)
     print(f"They are from {len(compared)} of the {len(store.records)} stored cells.")
-    keys = {cell_of(found.record).settings_key for found in changed}
-    if names := [name for name, own in store.experiments.items() if keys & set(own)]:
-        print(f"If the change is meant, run these again, and others with those methods: make {' '.join(names)}")
+    if names := [name for name, keys in store.experiments.items() if changed & set(keys)]:
+        print(f"If the change is meant, run these again, and others with those methods: {renewing(names)}")
     return int(bool(changed))
+
+
+def _print_coverage(found: list["Comparison"]) -> None:
+    groups = defaultdict(list)
+    for comparison in found:
+        groups[comparison.left_out, comparison.record["dataset"]].append(comparison)
+    for (reason, dataset), group in sorted(groups.items()):
+        methods = sorted({comparison.record["method"] for comparison in group})
+        if reason:
+            print(f"Not covered, {dataset}: {some_of(methods, 3)} ({reason})")
+        else:
+            print(f"Covered {dataset}: {sum(one.n_probes for one in group)} probes of {', '.join(methods)}")
+
+
+def _print_differences(compared: list["Comparison"]) -> set[str]:
+    """Returns the settings keys of the cells that differ."""
+    from uwlla.experiments.store.shipped import cell_of
+
+    if n_other := sum(comparison.has_other_pixels for comparison in compared):
+        print(f"In {n_other} cells today's code and libraries give other pixels than the stored ones.")
+    changed = [comparison for comparison in compared if comparison.differences]
+    for comparison in changed:
+        print(f"Differs: {cell_of(comparison.record).name}: {some_of(list(dict.fromkeys(comparison.differences)), 2)}")
+    counts = [(len(comparison.differences), comparison.n_probes, comparison.near_ties) for comparison in compared]
+    print("{} of {} predictions differ, beside {} near ties.".format(*map(sum, zip(*counts))), end=" ")
+    return {cell_of(comparison.record).settings_key for comparison in changed}
 
 
 @command

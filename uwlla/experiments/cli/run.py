@@ -5,15 +5,17 @@ import importlib
 import os
 import sys
 from contextlib import AbstractContextManager
+from pathlib import Path
 from typing import Any
 
 from uwlla.config.choices import CONFIG_MODULE, options
 from uwlla.config.config_dir import use_config_dir
-from uwlla.errors import FailedSweep, InputError
-from uwlla.experiments.cli.sweep_table import SweepTable
+from uwlla.errors import InputError
 from uwlla.utils.console import command
+from uwlla.utils.messages import complain
 
 KEYS = ("method", "dataset", "corruption", "level", "seed", "limit", "subjects", "output")
+OPTUNA = "hydra/sweeper=optuna"
 HELP = """\
 Run one method on one data set under one corruption, and write a JSON record.
 
@@ -43,9 +45,7 @@ def main() -> int:
     if sys.argv[1:] in (["--help"], ["-h"]):
         print(HELP.format(*(", ".join(options(group)) for group in ("method", "dataset", "corruption"))))
         return 0
-    import hydra
-
-    from uwlla.config.settings import adding_unlisted, plain_errors, quote_paths
+    from uwlla.config.settings import adding_unlisted, quote_paths
 
     parser = argparse.ArgumentParser(add_help=False, allow_abbrev=False)
     parser.add_argument("--config-dir", "-cd")
@@ -57,37 +57,44 @@ def main() -> int:
             raise InputError(f"--{key} is no flag of this command: write {key}={value or following}")
     folder = use_config_dir(flags.config_dir)
     arguments = [adding_unlisted(quote_paths(argument, flags.multirun)) for argument in rest]
-    if "hydra/sweeper=optuna" in rest and not any("hydra.sweeper.direction" in word for word in rest):
-        # Optuna would otherwise look for the worst accuracy.
-        arguments.insert(rest.index("hydra/sweeper=optuna") + 1, "hydra.sweeper.direction=maximize")
-    sys.argv[1:] = [*(["-m"] * flags.multirun), *([f"--config-dir={folder}"] if folder else []), *arguments]
-    # Otherwise Hydra prints a traceback itself.
-    os.environ["HYDRA_FULL_ERROR"] = "1"
     if earlier := sys.modules.get("uwlla.experiments.plan.problem"):
         earlier.forget_data()
+    is_sweep = flags.multirun or "hydra.mode=MULTIRUN" in rest
+    if is_sweep:
+        from uwlla.experiments.cli import multirun
 
-    table = SweepTable(rest) if flags.multirun or "hydra.mode=MULTIRUN" in rest else None
+        if multirun.is_plain(arguments):
+            return multirun.run_all(arguments, folder)
+    _by_hydra(arguments, is_sweep, folder)
+    return 0
+
+
+def _by_hydra(arguments: list[str], is_sweep: bool, folder: Path | None) -> None:
+    import hydra
+
+    from uwlla.config.settings import plain_errors
+
+    if OPTUNA in arguments and not any("hydra.sweeper.direction" in word for word in arguments):
+        # Optuna would otherwise look for the worst accuracy.
+        arguments.insert(arguments.index(OPTUNA) + 1, "hydra.sweeper.direction=maximize")
+    sys.argv[1:] = [*(["-m"] * is_sweep), *([f"--config-dir={folder}"] if folder else []), *arguments]
+    # Otherwise Hydra prints a traceback itself.
+    os.environ["HYDRA_FULL_ERROR"] = "1"
+    start = os.getcwd()
 
     def job(config: Any) -> float:
         # A launcher may run this in a new process, which has not yet found the user's modules.
         use_config_dir(None if folder is None else str(folder))
-        run, accuracy = importlib.import_module("hydra.core.hydra_config").HydraConfig.get(), None
-        sys.path.extend({run.runtime.cwd} - set(sys.path))
+        sys.path.extend({start} - set(sys.path))
         try:
-            return (accuracy := importlib.import_module("uwlla.experiments.run.job").run_job(config))
-        finally:
-            if table:
-                table.add(run.job.num, list(run.overrides.task), accuracy)
+            return importlib.import_module("uwlla.experiments.run.job").run_job(config)
+        except InputError as error:
+            # Hydra would add a line of its own to any other exception.
+            complain("error", error)
+            sys.exit(2)
 
-    try:
-        with plain_errors(arguments, config_dir=folder), _any_help_text():
-            hydra.main(f"pkg://{CONFIG_MODULE}", "config", version_base="1.3")(job)()
-    except FailedSweep as failure:
-        return int(failure.args[0])
-    finally:
-        if table and (text := table.close()):
-            print(f"\n{text}")
-    return 0
+    with plain_errors(arguments, config_dir=folder), _any_help_text():
+        hydra.main(f"pkg://{CONFIG_MODULE}", "config", version_base="1.3")(job)()
 
 
 def _any_help_text() -> AbstractContextManager[object]:

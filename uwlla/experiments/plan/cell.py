@@ -2,13 +2,15 @@
 
 import json
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 from uwlla.checks import check_choice, check_count, check_keys
-from uwlla.config.settings import META_KEYS, Config, arguments_of, meta_of
+from uwlla.config.methods import changed_settings
+from uwlla.config.settings import META_KEYS, Config, arguments_of, as_overrides, meta_of
 from uwlla.config.targets import build_method, parameters_of, target_of
 from uwlla.corruptions import check_level
 from uwlla.errors import InputError, MissingExtraError
@@ -29,6 +31,8 @@ class Cell:
     dataset: str
     corruption: str
     config: Config
+    set_keys: tuple[str, ...] = field(default=(), compare=False)
+    """Those that were set beside the three YAML files. They are only for showing: the config says what the cell is."""
 
     @classmethod
     def checked(cls, method: str, dataset: str, corruption: str, config: Config, builds: bool = True) -> "Cell":
@@ -69,7 +73,21 @@ class Cell:
         method = self.config["method"] | settings
         if builds and settings:
             _check_method(self.method, method)
-        return replace(self, config={**self.config, "method": method})
+        cell = replace(self, config={**self.config, "method": method})
+        return cell.with_set_keys(f"method.{key}" for key in settings)
+
+    def with_set_keys(self, keys: Iterable[str]) -> "Cell":
+        return replace(self, set_keys=tuple(dict.fromkeys([*self.set_keys, *(key.lstrip("+~") for key in keys)])))
+
+    @property
+    def settings_text(self) -> str:
+        """The keys that were set, with their resolved values."""
+        return " ".join(as_overrides({key: _value_at(self.config, key) for key in self.set_keys}))
+
+    @cached_property
+    def changed_settings(self) -> Config:
+        """Those of a shipped method that are not the published ones."""
+        return changed_settings(self.method, self.config["method"], self.config["corruption"])
 
     @property
     def session(self) -> str:
@@ -156,6 +174,12 @@ class Cell:
             for part in (self.config, *self.config.get("pooled", []))
         ]
         return settings_fingerprint({**self._identity, "conditions": conditions, "limit": self.config["limit"]})
+
+
+def _value_at(node: Any, key: str) -> Any:
+    for name in key.split("."):
+        node = node.get(name) if isinstance(node, dict) else None
+    return node
 
 
 def _without_defaults(config: Config) -> Config:

@@ -1,7 +1,7 @@
 """A corruption's YAML as a ``Corruption``, and what it does to the gallery."""
 
 import inspect
-from dataclasses import fields
+from dataclasses import fields, replace
 from functools import partial
 
 import numpy as np
@@ -47,7 +47,9 @@ def corruption_of(node: Config) -> Corruption:
 
 
 def corrupted(node: Config, images: np.ndarray, level: float, seed: int, indices: np.ndarray) -> np.ndarray:
-    corruption, name = corruption_of(node), node.get("_target_")
+    # The loader has seen to the disguise.
+    corruption = replace(corruption_of(node), disguise=None)
+    name = node.get("_target_")
     if images.ndim == 1:
         if corruption != Corruption():
             raise InputError("these photographs differ in size: set corruption=none, and use dataset.damage")

@@ -1,8 +1,8 @@
 """An experiment, expanded into its cells."""
 
-import copy
+import math
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache, partial
 from itertools import product
@@ -11,24 +11,28 @@ from typing import Any, cast
 
 from omegaconf import OmegaConf
 
-from uwlla.checks import check_count, check_keys
+from uwlla.checks import check_count
+from uwlla.config.methods import UNTOLD
 from uwlla.config.settings import (
     UNLISTED_KEYS,
     Config,
-    arguments_of,
     as_overrides,
     compose,
     interpolated,
     plain_errors,
     quick_node,
     shipped_node,
+    typed_value,
 )
-from uwlla.config.targets import parameters_of
 from uwlla.datasets.catalog import locate
 from uwlla.errors import InputError, MissingDataError
+from uwlla.experiments.plan import scopes
 from uwlla.experiments.plan.cell import Cell
-from uwlla.experiments.plan.conditions import CELL_KEYS, ONE_AT_A_TIME, Condition, Spec, as_list, full_key, read_spec
+from uwlla.experiments.plan.conditions import CELL_KEYS, Condition, Spec, as_list, full_key
 from uwlla.experiments.plan.corrupting import corruption_of
+from uwlla.experiments.plan.kinds import KINDS
+from uwlla.experiments.plan.labels import refuse_shared_labels, row_names
+from uwlla.experiments.plan.reading import check_cell_count, check_seeds, read_spec
 from uwlla.experiments.plan.search import Search
 
 PAPER_METHODS = ["rrc_l1", "rrc_l2", "hq_a", "hq_m", "flr_irnnls", "irgsc", "nmr", "lum", "uwlla"]
@@ -42,8 +46,7 @@ QUICK_LIKENESS: dict[str, Config] = {
 }
 QUICK_POINTS = 3
 PHOTOGRAPHS = "uwlla.datasets.load_photographs"
-# What a method that is never told the corruption sees in its place.
-UNTOLD = {"kind": "default", "blocks": 0, "noise": False, "occluder": "baboon", "disguise": None}
+QUICK_TUNED_PROBES = 8
 
 Varied = tuple[tuple[str, Any], ...]
 """Each key under ``vary``, as it is written there, with its value. A list is a tuple here."""
@@ -64,11 +67,15 @@ class Experiment:
     spec: Spec
     entries: list[Entry] = field(default_factory=list)
     searches: list[Search] = field(default_factory=list)
-    """Those that chose the methods' settings, in a leaderboard."""
+    """Those that chose the methods' settings, in an experiment that is tuned."""
 
     @property
     def cells(self) -> list[Cell]:
         return [entry.cell for entry in self.entries] + [cell for search in self.searches for cell in search.cells]
+
+    @property
+    def is_tuned(self) -> bool:
+        return self.spec.get("tuned", False) or KINDS[self.spec["report"]].is_tuned
 
 
 class Planner:
@@ -80,63 +87,98 @@ class Planner:
     def __init__(
         self, settings: Config, overrides: Sequence[str], config_dir: Path | None, builds: bool = True
     ) -> None:
-        self.settings, self.overrides, self.config_dir, self.builds = settings, list(overrides), config_dir, builds
+        self.settings = settings
+        self.overrides = list(overrides)
+        self.config_dir = config_dir
+        self.builds = builds
         self._node = cache(partial(quick_node, config_dir=config_dir))
         self._composed: dict[tuple[str, ...], Any] = {}
+        self._typed = {word.partition("=")[0]: typed_value(word) for word in overrides if scopes.is_of_methods(word)}
+        self._others = [word for word in overrides if not scopes.is_of_methods(word)]
+        self._methods_met: dict[str, Config] = {}
 
-    def experiment(self, name: str, spec: Spec | None = None) -> Experiment:
+    def experiment(self, name: str, spec: Spec | None = None, methods: Sequence[str] | None = None) -> Experiment:
+        """In one that is tuned, the entries have the methods' defaults until the searches have chosen."""
         spec = spec or read_spec(name, self.config_dir)
         experiment = Experiment(name, spec)
-        nodes = {method: self._compose({"method": method}, {}, [])["method"] for method in self.methods(spec)}
-        keys = {full_key(key): key for key in spec.get("vary", {})}
-        takers = {key: self._takers(key, nodes) for key in keys}
-        seeds = [0] if "seed" in keys else self.seeds(spec)
+        nodes = {method: self._method_node(method) for method in (self.methods(spec) if methods is None else methods)}
+        self._check_keys(experiment, nodes)
+        conditions = list(map(Condition.read, spec["conditions"]))
+        lengths = [len(self._thin(values)) for values in spec.get("vary", {}).values()]
+        n_variations = sum(lengths) if KINDS[spec["report"]].studies_own_methods else math.prod(lengths)
+        check_cell_count(sum(len(one.levels) for one in conditions), len(self.seeds(spec)), len(nodes), n_variations)
         for node in spec["conditions"]:
-            condition = Condition.read(node)
-            levels = [0.0] if "level" in keys else self._thin(list(condition.levels))
-            asks_level = "level" in keys or (any(levels) and "corruption" not in keys)
-            limit = min(filter(None, [self.limit(spec), condition.limit]), default=None)
-            for level, seed, method, varied in product(levels, seeds, nodes, self._variations(spec)):
-                values = {"level": level, "seed": seed, "limit": limit, "subjects": spec.get("subjects", "all")}
-                changes = {full_key(key): _thawed(value) for key, value in varied if method in takers[full_key(key)]}
-                cell = self.cell(method, condition, values, changes)
-                _check_level(cell, condition, "level" in keys or "levels" in node, asks_level)
-                experiment.entries.append(Entry(condition.label, cell, varied))
-        places = [
-            (e.condition, e.varied, e.cell.method, e.cell.config["level"], e.cell.config["seed"])
-            for e in experiment.entries
-        ]
-        if twice := [place[0] for place, count in Counter(places).items() if count > 1]:
-            raise InputError(
-                f"{name} has a cell twice under {twice[0]!r}: give each condition its own label and values"
-            )
+            experiment.entries += self._entries(experiment, node, list(nodes))
+        _refuse_collisions(experiment)
         return experiment
 
-    def _variations(self, spec: Spec) -> list[Varied]:
-        axes = [[(key, _frozen(value)) for value in self._thin(own)] for key, own in spec.get("vary", {}).items()]
-        return [(pair,) for axis in axes for pair in axis] if spec["report"] in ONE_AT_A_TIME else list(product(*axes))
+    def _entries(self, experiment: Experiment, node: Config, methods: list[str]) -> Iterator[Entry]:
+        spec = experiment.spec
+        keys = list(map(full_key, spec.get("vary", {})))
+        condition = Condition.read(node)
+        levels = [0.0] if "level" in keys else self._thin(list(condition.levels))
+        asks_level = "level" in keys or (any(levels) and "corruption" not in keys)
+        is_brief = experiment.is_tuned and self.settings["quick"]
+        limits = [self.limit({"limit": QUICK_TUNED_PROBES} if is_brief else spec), condition.limit]
+        subjects = "test" if experiment.is_tuned else spec.get("subjects", KINDS[spec["report"]].subjects)
+        common = {"limit": min(filter(None, limits), default=None), "subjects": subjects}
+        for level, seed, method, varied in product(levels, self.seeds(spec), methods, self._variations(spec)):
+            changes = {full_key(key): _thawed(value) for key, value in varied}
+            cell = self.cell(
+                method, condition, {"level": level, "seed": seed, **common}, changes, not experiment.is_tuned
+            )
+            _check_level(cell, condition, "level" in keys or "levels" in node, asks_level)
+            yield Entry(condition.label, cell, varied)
 
-    def _takers(self, key: str, nodes: Mapping[str, Config]) -> list[str]:
-        """The methods whose cells a varied key changes. A rival that lacks the setting stays as it is."""
-        if key in (override.lstrip("+").partition("=")[0] for override in self.overrides):
-            raise InputError(f"{key} is varied by the experiment: leave it out, or change the list under vary")
-        if not key.startswith("method."):
-            return list(nodes)
-        name = key.split(".")[1]
-        known = {m: [name] if name in node else parameters_of(node) or arguments_of(node) for m, node in nodes.items()}
-        check_keys("vary: method.", [name], sorted({setting for own in known.values() for setting in own}))
-        return [method for method in nodes if name in known[method]]
+    def _variations(self, spec: Spec) -> list[Varied]:
+        axes = [[(key, _frozen(value)) for value in self._thin(values)] for key, values in spec.get("vary", {}).items()]
+        if KINDS[spec["report"]].studies_own_methods:
+            return [(pair,) for axis in axes for pair in axis]
+        return list(product(*axes))
+
+    def _check_keys(self, experiment: Experiment, nodes: Mapping[str, Config]) -> None:
+        """Every setting of a method must say whom it is for, and no two may set one thing."""
+        spec = experiment.spec
+        varied = list(map(full_key, spec.get("vary", {})))
+        typed = [word.partition("=")[0] for word in self.overrides]
+        typed += [key for key, setting in {"seed": "seeds", "limit": "limit"}.items() if self.settings[setting]]
+        written = [key for condition in spec["conditions"] for key in condition.get("settings", {})]
+        for key in filter(scopes.is_of_methods, [*varied, *written]):
+            if not scopes.takers(key, nodes) and not self._is_for_absent_method(key, spec):
+                scopes.refuse_unused(key, nodes)
+        reach = {key: _reach(key, nodes) for key in [*varied, *typed, *written]}
+        for key, other in product(varied, reach):
+            if (other != key or other in typed) and reach[key] & reach[other]:
+                raise InputError(f"{other} is varied by the experiment: leave it out, or change the list under vary")
+        if experiment.is_tuned and any(map(scopes.is_of_methods, varied)):
+            raise InputError("tuned: true chooses the methods' settings, so vary cannot hold one: leave out either")
+
+    def _is_for_absent_method(self, key: str, spec: Spec) -> bool:
+        """One of the experiment's, which the command's methods= has left out."""
+        return any(scopes.path_for(key, name, self._method_node(name)) for name in spec.get("methods", []))
+
+    def refuse_unused_settings(self) -> None:
+        """Once all is planned: a typed setting may be for a method of only some of the experiments."""
+        for key in self._typed:
+            if not any(scopes.path_for(key, name, node) for name, node in self._methods_met.items()):
+                scopes.refuse_unused(key, self._methods_met)
+
+    def _method_node(self, method: str) -> Config:
+        if method not in self._methods_met:
+            self._methods_met[method] = self._compose({"method": method}, {}, [])["method"]
+        return self._methods_met[method]
 
     def methods(self, spec: Spec) -> list[str]:
-        if spec.get("report") in ONE_AT_A_TIME:
+        if KINDS[spec["report"]].studies_own_methods:
             return spec.get("methods", ["uwlla"])
         methods = as_list(self.settings["methods"]) or spec.get("methods", DEFAULT_METHODS)
         takes_extra = spec.get("takes_extra_methods", "methods" not in spec)
         return list(dict.fromkeys([*methods, *(as_list(self.settings["extra_methods"]) if takes_extra else [])]))
 
     def seeds(self, spec: Spec) -> list[int]:
-        own = [0] if self.settings["quick"] else spec.get("seeds", [0])
-        return list(dict.fromkeys(as_list(self.settings["seeds"]) or own))
+        check_seeds(as_list(self.settings["seeds"]))
+        listed = [0] if self.settings["quick"] else spec.get("seeds", [0])
+        return list(dict.fromkeys(as_list(self.settings["seeds"]) or listed))
 
     def limit(self, spec: Spec) -> int | None:
         if self.settings["limit"] is not None:
@@ -159,20 +201,22 @@ class Planner:
         values = values | {key: changes.pop(key) for key in CELL_KEYS if key in changes}
         datasets = as_list(changes.pop("dataset", None) or self.settings.get("dataset")) or condition.datasets
         corruption = changes.pop("corruption", condition.corruption)
-        of_method = {key: changes.pop(key) for key in list(changes) if key.lstrip("+").startswith("method.")}
+        of_method = {key: changes.pop(key) for key in list(changes) if scopes.is_of_methods(key)}
         dataset, settings = self._dataset(replace(condition, datasets=tuple(datasets), settings=changes))
-        typed = [o for o in self.overrides if o.lstrip("+~").startswith("method.")]
-        others = [o for o in self.overrides if o not in typed]
-        data = self._compose({"dataset": dataset, "corruption": corruption}, settings, others)
+        data = self._compose({"dataset": dataset, "corruption": corruption}, settings, self._others)
         parts = {**data, **values, "output": self.settings["output"]}
         # Data sets refer to the disguise, and a user's own corruption need not name it.
         parts["corruption"] = {"disguise": None, **parts["corruption"]}
-        parts["method"] = _changed(self._compose({"method": method}, {}, typed)["method"], of_method)
+        typed = scopes.changed(method, self._method_node(method), self._typed)
+        parts["method"] = scopes.changed(method, typed, of_method)
         with plain_errors(self.overrides):
             config = interpolated(parts)
             if not told:
                 config["method"] = interpolated({**parts, "corruption": UNTOLD, "level": 0.0})["method"]
-            return Cell.checked(str(method), dataset, corruption, config, self.builds)
+            cell = Cell.checked(str(method), dataset, corruption, config, self.builds)
+        for_method = [scopes.path_for(key, method, parts["method"]) for key in [*self._typed, *of_method]]
+        keys = [*settings, *(word.partition("=")[0] for word in self._others)]
+        return cell.with_set_keys([*keys, *(".".join(["method", *path]) for path in for_method if path)])
 
     def _dataset(self, condition: Condition) -> tuple[str, Mapping[str, Any]]:
         names = condition.datasets
@@ -223,15 +267,24 @@ def _thawed(value: Any) -> Any:
     return list(map(_thawed, value)) if isinstance(value, tuple) else value
 
 
-def _changed(method: Config, changes: Mapping[str, Any]) -> Config:
-    method = copy.deepcopy(method) if changes else method
-    for key, value in changes.items():
-        node, (_, *path, last) = method, key.split(".")
-        for name in path:
-            check_keys(f"in {key}, ", [name], [own for own in node if isinstance(node[own], dict)])
-            node = node[name]
-        node[last] = value
-    return method
+def _reach(key: str, nodes: Mapping[str, Config]) -> set[tuple[str, ...]]:
+    """What a key sets, however it is spelled."""
+    if not scopes.is_of_methods(key):
+        return {(key.lstrip("+~"),)}
+    return {(method, *(scopes.path_for(key, method, nodes[method]) or ())) for method in scopes.takers(key, nodes)}
+
+
+def _refuse_collisions(experiment: Experiment) -> None:
+    """Two cells in one place of a report would be pooled, or one would replace the other."""
+    entries = experiment.entries
+    refuse_shared_labels(entry.cell for entry in entries)
+    labels = Counter(str(condition["label"]) for condition in experiment.spec["conditions"])
+    names = row_names(entries, list(experiment.spec.get("vary", {})))
+    places = Counter((name.row, entry.cell.method, entry.cell.config["seed"]) for name, entry in zip(names, entries))
+    shared = [label for label, count in labels.items() if count > 1]
+    shared += [place[0] for place, count in places.items() if count > 1]
+    if shared:
+        raise InputError(f"it has a cell twice under {shared[0]!r}: give each condition its own label and values")
 
 
 def _check_level(cell: Cell, condition: Condition, is_given: bool, is_asked: bool) -> None:

@@ -1,17 +1,17 @@
 """Tune each method for each data set on the development subjects, and then test it on the others."""
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence
-from itertools import product
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 
 from uwlla.config.settings import compose, resolved
 from uwlla.errors import InputError, MissingDataError
-from uwlla.experiments.plan.conditions import Condition, Spec, read_spec
-from uwlla.experiments.plan.experiment import Entry, Experiment, Planner
+from uwlla.experiments.plan.conditions import Condition, Spec
+from uwlla.experiments.plan.experiment import Experiment, Planner
+from uwlla.experiments.plan.kinds import KINDS
+from uwlla.experiments.plan.reading import file_of, read_spec, user_experiments
 from uwlla.experiments.plan.search import ScoreFinder, Search, Trial
 from uwlla.experiments.plan.tuning import plan_search
-
-QUICK_PROBES = 8
 
 
 def conditions_by_dataset(spec: Spec) -> dict[str, list[Condition]]:
@@ -27,7 +27,7 @@ def plan(
     wanted: Callable[[str], bool] = lambda method: True,
     is_here: Callable[[Condition], bool] = lambda condition: True,
 ) -> Experiment:
-    """Any experiment. A leaderboard has only its searches, of the ``wanted`` methods, until ``collect_trials``.
+    """Any experiment. One that is tuned has only the ``wanted`` methods, and their defaults until ``collect_trials``.
 
     It does without a condition that is marked ``optional``, unless that ``is_here``.
     """
@@ -35,10 +35,34 @@ def plan(
     spec["conditions"] = [c for c in spec["conditions"] if not c.get("optional") or is_here(Condition.read(c))]
     if not spec["conditions"]:
         raise MissingDataError(f"none of the data sets of {name} was found: `uwlla-data` says where they belong")
-    if spec["report"] != "leaderboard":
-        return planner.experiment(name, spec)
-    groups, methods = conditions_by_dataset(spec).values(), list(filter(wanted, planner.methods(spec)))
-    return Experiment(name, spec, [], [plan_search(planner, m, group, spec) for group in groups for m in methods])
+    if planner.settings["tuned"] and "tuned" in KINDS[spec["report"]].reads:
+        spec["tuned"] = True
+    try:
+        if not Experiment(name, spec).is_tuned:
+            return planner.experiment(name, spec)
+        methods = list(filter(wanted, planner.methods(spec)))
+        experiment = planner.experiment(name, spec, methods)
+        for conditions, source in _tuning_plans(planner, experiment):
+            experiment.searches += [plan_search(planner, method, conditions, source) for method in methods]
+        return experiment
+    except InputError as error:
+        is_users = name in user_experiments(planner.config_dir)
+        raise type(error)(f"{file_of(name, planner.config_dir)}: {error}" if is_users else str(error)) from None
+
+
+def _tuning_plans(planner: Planner, experiment: Experiment) -> Iterator[tuple[list[Condition], Spec]]:
+    """For each data set, the conditions of its search. The leaderboard's own trials may then come from the store."""
+    spec = experiment.spec
+    if "dataset" in spec.get("vary", {}):
+        raise InputError("tuned: true searches each data set apart: give each a condition, and do not vary dataset")
+    board = spec if KINDS[spec["report"]].is_tuned else read_spec("leaderboard", planner.config_dir)
+    usual = conditions_by_dataset(board)
+    for dataset, conditions in conditions_by_dataset(spec).items():
+        if dataset in usual and not planner.settings["dataset"]:
+            yield usual[dataset], board
+        else:
+            levels = tuple(spec.get("vary", {}).get("level", ()))
+            yield [replace(condition, levels=levels or condition.levels) for condition in conditions], spec
 
 
 Runner = Callable[[Sequence[Trial]], object]
@@ -57,18 +81,18 @@ def finish_searches(planner: Planner, searches: Sequence[Search], find: ScoreFin
 def collect_trials(
     planner: Planner, experiment: Experiment, find: ScoreFinder, run: Runner = lambda trials: None
 ) -> None:
-    """Finish the searches, and add an entry for each method's chosen setting in each condition."""
+    """Finish the searches, and give each entry its method's chosen setting."""
+    if not experiment.searches:
+        return
     finish_searches(planner, experiment.searches, find, run)
-    spec = experiment.spec
-    limit = planner.limit({"limit": QUICK_PROBES} if planner.settings["quick"] else spec)
-    for dataset, conditions in conditions_by_dataset(spec).items():
-        searches = [search for search in experiment.searches if search.dataset == dataset]
-        for condition in conditions:
-            own_limit = min(filter(None, [limit, condition.limit]), default=None)
-            for level, seed, search in product(condition.levels, planner.seeds(spec), searches):
-                values = {"level": level, "seed": seed, "limit": own_limit, "subjects": "test"}
-                cell = planner.cell(search.method, condition, values, told=False)
-                experiment.entries.append(Entry(condition.label, cell.with_settings(search.chosen, planner.builds)))
+    chosen = {(search.method, search.dataset): search.chosen for search in experiment.searches}
+    datasets = {one.label: one.datasets[0] for one in map(Condition.read, experiment.spec["conditions"])}
+    experiment.entries = [
+        replace(
+            entry, cell=entry.cell.with_settings(chosen[entry.cell.method, datasets[entry.condition]], planner.builds)
+        )
+        for entry in experiment.entries
+    ]
 
 
 def tuning_conditions(spec: Spec, dataset: str, corruption: str | None, level: str | None) -> list[Condition]:

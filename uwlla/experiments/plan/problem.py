@@ -12,8 +12,8 @@ from uwlla.config.targets import no_exit, parameters_of, target_of
 from uwlla.errors import InputError
 from uwlla.experiments.plan.corrupting import corrupted, corrupted_gallery
 from uwlla.experiments.plan.fingerprints import data_fingerprint
-from uwlla.io.images import to_8_bit
 from uwlla.io.labelled.split import Split, spread_over_classes
+from uwlla.io.pixels import in_8_bits
 
 
 @dataclass(frozen=True)
@@ -67,19 +67,23 @@ def _loaded(dataset_json: str) -> Split:
         split = target_of(node)(**arguments_of(node))
     if not isinstance(split, Split):
         raise InputError(f"{node['_target_']} returned a {type(split).__name__}: return a uwlla.datasets.Split")
-    train, train_labels, test, labels = map(
-        np.asarray, (split.train, split.train_labels, split.test, split.test_labels)
-    )
-    counts_match = (train_labels.shape, labels.shape) == (train.shape[:1], test.shape[:1])
-    is_ragged = train.dtype == object and all(np.ndim(own) == 3 for own in train)
-    if (train.ndim < 3 and not is_ragged) or train.shape[1:] != test.shape[1:] or not counts_match:
-        shapes = ", ".join(str(array.shape) for array in (train, train_labels, test, labels))
-        raise InputError(
-            f"{node['_target_']} returned the shapes {shapes}: give images as (n, height, width), and a label for each"
-        )
-    if not is_ragged and (train.dtype, test.dtype) != (np.uint8, np.uint8):
-        train, test = np.split(to_8_bit(np.concatenate([train, test])), [len(train)])
-    return replace(split, train=train, train_labels=train_labels, test=test, test_labels=labels)
+    subject = f"the images that {node['_target_']} returned"
+    if _are_photographs_of_many_sizes(split.train):
+        train, test = split.train, split.test
+    else:
+        train, test = in_8_bits([split.train, split.test], subject)
+    train_labels = np.asarray(split.train_labels)
+    test_labels = np.asarray(split.test_labels)
+    if (train_labels.shape, test_labels.shape) != (train.shape[:1], test.shape[:1]):
+        shapes = ", ".join(str(array.shape) for array in (train, train_labels, test, test_labels))
+        raise InputError(f"{node['_target_']} returned the shapes {shapes}: give one label for each image")
+    return replace(split, train=train, train_labels=train_labels, test=test, test_labels=test_labels)
+
+
+def _are_photographs_of_many_sizes(images: object) -> bool:
+    if not isinstance(images, np.ndarray) or images.dtype != object:
+        return False
+    return all(np.ndim(image) == 3 and image.dtype == np.uint8 for image in images)
 
 
 @lru_cache(maxsize=16)

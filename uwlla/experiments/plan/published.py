@@ -33,12 +33,10 @@ def published_accuracy(
     return None
 
 
-def published_seconds(method: str) -> float | None:
-    """Table 1's time for one probe."""
-    return next(
-        (float(row["seconds"]) for row in published_rows() if row["method"] == method and row["seconds"]),
-        None,
-    )
+def published_seconds(method: str, dataset: str) -> float | None:
+    """The paper's time for one probe, which it gives for Yale B alone."""
+    rows = (row for row in published_rows() if (row["method"], row["dataset"]) == (method, dataset))
+    return next((float(row["seconds"]) for row in rows if row["seconds"]), None)
 
 
 def published_for(
@@ -48,20 +46,35 @@ def published_for(
 
     ``dataset`` looks under another name. A record's ``differences`` spare reading the data.
     """
-    corruption, loader = cell.config["corruption"], cell.config["dataset"]["_target_"].split(".")
-    has_block = cell.corruption in ("block", "mix")
-    follows_paper = (
-        not (cell.facts.differences if differences is None else differences)
-        and not any(corruption.get(key) for key in ("shift", "turn", "gallery", "_target_"))
-        and not (cell.dataset in LOADERS and cell.config["dataset"].get("train_per_class"))
-        and cell.subjects == "all"
-        and (cell.dataset not in LOADERS or (loader[0], loader[-1]) == ("uwlla", LOADERS[cell.dataset]))
-        and cell.config["dataset"].get("alignment", cell.dataset) == cell.dataset
-        and (cell.dataset != "exyaleb" or cell.config["dataset"]["size"] == PAPER_YALE_SIZE)
-        and corruption.get("noise", False) == (cell.corruption in ("mix", "pixel"))
-        and (PAPER_BLOCK.items() <= corruption.items() if has_block else not corruption.get("blocks"))
-    )
-    if not follows_paper:
+    if cell.facts.differences if differences is None else differences:
+        return None
+    if (
+        cell.subjects != "all"
+        or cell.changed_settings
+        or not (_has_published_data(cell) and _has_published_corruption(cell))
+    ):
         return None
     dataset = dataset or PUBLISHED_AS.get(cell.protocol, cell.protocol)
     return published_accuracy(cell.method, dataset, cell.session, cell.corruption, cell.config["level"], source)
+
+
+def _has_published_data(cell: Cell) -> bool:
+    node = cell.config["dataset"]
+    loader = node["_target_"].split(".")
+    if cell.dataset in LOADERS and (
+        node.get("train_per_class") or (loader[0], loader[-1]) != ("uwlla", LOADERS[cell.dataset])
+    ):
+        return False
+    return node.get("alignment", cell.dataset) == cell.dataset and (
+        cell.dataset != "exyaleb" or node["size"] == PAPER_YALE_SIZE
+    )
+
+
+def _has_published_corruption(cell: Cell) -> bool:
+    node = cell.config["corruption"]
+    if any(node.get(key) for key in ("shift", "turn", "gallery", "_target_")):
+        return False
+    has_right_block = (
+        PAPER_BLOCK.items() <= node.items() if cell.corruption in ("block", "mix") else not node.get("blocks")
+    )
+    return has_right_block and node.get("noise", False) == (cell.corruption in ("mix", "pixel"))

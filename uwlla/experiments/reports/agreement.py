@@ -1,6 +1,7 @@
 """How near the measured cells come to the published ones."""
 
 from collections.abc import Sequence
+from itertools import filterfalse
 
 import numpy as np
 
@@ -19,26 +20,35 @@ NOTE = (
 
 
 def agreement_table(all_results: Sequence[Results]) -> Table | None:
-    groups = []
-    for results in (results for results in all_results if results.name in TABLES):
-        compared = [point for point in results.points if point.records and point.published is not None]
-        hq = [point for point in compared if point.method.startswith("hq_")]
-        seen = [p for p in hq if (p.cell.dataset, p.cell.session, p.cell.corruption) in INFERRED_FROM]
-        parts = {
-            "The seven verified": [point for point in compared if "†" not in method_label(point.cell)],
-            "of these, UWLLA": [point for point in compared if point.method == "uwlla"],
-            "of these, HQ where γ was inferred": seen,
-            "of these, HQ elsewhere": [point for point in hq if all(point is not own for own in seen)],
-            "IRGSC† and LUM†": [point for point in compared if "†" in method_label(point.cell)],
-        }
-        groups.append([[TABLES[results.name], name, *_summary(points)] for name, points in parts.items() if points])
-    header = ["Table", "Methods", "Cells", "Within 3", "Within 5", "Mean gap, unsigned", "Largest gap"]
+    groups = [
+        [[TABLES[results.name], name, *_summary(points)] for name, points in _parts(results).items() if points]
+        for results in all_results
+        if results.name in TABLES
+    ]
+    header = ["Table", "Methods", "Cells", "Within 3", "Within 5", "Mean gap, unsigned", "Largest gap", "Where"]
     return Table("Agreement with the paper", header, groups, 2, [NOTE, *footnotes(["†"])]) if any(groups) else None
+
+
+def _parts(results: Results) -> dict[str, list[Point]]:
+    compared = [point for point in results.points if point.records and point.published is not None]
+    hq = [point for point in compared if point.method.startswith("hq_")]
+    return {
+        "The seven verified": [point for point in compared if "†" not in method_label(point.cell)],
+        "of these, UWLLA": [point for point in compared if point.method == "uwlla"],
+        "of these, HQ where γ was inferred": list(filter(_was_seen, hq)),
+        "of these, HQ elsewhere": list(filterfalse(_was_seen, hq)),
+        "IRGSC† and LUM†": [point for point in compared if "†" in method_label(point.cell)],
+    }
+
+
+def _was_seen(point: Point) -> bool:
+    return (point.cell.dataset, point.cell.session, point.cell.corruption) in INFERRED_FROM
 
 
 def _summary(points: list[Point]) -> list[str]:
     gaps = np.array([point.accuracy - (point.published or 0) for point in points])
     sizes = np.abs(gaps).round(2)
     worst = points[int(sizes.argmax())]
-    largest = f"{gaps[sizes.argmax()]:+.1f} ({method_label(worst.cell)}; {worst.condition})"
-    return [str(len(gaps)), str((sizes <= 3).sum()), str((sizes <= 5).sum()), f"{sizes.mean():.1f}", largest]
+    counts = len(gaps), (sizes <= 3).sum(), (sizes <= 5).sum()
+    largest = f"{gaps[sizes.argmax()]:+.1f}", f"{method_label(worst.cell)}; {worst.condition}"
+    return [*map(str, counts), f"{sizes.mean():.1f}", *largest]

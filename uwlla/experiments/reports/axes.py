@@ -10,7 +10,9 @@ from matplotlib.ticker import NullLocator
 
 from uwlla.config.settings import meta_of
 from uwlla.experiments.plan.conditions import full_key
-from uwlla.experiments.reports.results import Point, value_text
+from uwlla.experiments.plan.labels import value_text
+from uwlla.experiments.plan.scopes import is_of_methods
+from uwlla.experiments.reports.results import Point
 from uwlla.utils.figures import literal
 
 LABELS = {
@@ -42,7 +44,8 @@ class Axis:
         values.sort()
         positive = [value for value in values if value > 0]
         ranges = [meta_of(point.cell.config["method"]).get("ranges", {}) for point in points]
-        is_tuned_so = any(own.get(full_key(key).removeprefix("method."), {}).get("log") for own in ranges)
+        setting = key.rpartition(".")[2] if is_of_methods(full_key(key)) else None
+        is_tuned_so = any(tuned.get(setting, {}).get("log") for tuned in ranges)
         if len(positive) > 1 and (is_tuned_so or (key != "level" and _are_geometric(positive))):
             # A logarithmic axis has no place for 0.
             return cls(key, values, "log" if positive == values else "names")
@@ -50,7 +53,7 @@ class Axis:
 
     @property
     def label(self) -> str:
-        return LABELS.get(self.key, literal(self.key))
+        return LABELS.get(self.key, literal(self.key.removeprefix("method.all.")))
 
     @property
     def names(self) -> list[str]:

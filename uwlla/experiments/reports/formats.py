@@ -4,34 +4,36 @@ import csv
 import html
 import io
 import re
-import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
+from functools import cache
 
-from uwlla.experiments.plan.labels import FOOTNOTES
+from pylatexenc.latexencode import (
+    RULE_DICT,
+    UnicodeToLatexConversionRule,
+    UnicodeToLatexEncoder,
+    get_builtin_uni2latex_dict,
+)
+from tabulate import tabulate
 
-LATEX_ESCAPES = {
-    **{character: "\\" + character for character in "&%$#_{}"},
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    "[": "{[}",
-    "]": "{]}",
-    "*": "{*}",
+from uwlla.experiments.plan.labels import CHANGED, FOOTNOTES
+
+# pylatexenc's macros that need more than LaTeX's default fonts. Such a letter is spelled out, as an unknown one is.
+NEEDS_MORE_FONTS = re.compile(
+    r"\\(?:CYR|cyr|k\b|guil|quote?dblbase|quotesinglbase|textquotedbl\b|(?:DH|dh|DJ|dj|NG|ng|TH|th)\b)"
+)
+LATEX_OWN = {
     "†": r"\textsuperscript{\dag}",
     "‡": r"\textsuperscript{\ddag}",
     "§": r"\textsuperscript{\S}",
-    "–": "--",
-    "\n": " ",
+    "|": r"\textbar{}",
+    # After the end of a row, these would be read as its options.
+    "[": "{[}",
+    "*": "{*}",
 }
-# Unicode's names of Greek letters are LaTeX's, but for its "lamda".
-_GREEK = {c: unicodedata.name(c).split()[-1].replace("LAMDA", "LAMBDA") for c in "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ"}
-LATEX_MATH = {letter: "\\" + (name.lower() if letter.islower() else name.title()) for letter, name in _GREEK.items()}
-LATEX_MATH |= dict(zip("×±≤≥≈∞→ℓµ−", r"\times \pm \leq \geq \approx \infty \to \ell \mu -".split()))  # noqa: SIM905
-LATEX_ACCENTS = dict(zip("\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327", "`'^~=u.\"rHvc"))
+BYTE_ORDER_MARK = "\ufeff"
+MARKUP = re.compile(r"[\\`*_\[\]|$~]|^[#+=-](?![\d.])")
+NUMBERED_ITEM = re.compile(r"^(\d+)([.)])(?= |$)")
 
 
 class Best(str):
@@ -63,65 +65,69 @@ def csv_text(rows: Iterable[Sequence[object]]) -> str:
 
     stream = io.StringIO()
     csv.writer(stream, lineterminator="\n").writerows([inert(value) for value in row] for row in rows)
-    return stream.getvalue()
+    # Without the mark, Excel takes a file for one in its code page.
+    return stream.getvalue() if stream.getvalue().isascii() else BYTE_ORDER_MARK + stream.getvalue()
 
 
 def as_csv(table: Table) -> str:
     return csv_text([table.header, *(row for group in table.groups for row in group)])
 
 
+def _markdown_text(value: str) -> str:
+    escaped = MARKUP.sub(r"\\\g<0>", html.escape(" ".join(value.split()), quote=False))
+    escaped = NUMBERED_ITEM.sub(r"\1\\\2", escaped)
+    return f"**{escaped}**" if isinstance(value, Best) else escaped
+
+
+def _laid_out(table: Table, form: str, text: Callable[[str], str] = str, rule: str | None = None) -> str:
+    """``rule`` comes before each group but the first."""
+    rows: list[list[str]] = []
+    for starts, row in table.rows_for_reading():
+        rows.append(list(map(text, row)))
+        if rule and starts and len(rows) > 1:
+            rows[-1][0] = rule + rows[-1][0]
+    alignment = ["left"] * table.n_labels + ["right"] * (len(table.header) - table.n_labels)
+    return tabulate(
+        rows, list(map(text, table.header)), form, colalign=alignment if rows else None, disable_numparse=True
+    )
+
+
 def as_markdown(table: Table) -> str:
-    def text(value: str) -> str:
-        escaped = re.sub(r"([\\`*_\[\]|$])", r"\\\1", html.escape(value, quote=False)).replace("\n", " ")
-        return f"**{escaped}**" if isinstance(value, Best) else escaped
-
-    def line(cells: Sequence[str]) -> str:
-        return f"| {' | '.join(map(text, cells))} |"
-
-    rule = "|" + "---|" * table.n_labels + "--:|" * (len(table.header) - table.n_labels)
-    rows = [line(table.header), rule, *(line(row) for _, row in table.rows_for_reading())]
-    return "\n\n".join([f"**{text(table.title)}**", "\n".join(rows), *map(text, table.notes)]) + "\n"
+    parts = [f"**{_markdown_text(table.title)}**", _laid_out(table, "pipe", _markdown_text)]
+    return "\n\n".join([*parts, *map(_markdown_text, table.notes)]) + "\n"
 
 
-def _latex_character(character: str) -> str:
-    """pdflatex stops at a character that its default fonts lack, so such a one is spelled out."""
-    if character in LATEX_ESCAPES or " " <= character <= "~":
-        return LATEX_ESCAPES.get(character, character)
-    if character in LATEX_MATH:
-        return f"${LATEX_MATH[character]}$"
-    plain = unicodedata.normalize("NFKD", character)
-    if plain.isascii() and plain != character:
-        return "".join(map(_latex_character, plain))
-    is_accented = len(plain) == 2 and plain[0].isascii() and plain[1] in LATEX_ACCENTS
-    if is_accented:
-        return f"\\{LATEX_ACCENTS[plain[1]]}{{{plain[0]}}}"
-    return character if character in "ßøØæÆœŒłŁ°—‘’“”" else rf"\texttt{{U+{ord(character):04X}}}"
+@cache
+def _latex_encoder() -> UnicodeToLatexEncoder:
+    known = {code: macro for code, macro in get_builtin_uni2latex_dict().items() if not NEEDS_MORE_FONTS.search(macro)}
+    rule = UnicodeToLatexConversionRule(RULE_DICT, known | {ord(letter): macro for letter, macro in LATEX_OWN.items()})
+    return UnicodeToLatexEncoder(conversion_rules=[rule], unknown_char_policy=_spelled_out, unknown_char_warning=False)
+
+
+def _spelled_out(letter: str) -> str:
+    return rf"\texttt{{U+{ord(letter):04X}}}"
+
+
+def _latex_text(value: str) -> str:
+    escaped = _latex_encoder().unicode_to_latex(" ".join(value.split()))
+    escaped = re.sub(r"^-(?=[\d.]+$)", "$-$", escaped)
+    return rf"\textbf{{{escaped}}}" if isinstance(value, Best) else escaped
 
 
 def as_latex(table: Table) -> str:
-    def text(value: str) -> str:
-        escaped = "".join(map(_latex_character, unicodedata.normalize("NFC", value)))
-        escaped = re.sub(r"^-(?=[\d.]+$)", "$-$", escaped)
-        return rf"\textbf{{{escaped}}}" if isinstance(value, Best) else escaped
-
-    def line(cells: Sequence[str]) -> str:
-        return " & ".join(map(text, cells)) + r" \\"
-
-    columns = "l" * table.n_labels + "r" * (len(table.header) - table.n_labels)
-    body = [part for starts, row in table.rows_for_reading() for part in [*[r"\midrule"] * starts, line(row)]]
+    caption = re.sub(r"^Table [0-9]+: (.)", lambda match: match[1].upper(), table.title)
+    # tabulate's own booktabs form would escape the cells again.
+    tabular = _laid_out(table, "latex_raw", _latex_text, r"\midrule ")
+    for rule in (r"\toprule", r"\midrule", r"\bottomrule"):
+        tabular = tabular.replace(r"\hline", rule, 1)
     lines = [
-        r"% Needs \usepackage{booktabs,graphicx}.",
+        r"% Needs \usepackage{amssymb,booktabs,graphicx}.",
         r"\begin{table*}",
         r"\centering\footnotesize",
-        rf"\caption{{{text(re.sub(r'^Table [0-9]+: (.)', lambda match: match[1].upper(), table.title))}}}",
+        rf"\caption{{{_latex_text(caption)}}}",
         r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%",
-        rf"\begin{{tabular}}{{{columns}}}",
-        r"\toprule",
-        line(table.header),
-        *body,
-        r"\bottomrule",
-        r"\end{tabular}}",
-        r"\par\smallskip\raggedright " + " ".join(map(text, table.notes)),
+        tabular + "}",
+        r"\par\smallskip\raggedright " + " ".join(map(_latex_text, table.notes)),
         r"\end{table*}",
     ]
     return "\n".join(lines) + "\n"
@@ -145,11 +151,5 @@ def as_html(table: Table) -> str:
 
 def as_text(table: Table, all_notes: bool = False) -> str:
     """Aligned columns, for a terminal."""
-    rows = [table.header, *(row for _, row in table.rows_for_reading())]
-    widths = [max(map(len, column)) for column in zip(*rows)]
-    lines = [
-        "  ".join((value.ljust if i < table.n_labels else value.rjust)(widths[i]) for i, value in enumerate(row))
-        for row in rows
-    ]
-    notes = [note for note in table.notes if all_notes or note.startswith((*FOOTNOTES, "Stored"))]
-    return "\n".join([table.title, *lines, *notes])
+    notes = [note for note in table.notes if all_notes or note.startswith((*FOOTNOTES, CHANGED, "Stored"))]
+    return "\n".join([table.title, _laid_out(table, "plain"), *notes])

@@ -5,8 +5,8 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
-from uwlla.experiments.reports.leaderboard import TIED, by_method, leaderboard_notes, machines_note, shown_intervals
 from uwlla.experiments.reports.results import Results
+from uwlla.experiments.reports.standings import TIED, by_method, leaderboard_notes, machines_note, shown_intervals
 from uwlla.experiments.reports.style import line_style
 from uwlla.utils.figures import add_footer, literal
 

@@ -2,6 +2,7 @@
 
 import base64
 import html
+import json
 from dataclasses import dataclass
 from importlib import resources
 from pathlib import Path
@@ -9,22 +10,31 @@ from pathlib import Path
 from matplotlib.figure import Figure
 
 from uwlla.experiments.reports.formats import Table, as_csv, as_html, as_latex, as_markdown
+from uwlla.io.locks import sole_writer
 from uwlla.io.writing import write_atomically
 from uwlla.utils.figures import figure_bytes
 
+SECTIONS = ".report.json"
+CELLS = "cells.csv"
 FORMS = {"md": as_markdown, "csv": as_csv, "tex": as_latex}
 
 
 class Page:
-    def __init__(self, for_print: bool = True) -> None:
+    """Its sections are also kept one by one, so that a later run into the same folder adds to it."""
+
+    def __init__(self, folder: Path, for_print: bool = True) -> None:
+        self.folder = folder
         self.for_print = for_print
         """Whether the PDFs beside the page are to suit a journal."""
-        self._headings: list[str] = []
+        self._sections: dict[str, list[str]] = {}
         self._parts: list[str] = []
 
-    def heading(self, text: str) -> None:
-        self._parts.append(f'<h2 id="part{len(self._headings)}">{html.escape(text)}</h2>')
-        self._headings.append(text)
+    def heading(self, text: str, name: str) -> None:
+        """``name`` tells this section from all others. It replaces an earlier run's section of that name."""
+        self._parts = self._sections[name] = [html.escape(" ".join(text.split()))]
+
+    def subheading(self, text: str) -> None:
+        self._parts.append(f"<h3>{html.escape(text)}</h3>")
 
     def table(self, table: Table, folded_as: str | None = None) -> None:
         content = as_html(table)
@@ -36,18 +46,27 @@ class Page:
             f'<img alt="{html.escape(description)}" src="data:image/png;base64,{base64.b64encode(png).decode()}">'
         )
 
-    def html(self) -> str:
+    def write(self) -> Path:
+        kept = self.folder / SECTIONS
+        with sole_writer(kept):
+            sections = json.loads(kept.read_bytes()) if kept.exists() else {}
+            sections |= self._sections
+            write_atomically(kept, json.dumps(sections))
+            write_atomically(self.folder / "report.html", self._html(list(sections.values())))
+        return self.folder / "report.html"
+
+    @staticmethod
+    def _html(sections: list[list[str]]) -> str:
         style = (resources.files("uwlla.assets") / "report.css").read_text()
-        contents = "".join(
-            f'<li><a href="#part{i}">{html.escape(text)}</a></li>' for i, text in enumerate(self._headings)
-        )
+        contents = "".join(f'<li><a href="#part{n}">{title}</a></li>' for n, (title, *_) in enumerate(sections))
+        body = ["\n".join([f'<h2 id="part{n}">{title}</h2>', *parts]) for n, (title, *parts) in enumerate(sections)]
         return (
             '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">'
             '<meta name="viewport" content="width=device-width, initial-scale=1">'
             f"<title>uwlla report</title><style>{style}</style></head><body><h1>uwlla report</h1>"
             "<p>Measured results beside those published by Zhang, Gao and Zhou (Pattern Recognition 120, 108147). "
             "Pictures of real faces stay under their data set's terms: check these before you share this page.</p>"
-            f"<nav><ul>{contents}</ul></nav>\n" + "\n".join(self._parts) + "\n</body></html>\n"
+            f"<nav><ul>{contents}</ul></nav>\n" + "\n".join(body) + "\n</body></html>\n"
         )
 
 
@@ -60,8 +79,9 @@ class Outlet:
     publish: Path | None = None
 
     def file(self, name: str, content: str | bytes) -> None:
+        """An experiment that is named cells leaves that name to the list of all cells."""
         for folder in filter(None, (self.folder, self.publish)):
-            write_atomically(folder / name, content)
+            write_atomically(folder / ("cells_table.csv" if name.lower() == CELLS else name), content)
 
     def table(
         self, table: Table, name: str, folded_as: str | None = None, forms: tuple[str, ...] = ("md", "csv")

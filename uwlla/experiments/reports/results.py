@@ -1,29 +1,24 @@
 """An experiment's records, pooled over seeds."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
+import pandas as pd
 
 from uwlla.experiments.plan.cell import Cell
 from uwlla.experiments.plan.conditions import as_list
 from uwlla.experiments.plan.experiment import Experiment, Varied
-from uwlla.experiments.plan.labels import dataset_label, footnotes, method_label
+from uwlla.experiments.plan.labels import CHANGED, dataset_label, footnotes, method_label, value_text
 from uwlla.experiments.plan.published import PAPER, published_for
 from uwlla.experiments.records import Finder, Record, correct_in, finished_record
+from uwlla.experiments.reports.frame import tidy_frame
 from uwlla.experiments.statistics import by_subject, subject_interval
 
 WARPED = "Warped LFW-a takes its landmarks from the photograph before it is corrupted, which no real system could do."
 DEVIATIONS = "± is the sample standard deviation over the seeds."
-
-
-def value_text(value: Any) -> str:
-    """Of a varied value. A size reads 32×28."""
-    if isinstance(value, tuple):
-        return ("×" if len(value) == 2 else ",").join(map(value_text, value))
-    return f"{value:g}" if isinstance(value, float) else str(value)
 
 
 @dataclass(frozen=True)
@@ -31,6 +26,10 @@ class Point:
     """One method under one condition and level. Without records, its cells failed."""
 
     condition: str
+    panel: str
+    """The condition, and its level if it lists several."""
+    row: str
+    """That, and the varied values."""
     varied: Varied
     cell: Cell
     records: list[Record]
@@ -56,6 +55,11 @@ class Point:
     def deviation(self) -> float:
         """The sample standard deviation of the accuracy over the seeds."""
         return float(np.std([record["accuracy"] for record in self.records], ddof=1))
+
+    @property
+    def varies_with_seed(self) -> bool:
+        """A deviation over seeds that change neither the pixels nor an answer would only seem to be small."""
+        return len({(record["data_fingerprint"], str(record["predictions"])) for record in self.records}) > 1
 
     def cmc(self, rank: int) -> np.ndarray | None:
         """For each seed, the % of probes whose class is among the first so many. None if the method has no scores."""
@@ -95,22 +99,48 @@ class Point:
 
 class Results:
     def __init__(self, experiment: Experiment, find: Finder = finished_record) -> None:
-        self.name, self.spec, self.searches = experiment.name, experiment.spec, experiment.searches
-        groups = defaultdict(list)
-        for entry in experiment.entries:
-            groups[entry.condition, entry.varied, entry.cell.config["level"], entry.cell.method].append(entry.cell)
-        self.points = []
-        for (condition, varied, _, _), cells in groups.items():
-            records = [record for cell in cells if (record := find(cell))]
-            whole = records if len(records) == len(cells) else []
-            self.points.append(Point(condition, varied, cells[0], whole, self.spec.get("published", PAPER)))
-        self.seeds = sorted({entry.cell.config["seed"] for entry in experiment.entries})
-        self.methods = {point.method: method_label(point.cell) for point in self.points}
-        self.conditions = list(dict.fromkeys(point.condition for point in self.points))
+        self.name = experiment.name
+        self.spec = experiment.spec
+        self.searches = experiment.searches
+        self.is_tuned = experiment.is_tuned
+        self.frame = tidy_frame(experiment, find)
+        self.points = [self._point(seeds) for _, seeds in self.frame.groupby(["row", "method"], sort=False)]
+        self.seeds = sorted(set(self.frame["seed"]))
+        self.conditions = list(dict.fromkeys(self.frame["condition"]))
         self.keys = list(self.spec.get("vary", {}))
+        self.changes = self._changes()
+        self.methods = {
+            point.method: method_label(point.cell) + CHANGED * (point.method in self.changes) for point in self.points
+        }
         wanted = [self.spec.get("reference"), "uwlla", *self.methods]
         self.reference = next((method for method in wanted if method in self.methods), "")
-        self.has_deviations = self.spec.get("spread") == "std" and len(self.seeds) > 1 and "seed" not in self.keys
+        self.has_deviations = self.spec.get("spread") == "std" and any(point.varies_with_seed for point in self.points)
+
+    def _point(self, seeds: pd.DataFrame) -> Point:
+        first = seeds.iloc[0]
+        records = list(seeds["record"]) if seeds["record"].notna().all() else []
+        source = self.spec.get("published", PAPER)
+        return Point(
+            first["condition"],
+            first["panel"],
+            first["row"],
+            first["entry"].varied,
+            first["entry"].cell,
+            records,
+            source,
+        )
+
+    def _changes(self) -> dict[str, dict[str, set[str]]]:
+        """By method and setting, the values that are not the published one. Where all are tuned, a note says so."""
+        changes: dict[str, dict[str, set[str]]] = defaultdict(lambda: defaultdict(set))
+        for point in [] if self.is_tuned else self.points:
+            for key, value in point.cell.changed_settings.items():
+                changes[point.method][key].add(value_text(value))
+        return dict(changes)
+
+    def spread_text(self, point: Point, digits: int = 2) -> str:
+        """What follows its accuracy."""
+        return f" ± {point.deviation:.{digits}f}" if self.has_deviations and point.varies_with_seed else ""
 
     def band(self, point: Point) -> tuple[float, float]:
         """One deviation either way if the experiment asks for that, and otherwise the 95% interval."""
@@ -145,25 +175,16 @@ class Results:
     def panels(self) -> dict[str, list[Point]]:
         """Points by the name of their condition, and of their level where a condition lists several."""
         panels = defaultdict(list)
-        # Among varied corruptions, one may have no level.
-        pairs = {
-            (point.condition, point.level) for point in self.points if point.level or "corruption" not in self.keys
-        }
-        levels = Counter(condition for condition, _ in pairs)
-        is_varied = "level" in self.keys
         for point in self.points:
-            level = f", {100 * point.level:g}%" if levels[point.condition] > 1 and not is_varied else ""
-            panels[point.condition + level].append(point)
+            panels[point.panel].append(point)
         return panels
 
     def rows(self) -> dict[str, dict[str, Point]]:
         """Points by the name of their panel and varied values, and then by method."""
         rows: dict[str, dict[str, Point]] = defaultdict(dict)
-        for name, points in self.panels().items():
+        for points in self.panels().values():
             for point in points:
-                rows[", ".join([name, *(f"{key}={value_text(value)}" for key, value in point.varied)])][
-                    point.method
-                ] = point
+                rows[point.row][point.method] = point
         return rows
 
     @property
@@ -181,19 +202,54 @@ class Results:
         if spread is None:
             spread = DEVIATIONS if self.has_deviations else "Intervals take the subject as their unit."
         notes = [f"Accuracy in %, on {self.probes}. {spread}".strip()]
-        if self.spec.get("spread") == "std" and not self.has_deviations:
-            notes.append("One seed gives no standard deviation.")
+        notes += self._spread_note() + self._tuning_note() + self._data_notes() + self._answer_notes()
+        return notes + self._stored_note() + self.footnotes()
+
+    def footnotes(self) -> list[str]:
+        """For the marks on the methods' labels."""
+        changed = [
+            f"{self.methods[method].removesuffix(CHANGED)} has {', '.join(map(_change_text, settings.items()))}"
+            for method, settings in self.changes.items()
+        ]
+        ours = [f"{CHANGED} Not at its published settings: {'; '.join(changed)}."] if changed else []
+        return footnotes(list(self.methods.values())) + ours
+
+    def _spread_note(self) -> list[str]:
+        if self.spec.get("spread") != "std":
+            return []
+        if len(self.seeds) == 1 or "seed" in self.keys:
+            return ["One seed gives no standard deviation."]
+        if all(point.varies_with_seed for point in self.points if point.records):
+            return []
+        return ["No standard deviation is given where the seed changes neither the images nor an answer."]
+
+    def _tuning_note(self) -> list[str]:
+        if not self.searches:
+            return []
+        trials = max(len(search.trials) for search in self.searches)
+        return [
+            f"Each method has one setting for a data set, the best of {trials} trials on the development subjects, "
+            "and is never told the corruption."
+        ]
+
+    def _data_notes(self) -> list[str]:
         # A note speaks of the data that its experiment names, and not of synthetic faces in their place.
         named = {name for condition in self.spec["conditions"] for name in as_list(condition["dataset"])}
-        if all(point.cell.dataset in named for point in self.points):
-            notes += self.spec.get("notes", [])
+        notes = [*self.spec.get("notes", [])] if all(point.cell.dataset in named for point in self.points) else []
         if any(point.cell.variant == "warped" and point.cell.dataset.startswith("lfw") for point in self.points):
             notes.append(WARPED)
-        if faceless := max((r["predictions"].count(None) for point in self.points for r in point.records), default=0):
-            notes.append(f"A probe with no face or no answer counts as wrong. The most in one result is {faceless}.")
         if differences := {difference for point in self.points for difference in point.differences}:
             notes.append(f"The data differs from the paper's: {'; '.join(sorted(differences))}.")
-        return notes + self._stored_note() + footnotes(list(self.methods.values()))
+        return notes
+
+    def _answer_notes(self) -> list[str]:
+        records = [(point.method, record) for point in self.points for record in point.records]
+        notes = list(
+            dict.fromkeys(f"{self.methods[name]}: {one['warning']}." for name, one in records if "warning" in one)
+        )
+        if faceless := max((record["predictions"].count(None) for _, record in records), default=0):
+            notes.append(f"A probe with no face or no answer counts as wrong. The most in one result is {faceless}.")
+        return notes
 
     def _stored_note(self) -> list[str]:
         names, rows = [], self.rows()
@@ -205,3 +261,8 @@ class Results:
             elif stored:
                 names.append(f"{label} (in whole or part: {'; '.join(stored)})")
         return [f"Stored, and not run here: {', '.join(names)}."] if names else []
+
+
+def _change_text(change: tuple[str, set[str]]) -> str:
+    key, values = change
+    return f"{key}={next(iter(values))}" if len(values) == 1 else f"several values of {key}"

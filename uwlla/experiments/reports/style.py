@@ -34,14 +34,22 @@ STYLES = {
     "photographs/restored": ("#D55E00", "o", "-"),
     "photographs/hybrid": ("#004488", "X", "-"),
 }
+# Their counts have no common factor, so that 140 looks differ.
 SPARE_COLOURS = ("#CC3311", "#222255", "#EE7733", "#AA4499", "#225555")
-SPARE_MARKERS = ("h", "p", "X", "d", "8", "3")
+SPARE_MARKERS = ("h", "p", "X", "d", "8", "3", "o")
+SPARE_DASHES = ("-", "--", ":", "-.")
+CONDITION_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#000000")
+CONDITION_MARKERS = ("o", "s", "^", "D", "v", "P", "X")
 
 
 def line_style(method: str, among: Iterable[str] = ()) -> dict[str, Any]:
     """A user's methods take the spare styles, in the order in which they stand ``among`` all."""
     draw = [name for name in [*among, method] if name not in STYLES or name == method].index(method)
-    spare = SPARE_COLOURS[draw % len(SPARE_COLOURS)], SPARE_MARKERS[draw % len(SPARE_MARKERS)], "-"
+    spare = (
+        SPARE_COLOURS[draw % len(SPARE_COLOURS)],
+        SPARE_MARKERS[draw % len(SPARE_MARKERS)],
+        SPARE_DASHES[draw // len(SPARE_COLOURS) % len(SPARE_DASHES)],
+    )
     colour, marker, dash = STYLES.get(method, spare)
     stands_out = method in ("uwlla", "spatial_mixture", "hybrid", "photographs/restored") or method not in STYLES
     return {
@@ -53,3 +61,9 @@ def line_style(method: str, among: Iterable[str] = ()) -> dict[str, Any]:
         "markerfacecolor": colour if stands_out else "white",
         "zorder": 3 if stands_out else 2,
     }
+
+
+def numbered_style(number: int) -> dict[str, Any]:
+    """For curves that are no methods."""
+    looks = {"color": CONDITION_COLOURS, "marker": CONDITION_MARKERS, "linestyle": SPARE_DASHES}
+    return {name: choices[number % len(choices)] for name, choices in looks.items()}

@@ -9,9 +9,10 @@ from uwlla.config.settings import GROUPS, compose, own_keys, quote_paths, resolv
 from uwlla.errors import InputError, MissingDataError, MissingExtraError, warn
 from uwlla.experiments.plan import leaderboard
 from uwlla.experiments.plan.cell import Cell
-from uwlla.experiments.plan.conditions import Condition, own_experiments, read_spec
+from uwlla.experiments.plan.conditions import Condition
 from uwlla.experiments.plan.experiment import Experiment, Planner
 from uwlla.experiments.plan.problem import forget_data
+from uwlla.experiments.plan.reading import read_spec, user_experiments
 from uwlla.experiments.plan.search import Search, Trial
 from uwlla.experiments.plan.tuning import plan_search
 from uwlla.experiments.provenance import is_dirty
@@ -39,7 +40,7 @@ class Campaign:
             settings["dataset"] = word.removeprefix("dataset=")
         check_keys("", settings, own_keys("paper"))
         check_choice("launcher", settings["launcher"], LAUNCHERS)
-        for key in ("quick", "stored"):
+        for key in ("quick", "stored", "tuned"):
             check_choice(key, settings[key], [True, False])
         check_jobs(settings["workers"])
         self.planner = Planner(settings, of_cells, config_dir)
@@ -59,11 +60,13 @@ class Campaign:
         changed = [override for override in self.planner.overrides if not override.startswith("dataset.path=")]
         keys = ("methods", "extra_methods", "dataset", "seeds", "limit")
         narrowed = any(self.settings[key] not in (None, []) for key in keys)
-        replaced = own_experiments(self.planner.config_dir).keys() & options("experiment")
-        return bool(changed or narrowed or replaced or self._left_out or self.settings["quick"])
+        replaced = user_experiments(self.planner.config_dir).keys() & options("experiment")
+        return bool(
+            changed or narrowed or replaced or self._left_out or self.settings["quick"] or self.settings["tuned"]
+        )
 
     def plan(self, name: str) -> Experiment:
-        """A leaderboard gets its entries from ``run_experiments``, once its trials have run."""
+        """A tuned experiment gets its methods' settings from ``run_experiments``, once its trials have run."""
         return leaderboard.plan(self.planner, name, self._can_run, self._is_here)
 
     def _can_run(self, method: str) -> bool:
@@ -92,7 +95,13 @@ class Campaign:
         for cell in (cell for own in experiments if own.spec["report"] == "ranks" for cell in own.cells):
             if (record := self.store.find(cell)) and "ranks" not in record:
                 self._is_current[cell.settings_key] = False
-        self.run([entry.cell for experiment in experiments for entry in experiment.entries])
+        cells = [entry.cell for experiment in experiments for entry in experiment.entries]
+        self.run(cells)
+        records = filter(None, map(self.find, cells))
+        for message in dict.fromkeys(
+            f"method={one['method']}: {one['warning']}" for one in records if "warning" in one
+        ):
+            warn(message)
 
     def tune(
         self,
@@ -108,6 +117,7 @@ class Campaign:
         datasets = [dataset] if dataset else ["exyaleb", "ar", "lfwa"] if unsourced else ["synthetic"]
         groups = [leaderboard.tuning_conditions(spec, name, corruption, level) for name in datasets]
         searches = [plan_search(self.planner, method, group, spec, unsourced) for group in groups]
+        self.planner.refuse_unused_settings()
         if not searches[0].ranges:
             wanted = "meta.unsourced" if unsourced else "meta.ranges"
             raise InputError(
@@ -129,13 +139,15 @@ class Campaign:
         self._judge(cells)
         if self.settings["stored"]:
             print(f"{len({cell.settings_key for cell in cells if self._stored(cell)})} cells come from the store.")
-        own = {cell.key: cell for cell in cells if not self._stored(cell)}
-        for cell in own.values() if self.settings["store"] else ():
+        missing = {cell.key: cell for cell in cells if not self._stored(cell)}
+        for cell in missing.values() if self.settings["store"] else ():
             # Such a record could never be stored, so its cell runs again.
             if (record := finished_record(cell)) and is_dirty(record["commit"]):
                 record_path(cell).unlink(missing_ok=True)
-        failures = run_missing(list(own.values()), ensure_folder(self.output), self.launcher)
-        self.failures += [f"{own[key].name}: {reason}" for key, reason in failures.items() if key not in may_fail]
+        failures = run_missing(list(missing.values()), ensure_folder(self.output), self.launcher)
+        self.failures += [
+            f"{missing[key].name}: {found.reason}" for key, found in failures.items() if key not in may_fail
+        ]
 
     def find(self, cell: Cell) -> Record | None:
         """The stored record if it is current, and otherwise the cell's own."""

@@ -39,8 +39,8 @@ def answer(
         is_unfit = problem.train.ndim == 1 or (problem.train.ndim > 3 and isinstance(model, RobustClassifier))
         if is_unfit and not getattr(model, "takes_photographs", False):
             raise InputError(
-                f"method={cell.method} takes grey crops, and dataset={cell.dataset} holds whole photographs: "
-                "choose method=photographs/restored, or another data set"
+                f"method={cell.method} takes grey crops, and dataset={cell.dataset} holds colour pictures: "
+                "choose method=photographs/restored for photographs, or let the loader return grey images"
             )
         if threads is not None and hasattr(model, "get_params"):
             model.set_params(**{name: threads for name in model.get_params() if name.split("__")[-1] == "n_jobs"})
@@ -101,10 +101,18 @@ def run_cell(cell: Cell, threads: int | None = None, advance: Callable[[int], ob
         ]
     if getattr(model, "takes_photographs", False) and hasattr(model, "open_set"):
         record["open_set"] = model.open_set(problem.labels)
-    lines = (f" {json.dumps(key)}: {json.dumps(value)}" for key, value in record.items())
+    if result.warning:
+        record["warning"] = result.warning
+    lines = (f" {json.dumps(key)}: {_as_json(value)}" for key, value in record.items())
     text = "{\n" + ",\n".join(lines) + "\n}\n"
     write_atomically(path, text)
     return json.loads(text)
+
+
+def _as_json(value: object) -> str:
+    """JSON has no word for infinity, but every reader takes a number beyond the largest float for it."""
+    words = {"Infinity": "1e999", "NaN": "null"}
+    return re.sub(r'"(?:[^"\\]|\\.)*"|Infinity|NaN', lambda match: words.get(match[0], match[0]), json.dumps(value))
 
 
 @contextmanager

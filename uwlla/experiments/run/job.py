@@ -1,10 +1,8 @@
-"""One job of `uwlla`: run the cell that Hydra composed, and print its result."""
+"""The cell that Hydra has composed for `uwlla`, and its result in words."""
 
 import os
 import re
-import sys
-import traceback
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, cast
 
@@ -13,12 +11,13 @@ from hydra.types import RunMode
 from omegaconf import DictConfig, OmegaConf, open_dict
 
 from uwlla.config.settings import GROUPS, Config, own_keys, plain_errors, refuse_unread, resolved
-from uwlla.errors import FailedSweep, InputError
+from uwlla.errors import InputError
 from uwlla.experiments.plan.cell import Cell
 from uwlla.experiments.plan.labels import dataset_label, method_label
-from uwlla.experiments.records import Record, correct_in, finished_record, record_path
+from uwlla.experiments.records import Record, correct_in, read_record, record_path
 from uwlla.experiments.run.execution import run_cell
-from uwlla.experiments.run.worker import reason_of
+from uwlla.experiments.run.launchers import Launcher
+from uwlla.experiments.run.sweep import run_missing
 from uwlla.experiments.statistics import subject_interval
 from uwlla.utils.messages import complain
 from uwlla.utils.paths import user_path
@@ -43,6 +42,8 @@ def summary(cell: Cell, record: Record, overrides: Sequence[str] = ()) -> str:
         lines.insert(1, f"  settings   {' '.join(settings)}")
     if faceless := record["predictions"].count(None):
         lines.append(f"  no face    in {faceless} of these probes, or no answer; they count as wrong")
+    if changed := cell.changed_settings:
+        lines.append(f"  changed    {', '.join(changed)}: these are not the method's published settings")
     if record["published"] is not None:
         lines.append(f"  published  {record['published']:.2f}%" + ("  (on all probes)" if cell.config["limit"] else ""))
     lines.append(f"  time       {record['seconds_per_probe']:.3g} s a probe")
@@ -74,45 +75,41 @@ def _from_start(config: Config, start: Path) -> Config:
     return config | places | {"method": absolute(config["method"])}
 
 
-def run_and_print(config: DictConfig) -> float:
-    run = HydraConfig.get()
-    is_sweep = run.mode == RunMode.MULTIRUN
-    method, dataset, corruption = (run.runtime.choices[group] for group in GROUPS)
-    refuse_unread(cast(Config, OmegaConf.to_container(config)), [*GROUPS, *own_keys("config")])
-    with open_dict(config):
-        # Data sets refer to it, and a user's own corruption need not name it.
-        config.corruption.setdefault("disguise", None)
-    settings, start = resolved(config), Path(run.runtime.cwd)
-    cell = Cell.checked(method, dataset, corruption, settings if start == Path.cwd() else _from_start(settings, start))
-    if config.level and not cell.config["level"] and any(o.startswith("level=") for o in run.overrides.task):
+def cell_of_job(config: DictConfig, choices: Mapping[str, str], words: Sequence[str], start: Path) -> Cell:
+    """``words`` are those that composed it, and ``start`` is where the command was given."""
+    with plain_errors(words):
+        refuse_unread(cast(Config, OmegaConf.to_container(config)), [*GROUPS, *own_keys("config")])
+        with open_dict(config):
+            # Data sets refer to it, and a user's own corruption need not name it.
+            config.corruption.setdefault("disguise", None)
+        settings = resolved(config)
+        method, dataset, corruption = (choices[group] for group in GROUPS)
+        cell = Cell.checked(
+            method, dataset, corruption, settings if start == Path.cwd() else _from_start(settings, start)
+        )
+    if config.level and not cell.config["level"] and any(word.startswith("level=") for word in words):
         complain("warning", f"corruption={corruption} has no level, so level={config.level} is ignored")
-    record = finished_record(cell) if is_sweep else None
-    if record is None:
-        # Other launchers run several cells at once.
-        is_alone = not is_sweep or run.runtime.choices["hydra/launcher"] == "basic"
-        total = len(cell.problem().probes)
-        name = cell.name if is_sweep else method
-        with progress(None, name, total=total, unit="probe", disable=not is_alone) as bar, ticking(bar, lambda: name):
-            record = run_cell(cell, None if is_alone else 1, bar.update)
-    print(summary(cell, record, run.overrides.task), flush=True)
-    return record["accuracy"]
+    return cell
+
+
+def print_result(cell: Cell, record: Record, words: Sequence[str]) -> None:
+    print(summary(cell, record, words), flush=True)
+    if "warning" in record:
+        complain("warning", f"method={cell.method}: {record['warning']}")
 
 
 def run_job(config: DictConfig) -> float:
-    """Returns the accuracy, which is what a sweeper such as Optuna's optimises."""
-    try:
-        with plain_errors(HydraConfig.get().overrides.task):
-            return run_and_print(config)
-    except Exception as error:
-        is_sweep, is_input = HydraConfig.get().mode == RunMode.MULTIRUN, isinstance(error, InputError)
-        if is_sweep:
-            # Hydra finishes a multirun and then raises only the first error, so each is shown as it comes.
-            frame = traceback.extract_tb(error.__traceback__)[-1]
-            where = "" if is_input else f" (in {frame.filename}, line {frame.lineno})"
-            complain("failed", f"{' '.join(HydraConfig.get().overrides.task)}: {reason_of(error)}{where}")
-            raise FailedSweep(2 if is_input else 1) from None
-        if not is_input:
-            raise
-        # Hydra would add a line of its own to any other exception.
-        complain("error", error)
-        sys.exit(2)
+    """For a single run, and for a sweeper such as Optuna's, which optimises the accuracy that this returns."""
+    run = HydraConfig.get()
+    words = list(run.overrides.task)
+    cell = cell_of_job(config, run.runtime.choices, words, Path(run.runtime.cwd))
+    if run.mode == RunMode.MULTIRUN:
+        for failure in run_missing([cell], user_path(cell.config["output"]), Launcher("basic", 1)).values():
+            raise InputError(f"{' '.join(words)}: {failure.reason}")
+        record = read_record(record_path(cell))
+    else:
+        total = len(cell.problem().probes)
+        with progress(None, cell.method, total=total, unit="probe") as bar, ticking(bar, lambda: cell.method):
+            record = run_cell(cell, None, bar.update)
+    print_result(cell, record, words)
+    return record["accuracy"]

@@ -1,9 +1,10 @@
-"""Where the tasks of a sweep run: joblib's processes, submitit's, or a SLURM cluster."""
+"""Where the tasks of a sweep run: in this process, in joblib's, submitit's, or a SLURM cluster."""
 
 import math
 import os
 import re
 import subprocess
+import sys
 import time
 from collections import deque
 from collections.abc import Iterator, Sequence
@@ -21,7 +22,7 @@ from uwlla.errors import InputError
 from uwlla.experiments.run.worker import Outcome, Task, reason_of
 from uwlla.utils.threads import thread_count, worker_pool
 
-LAUNCHERS = ("joblib", "submitit_local", "submitit_slurm")
+LAUNCHERS = ("basic", "joblib", "submitit_local", "submitit_slurm")
 # submitit takes these under their own names, and all others with the prefix "slurm_".
 GENERAL_KEYS = (
     "timeout_min",
@@ -47,8 +48,10 @@ class Launcher:
 
     def settings(self, folder: Path) -> Config:
         """Hydra's launcher plugins give the keys and their types."""
-        defaults = [f"n_jobs={self.workers or 1}"]
-        if self.name != "joblib":
+        defaults = [f"n_jobs={self.workers or 1}"] if self.name == "joblib" else []
+        if self.name == "submitit_local" and sys.platform == "win32":
+            raise InputError("launcher=submitit_local needs signals that Windows lacks: use launcher=joblib")
+        if self.name.startswith("submitit"):
             defaults = ["name=uwlla", f"submitit_folder={quote(str(folder / '%j'))}", "timeout_min=1440"]
         if self.name == "submitit_slurm":
             # SLURM refuses two ways to ask for memory.
@@ -60,6 +63,8 @@ class Launcher:
         return {key: value for key, value in node.items() if key != "_target_"}
 
     def open(self, folder: Path) -> "Pool":
+        if self.name == "basic":
+            return BasicPool()
         settings = self.settings(folder)
         if self.name == "joblib":
             return JoblibPool(thread_count(settings["n_jobs"]))
@@ -80,6 +85,15 @@ class Pool:
 
     def follow(self) -> Iterator[tuple[Task, Outcome]]:
         raise NotImplementedError
+
+
+class BasicPool(Pool):
+    """One task after another, in this process."""
+
+    def follow(self) -> Iterator[tuple[Task, Outcome]]:
+        while self.waiting:
+            task = self.note_start(self.waiting.popleft())
+            yield task, task.run_here()
 
 
 class JoblibPool(Pool):

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from uwlla.errors import MissingDataError, MissingExtraError, without_data_warnings
+from uwlla.errors import InputError, MissingDataError, MissingExtraError, without_data_warnings
 from uwlla.experiments.evaluation import Evaluation
 from uwlla.experiments.plan.cell import Cell
 from uwlla.experiments.records import Record, correct_in
@@ -65,7 +65,9 @@ def recompute(records: list[Record], n_probes: int) -> Iterator[Comparison]:
 
 
 def compare(record: Record, n_probes: int) -> Comparison:
-    cell, rows = cell_of(record), _some_probes(record, n_probes)
+    cell = cell_of(record)
+    rows = _some_probes(record, n_probes)
+    problem = None
     try:
         with without_data_warnings():
             problem = cell.problem()
@@ -77,6 +79,8 @@ def compare(record: Record, n_probes: int) -> Comparison:
     except (MissingDataError, MissingExtraError) as error:
         return Comparison(record, left_out=str(error))
     except Exception as error:
+        if problem is None and isinstance(error, InputError):
+            return Comparison(record, left_out=f"the data here differs: {error}")
         return Comparison(record, len(rows), differences=[f"it fails with {reason_of(error)}"] * len(rows))
     found = Comparison(record, len(rows), has_other_pixels=problem.fingerprint != record["data_fingerprint"])
     classes = np.unique(problem.train_labels).tolist()

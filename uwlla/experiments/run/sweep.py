@@ -1,4 +1,4 @@
-"""Run the cells that have no record, resumably and with progress."""
+"""The one runner of sweeps: it runs the cells that have no record, resumably and with progress."""
 
 import os
 import shutil
@@ -20,8 +20,8 @@ from uwlla.utils.progress import progress, ticking
 MOST_LOSSES = 3
 
 
-def run_missing(cells: Sequence[Cell], output: Path, launcher: Launcher) -> dict[str, str]:
-    """Run each distinct cell that has no record. Returns why, by key, for those that failed."""
+def run_missing(cells: Sequence[Cell], output: Path, launcher: Launcher) -> dict[str, Outcome]:
+    """Run each distinct cell that has no record. Returns, by key, the outcome of those that failed."""
     distinct = {cell.key: cell for cell in cells}
     missing = [cell for cell in distinct.values() if finished_record(cell) is None]
     print(f"{len(distinct)} cells: {len(distinct) - len(missing)} reused, {len(missing)} to run", flush=True)
@@ -31,7 +31,7 @@ def run_missing(cells: Sequence[Cell], output: Path, launcher: Launcher) -> dict
     pool = launcher.open(folder)
     parent = None if launcher.name == "submitit_slurm" else os.getpid()
     pool.waiting.extend(Task(cell, cell.key, parent) for cell in missing)
-    failures: dict[str, str] = {}
+    failures: dict[str, Outcome] = {}
     count = 0
 
     def describe() -> str:
@@ -50,7 +50,7 @@ def run_missing(cells: Sequence[Cell], output: Path, launcher: Launcher) -> dict
                 log = folder / f"{task.cell.name}-{task.key}.log"
                 reason = ("its process died: " if outcome.state == "lost" else "") + outcome.reason
                 write_atomically(log, f"{reason}\n\n{outcome.details}".encode(errors="backslashreplace"))
-                failures[task.key] = f"{reason.splitlines()[0]} (see {log})"
+                failures[task.key] = outcome._replace(reason=f"{reason.splitlines()[0]} (see {log})")
             bar.set_description_str(describe(), False)
             bar.update(task.cell.facts.size)
     if not failures:

@@ -5,8 +5,9 @@ import sys
 import threading
 import time
 import traceback
+from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, partial
 from typing import Literal, NamedTuple
 
 import psutil
@@ -20,6 +21,7 @@ from uwlla.experiments.records import finished_record, record_path
 from uwlla.experiments.run.execution import run_cell
 from uwlla.io.locks import claim
 from uwlla.utils.messages import announce_on_stderr
+from uwlla.utils.progress import progress
 
 MOST_GROWTH = 3 * 10**9
 
@@ -29,6 +31,7 @@ class Outcome(NamedTuple):
     """Busy: another sweep has the cell. Lost: the process ended without an answer."""
     reason: str = ""
     details: str = ""
+    is_input_error: bool = False
 
 
 @dataclass(frozen=True)
@@ -56,7 +59,16 @@ class Task:
                 # The sweep has already shown them once.
                 return self._run()
         except Exception as error:
-            return Outcome("failed", reason_of(error), traceback.format_exc())
+            return _failure(error)
+
+    def run_here(self) -> Outcome:
+        """In the command's own process, with the method's own threads and a bar over the probes."""
+        name = self.cell.name
+        try:
+            with progress(None, name, total=len(self.cell.problem().probes), unit="probe") as bar:
+                return self._claimed(self.cell, partial(run_cell, self.cell, None, bar.update))
+        except Exception as error:
+            return _failure(error)
 
     def checkpoint(self) -> submitit.helpers.DelayedSubmission:
         """submitit requeues a task that ran out of time only if it has this."""
@@ -68,11 +80,18 @@ class Task:
         vars(cell)["named_files"] = self.cell.named_files
         if cell.key != self.key:
             raise InputError("its code or data changed while the sweep ran: start the sweep again")
+        with threadpool_limits(1):
+            return self._claimed(cell, partial(run_cell, cell, threads=1))
+
+    def _claimed(self, cell: Cell, run: Callable[[], object]) -> Outcome:
         with claim(record_path(cell).parent.parent / "locks" / f"{cell.key}.lock", self.wait) as is_ours:
             if is_ours and finished_record(cell) is None:
-                with threadpool_limits(1):
-                    run_cell(cell, threads=1)
+                run()
         return Outcome("done" if is_ours else "busy")
+
+
+def _failure(error: Exception) -> Outcome:
+    return Outcome("failed", reason_of(error), traceback.format_exc(), isinstance(error, InputError))
 
 
 def reason_of(error: BaseException) -> str:

@@ -47,7 +47,11 @@ def check(store: Store, experiments: Sequence[Experiment]) -> list[Finding]:
 
 def advice(findings: Sequence[Finding]) -> str:
     stale = [finding.experiment for finding in findings if UNCHECKED not in finding.reason]
-    lines = [f"To renew just these cells: make {' '.join(dict.fromkeys(stale))} ARGS=stored=true"] if stale else []
+    lines = [f"To renew just these cells: {renewing(stale)} ARGS=stored=true"] if stale else []
     if len(stale) < len(findings):
         lines.append(f"{len(findings) - len(stale)} cells were not checked: run `pip install '.[photos]'` first.")
     return " ".join(lines)
+
+
+def renewing(experiments: Sequence[str]) -> str:
+    return " ".join(["make", *(f"renew-{name}" for name in dict.fromkeys(experiments))])

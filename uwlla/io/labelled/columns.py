@@ -57,17 +57,35 @@ def _words(head: str) -> set[str]:
 def _obvious(columns: Columns) -> str | None:
     if headed := [head for head in columns if head.lower() in ("label", "labels")]:
         return headed[0]
-    classes = {head: tuple(map({v: n for n, v in enumerate(dict.fromkeys(c))}.get, c)) for head, c in columns.items()}
-    sizes = {head: len(set(column)) for head, column in columns.items()}
-    is_numeric = {head: all(as_number(cell) is not None for cell in column) for head, column in columns.items()}
-    varied = [head for head in columns if sizes[head] > 1] or list(columns)
-    # A number that differs in every row counts the rows.
-    varied = [head for head in varied if not is_numeric[head] or sizes[head] < len(columns[head])] or varied
-    fitting = [head for head in varied if _words(head) & LABEL_HEADS] or varied
+    varied = _varied(columns)
+    fitting = list(filter(_is_headed_as_label, varied)) or varied
     # Columns that make the same classes, such as a number and a name, are one reading.
-    if len({classes[head] for head in fitting}) > 1:
+    if len({_partition(columns[head]) for head in fitting}) > 1:
         return None
     best = min(fitting, key=lambda head: not _words(head) & PERSON_WORDS)
     rivals = [head for head in varied if "id" in _words(head) or not _words(best) & PERSON_WORDS]
-    finer = [head for head in rivals if sizes[best] < sizes[head] == len(set(zip(columns[head], columns[best])))]
-    return None if finer else best
+    return None if any(_divides(columns[head], columns[best]) for head in rivals) else best
+
+
+def _is_headed_as_label(head: str) -> bool:
+    return bool(_words(head) & LABEL_HEADS)
+
+
+def _varied(columns: Columns) -> list[str]:
+    """The heads of those that are neither constant nor count the rows, if there are any."""
+    varied = [head for head, column in columns.items() if len(set(column)) > 1] or list(columns)
+    return [head for head in varied if not _counts_rows(columns[head])] or varied
+
+
+def _counts_rows(column: list[str]) -> bool:
+    return len(set(column)) == len(column) and all(as_number(cell) is not None for cell in column)
+
+
+def _partition(column: list[str]) -> tuple[int, ...]:
+    numbers = {value: number for number, value in enumerate(dict.fromkeys(column))}
+    return tuple(numbers[value] for value in column)
+
+
+def _divides(finer: list[str], coarser: list[str]) -> bool:
+    """As pupils divide a school's classes."""
+    return len(set(coarser)) < len(set(finer)) == len(set(zip(finer, coarser)))

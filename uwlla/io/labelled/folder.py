@@ -26,6 +26,7 @@ ARRAY_KEYS = (
     *("images", "test_images", "test_labels", "split_file", "per_class", "class_axis"),
     *("image_axis", "image_shape", "order", "transpose"),
 )
+SPLITS = (["test", "train"], ["train", "val"], ["test", "train", "val"])
 # Yale B's shots with the flash off show no face.
 AMBIENT = re.compile(r"yaleB\d+_P\d+_Ambient", re.IGNORECASE)
 
@@ -96,21 +97,10 @@ def _from_lists(place: Path, settings: Settings, stack: ExitStack) -> list[Label
     if settings.label_file is not None:
         lists = stack.enter_context(open_files(beside(place, settings.label_file)))
     elif len(files) == 1 and (is_list(files[0]) or place.suffix.lower() in TEXT_SUFFIXES):
-        lists, files = files, stack.enter_context(open_files(place.parent))
+        lists = files
+        files = stack.enter_context(open_files(place.parent))
     else:
-        lists = [file for file in files if is_list(file)] if settings.pattern is None else []
-        folders = {file.relative.parent for file in only_images(files)} if lists else set()
-        is_split = sorted(str(side_named(file.relative.stem)) for file in lists) in (
-            ["test", "train"],
-            ["train", "val"],
-            ["test", "train", "val"],
-        )
-        if not is_split and len({folder for folder in folders if not side_named(folder.name)}) > 1:
-            return []
-        if len(lists) > 1 and not is_split:
-            raise InputError(
-                f"{place} has several lists: set dataset.label_file={'|'.join(str(f.relative) for f in lists)}"
-            )
+        lists = _lists_that_label(place, files) if settings.pattern is None else []
     if lists:
         settings.refuse(["pattern"], f"{lists[0].where} gives the labels")
     found = [
@@ -118,12 +108,29 @@ def _from_lists(place: Path, settings: Settings, stack: ExitStack) -> list[Label
         for listing in lists
         for file, label, side in read_list(listing, files, settings.labels, settings.encoding)
     ]
-    listed = {item.file for item in found}
+    _note_unlisted(files, {item.file for item in found})
+    return found
+
+
+def _lists_that_label(place: Path, files: list[File]) -> list[File]:
+    """A list for each side; or else the only list, unless folders give the labels."""
+    lists = list(filter(is_list, files))
+    if not lists or sorted(str(side_named(file.relative.stem)) for file in lists) in SPLITS:
+        return lists
+    folders = {file.relative.parent for file in only_images(files)}
+    if sum(not side_named(folder.name) for folder in folders) > 1:
+        return []
+    if len(lists) > 1:
+        choices = "|".join(str(file.relative) for file in lists)
+        raise InputError(f"{place} has several lists: set dataset.label_file={choices}")
+    return lists
+
+
+def _note_unlisted(files: list[File], listed: set[File]) -> None:
     folders = {file.relative.parent for file in listed}
-    others = [f.where for f in files if f not in listed and f.relative.parent in folders and is_image(f)]
+    others = [file.where for file in files if file not in listed and file.relative.parent in folders and is_image(file)]
     if others:
         note(f"{len(others)} images are in no list, and are left out: {some_of(others, 2)}")
-    return found
 
 
 def _from_paths(place: Path, settings: Settings, stack: ExitStack, given_side: str | None) -> list[Labelled]:

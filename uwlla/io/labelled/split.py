@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from uwlla.checks import check_count, check_number
+from uwlla.checks import check_choice, check_count, check_number
 from uwlla.errors import InputError, warn
 
 
@@ -59,6 +59,7 @@ class Split:
         ndarray of shape (n_chosen,)
             Indices into ``test``.
         """
+        check_choice("subjects", subjects, ["all", "development", "test"])
         development = np.unique(self.train_labels)[::3] if self.development is None else self.development
         is_development = np.isin(self.test_labels, development)
         chosen = np.flatnonzero((is_development == (subjects == "development")) | (subjects == "all"))

@@ -56,16 +56,11 @@ def given_split(roles: Roles, split_file: Variables | None) -> tuple[tuple[np.nd
 
 def read_split(variables: Variables, names: list[str], count: int) -> tuple[tuple[np.ndarray, np.ndarray], str] | None:
     """The training and the test indices, and the variables that gave them."""
-    for name in [name for name in names if variables.arrays[name].size != max(variables.arrays[name].shape)]:
-        warn(f"{name} in {variables.where} holds several splits, and none is used: save one as dataset.split_file")
-        names = [other for other in names if other != name]
+    names = _single_splits(variables, names)
     if not names:
         return None
     vectors = {name: variables.arrays[name].ravel() for name in names}
-    indices = [v for v in vectors.values() if v.dtype.kind != "U" and not _is_flag(v, count)]
-    lowest, highest = (pick((pick(v) for v in indices), default=1) for pick in (min, max))
-    # MATLAB counts from 1, unless Python wrote the file.
-    base = 0 if lowest == 0 else 1 if variables.order == "F" or highest == count else 0
+    base = _first_index(list(vectors.values()), count, variables.order)
     masks: dict[str, np.ndarray] = {}
     for name, values in vectors.items():
         for side, mask in _masks(name, values, count, base, variables.where).items():
@@ -82,6 +77,21 @@ def read_split(variables: Variables, names: list[str], count: int) -> tuple[tupl
     return (np.flatnonzero(train), np.flatnonzero(test)), source
 
 
+def _single_splits(variables: Variables, names: list[str]) -> list[str]:
+    several = [name for name in names if variables.arrays[name].size != max(variables.arrays[name].shape)]
+    for name in several:
+        warn(f"{name} in {variables.where} holds several splits, and none is used: save one as dataset.split_file")
+    return [name for name in names if name not in several]
+
+
+def _first_index(vectors: list[np.ndarray], count: int, order: str) -> int:
+    """MATLAB counts from 1, unless Python wrote the file."""
+    indices = [values for values in vectors if values.dtype.kind != "U" and not _is_flag(values, count)]
+    if any(values.min() == 0 for values in indices):
+        return 0
+    return int(order == "F" or any(values.max() == count for values in indices))
+
+
 def _is_flag(values: np.ndarray, count: int) -> bool:
     return len(values) == count and len(np.unique(values)) <= 3
 
@@ -90,7 +100,7 @@ def _masks(name: str, values: np.ndarray, count: int, base: int, where: str) -> 
     side = side_of(name)
     if len(values) == count and values.dtype.kind == "U":
         sides = np.array([side_named(value) for value in values])
-        return {own: sides == own for own in set(sides.tolist())}
+        return {name: sides == name for name in set(sides.tolist())}
     if _is_flag(values, count):
         kinds = np.unique(values)
         if side is not None and set(kinds.tolist()) <= {-1, 0, 1}:

@@ -7,8 +7,8 @@ import numpy as np
 from scipy import ndimage
 
 from uwlla.errors import InputError
-from uwlla.io.decoding import LUMA
 from uwlla.io.lines import LEAST_LINE, strongest_repeat
+from uwlla.utils.grey import grey
 
 # Correlation of neighbours below which the values are taken for features, not pixels.
 MIN_LIKENESS = 0.3
@@ -34,7 +34,7 @@ class Layout(NamedTuple):
 def as_images(rows: np.ndarray, shape: Sequence[int] | None, order: str, subject: str) -> np.ndarray:
     """(count, height, width) from (count, pixels), (count, height, width), or that with colour first or last."""
     if rows.ndim == 4 and (axis := next((axis for axis in (3, 1) if rows.shape[axis] in (1, 3, 4)), None)):
-        return _grey(np.moveaxis(rows, axis, -1))
+        return grey(np.moveaxis(rows, axis, -1))
     if rows.ndim == 3 and min(rows.shape[1:]) > 1:
         return rows
     if rows.ndim > 3:
@@ -72,15 +72,8 @@ def _correlation(first: np.ndarray, second: np.ndarray) -> float:
     return float((a * b).sum() / (np.sqrt((a * a).sum() * (b * b).sum()) + 1e-300))
 
 
-def _grey(colour_last: np.ndarray) -> np.ndarray:
-    if colour_last.shape[-1] == 1:
-        return colour_last[..., 0]
-    grey = colour_last[..., :3] @ LUMA
-    return np.rint(grey).astype(colour_last.dtype) if colour_last.dtype.kind in "ui" else grey
-
-
 def _without_colour(rows: np.ndarray, channels: int, is_planar: bool) -> np.ndarray:
-    return _grey(
+    return grey(
         rows.reshape(len(rows), channels, -1).swapaxes(1, 2) if is_planar else rows.reshape(len(rows), -1, channels)
     )
 

@@ -7,7 +7,7 @@ from uwlla.errors import InputError
 from uwlla.io.arrays import ARRAY_SUFFIXES, read_variables
 from uwlla.io.labelled.collection import Settings
 from uwlla.io.sources import File, beside, open_files
-from uwlla.io.tables import read_table
+from uwlla.io.tables import read_pixel_table
 from uwlla.io.text import TEXT_SUFFIXES
 from uwlla.io.variables import KINDS, Variables
 from uwlla.utils.messages import some_of
@@ -60,7 +60,7 @@ def _open(path: Path, settings: Settings) -> Variables:
                 f"set dataset.path to one ({some_of([f.where for f in found]) or 'none found'})"
             )
         variables, *others = (
-            read_table(file, settings.labels, settings.encoding)
+            read_pixel_table(file, settings.labels, settings.encoding)
             if file.relative.suffix.lower() in TEXT_SUFFIXES
             else read_variables(file)
             for file in found

@@ -8,46 +8,60 @@ from PIL import Image
 
 from uwlla.errors import InputError, warn
 from uwlla.io.images import commonest, resize_stack, resized
-from uwlla.io.labelled.arrays.grey_levels import grey_levels
 from uwlla.io.labelled.arrays.layout import Layout, as_images, flat_layout, is_sideways
 from uwlla.io.labelled.arrays.roles import Reading
 from uwlla.io.labelled.collection import Settings
 from uwlla.io.variables import Variables
+from uwlla.utils.grey import grey_levels
 
 
 def pictures(variables: Variables, readings: list[Reading], settings: Settings) -> tuple[np.ndarray, bool]:
     """Upright 8-bit images of one size, and whether which way is up had to be guessed."""
     subject = f"{readings[0].images} in {variables.where}"
     parts = [_items(variables, reading) for reading in readings]
-    if len({part.shape[1:] for part in parts}) > 1 and (settings.shape is None or parts[0].ndim == 2):
+    is_flat = parts[0].ndim == 2
+    if len({part.shape[1:] for part in parts}) > 1 and (settings.shape is None or is_flat):
         raise InputError(f"{subject} and {readings[-1].images} hold images of different sizes: name a matching pair")
     for reading, part in zip(readings, parts):
         if not np.isfinite(part).all():
             raise InputError(f"{reading.images} in {variables.where} holds NaN or infinity: mend or drop those images")
-    order, is_flat = settings.order or variables.order, parts[0].ndim == 2
-    if not is_flat and tuple(settings.image_shape or parts[0].shape[1:3]) != parts[0].shape[1:3]:
-        settings.refuse(["image_shape"], f"{subject} already holds images of {parts[0].shape[1:]}")
-    if not is_flat:
-        settings.refuse(["order"], f"{subject} holds no flat images (dataset.transpose=true turns them)")
-    if is_flat:
-        fold = _layout(variables, parts, settings.image_shape, order, subject).fold
-        stacks = list(map(fold, grey_levels(parts)))
-    else:
-        stacks = [as_images(part, settings.image_shape, order, subject) for part in grey_levels(parts)]
+    stacks = (
+        _folded(variables, parts, settings, subject) if is_flat else _stacked(parts, variables.order, settings, subject)
+    )
+    is_turned = _is_to_be_turned(stacks[0], is_flat, settings, subject)
+    if is_turned:
+        stacks = [stack.swapaxes(1, 2) for stack in stacks]
+    images = np.concatenate([resize_stack(stack, settings.shape or stack.shape[1:]) for stack in stacks])
+    return images, is_turned is None
 
+
+def _folded(variables: Variables, parts: list[np.ndarray], settings: Settings, subject: str) -> list[np.ndarray]:
+    layout = _layout(variables, parts, settings.image_shape, settings.order or variables.order, subject)
+    return list(map(layout.fold, grey_levels(parts)))
+
+
+def _stacked(parts: list[np.ndarray], order: str, settings: Settings, subject: str) -> list[np.ndarray]:
+    if tuple(settings.image_shape or parts[0].shape[1:3]) != parts[0].shape[1:3]:
+        settings.refuse(["image_shape"], f"{subject} already holds images of {parts[0].shape[1:]}")
+    settings.refuse(["order"], f"{subject} holds no flat images (dataset.transpose=true turns them)")
+    return [as_images(part, settings.image_shape, order, subject) for part in grey_levels(parts)]
+
+
+def _is_to_be_turned(images: np.ndarray, were_flat: bool, settings: Settings, subject: str) -> bool | None:
+    """None if nothing tells."""
+    if settings.transpose is not None:
+        return settings.transpose
     # An order, or a shape that is not square, already says which way is up.
-    is_told = is_flat and (settings.order is not None or len(set(settings.image_shape or [])) == 2)
-    turn = settings.transpose if settings.transpose is not None or is_told else is_sideways(stacks[0])
-    is_unsure = turn is None and is_flat and not is_told
-    if is_unsure:
-        warn(
-            f"it is unsure which way is up in {subject}: look with `uwlla-data --show`, "
-            "and set dataset.transpose=true or false"
-        )
-    if turn and settings.transpose is None and not is_flat:
+    if were_flat and (settings.order is not None or len(set(settings.image_shape or [])) == 2):
+        return False
+    is_turned = is_sideways(images)
+    if is_turned is None and were_flat:
+        advice = "look with `uwlla-data --show`, and set dataset.transpose=true or false"
+        warn(f"it is unsure which way is up in {subject}: {advice}")
+        return None
+    if is_turned and not were_flat:
         warn(f"the faces of {subject} lie on their side, and are turned upright: dataset.transpose=false leaves them")
-    stacks = [stack.swapaxes(1, 2) if turn else stack for stack in stacks]
-    return np.concatenate([resize_stack(stack, settings.shape or stack.shape[1:]) for stack in stacks]), is_unsure
+    return bool(is_turned)
 
 
 def _layout(

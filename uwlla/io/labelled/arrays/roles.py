@@ -1,7 +1,7 @@
 """Decide which of a file's variables are the images and which their labels. Only one reading may fit."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -91,109 +91,119 @@ def image_counts(variables: Variables, settings: Settings) -> list[tuple[str, in
 
 def choose(variables: Variables, labels: dict[str, np.ndarray], settings: Settings) -> list[Reading]:
     """One reading, or a training and a test reading; none if no variable has a label for each image."""
-    fitting = [
+    chooser = _Chooser(variables, labels)
+    fitting = _fitting(variables, labels, settings)
+    train = _named(fitting, settings.images, settings.labels)
+    if settings.test_images is not None or settings.test_labels is not None:
+        return chooser.given_pair(train, _named(fitting, settings.test_images, settings.test_labels), settings)
+    if not train:
+        return []
+    by_side = {side: [reading for reading in fitting if side_of(reading.images) == side] for side in SIDE_NAMES}
+    tests = by_side["test"] or by_side["val"]
+    if settings.images is None and by_side["train"] and tests:
+        return chooser.named_pair([reading for reading in train if reading in by_side["train"]], tests, by_side["val"])
+    if settings.images is None and (pair := _unnamed_pair(train)):
+        return pair
+    reading = chooser.only(train)
+    if reading in by_side["train"] and tests:
+        warn(f"{tests[0].images} in {variables.where} is unused: add dataset.test_images={tests[0].images}")
+    return [reading]
+
+
+def _fitting(variables: Variables, labels: dict[str, np.ndarray], settings: Settings) -> list[Reading]:
+    """Every way to pair images with as many labels."""
+    readings = [
         Reading(name, label_name, axis)
         for name, axis, count in image_counts(variables, settings)
         for label_name, values in labels.items()
         if len(values) == count
     ]
     # A member of a cell array may have as many columns as the whole has images.
-    wholes = tuple(f"{r.images}." for r in fitting if r.images in variables.cells)
-    fitting = [
-        r for r in fitting if r.images in (settings.images, settings.test_images) or not r.images.startswith(wholes)
-    ]
-    train = [r for r in fitting if settings.images in (None, r.images) and settings.labels in (None, r.labels)]
-    tests = [
-        r for r in fitting if settings.test_images in (None, r.images) and settings.test_labels in (None, r.labels)
-    ]
-    if settings.test_images is not None or settings.test_labels is not None:
-        others = [r for r in tests if r.images != settings.images]
-        test = _only(variables, labels, _on_side(others, "test"), "test_", settings.labels)
-        rest = [r for r in train if r.images != test.images]
-        return [
-            _only(variables, labels, _on_side([r for r in rest if r.labels != test.labels] or rest, "train"), ""),
-            test,
-        ]
-    if not train:
-        return []
-    by_side = {side: [r for r in fitting if side_of(r.images) == side] for side in SIDE_NAMES}
-    test_side = "test" if by_side["test"] else "val"
-    if settings.images is None and by_side["train"] and by_side[test_side]:
-        return _named_pair(
-            variables, labels, [r for r in train if r in by_side["train"]], by_side[test_side], by_side["val"]
-        )
-    if settings.images is None and (pair := _unnamed_pair(train)):
-        return pair
-    reading = _only(variables, labels, train, "")
-    if reading in by_side["train"] and by_side[test_side]:
-        unused = by_side[test_side][0].images
-        warn(f"{unused} in {variables.where} is unused: add dataset.test_images={unused}")
-    return [reading]
+    wholes = tuple(f"{reading.images}." for reading in readings if reading.images in variables.cells)
+    asked_for = settings.images, settings.test_images
+    return [reading for reading in readings if reading.images in asked_for or not reading.images.startswith(wholes)]
 
 
-def _named_pair(
-    variables: Variables,
-    labels: dict[str, np.ndarray],
-    train: list[Reading],
-    tests: list[Reading],
-    validation: list[Reading],
-) -> list[Reading]:
-    train, tests = _on_side(train, "train"), _on_side(tests, str(side_of(tests[0].images)))
-    if len({r.images for r in train}) > 1 or len({r.images for r in tests}) > 1:
-        first, second = ("|".join(sorted({r.images for r in side})) for side in (train, tests))
-        raise _several(variables, f"dataset.images={first} and dataset.test_images={second}")
-    first_reading = _only(variables, labels, train, "")
-    pair = [first_reading, _only(variables, labels, tests, "test_", first_reading.labels)]
-    for unused in sorted({r.images for r in validation} - {pair[1].images}):
-        warn(f"{unused} in {variables.where} is unused: to test on it, set dataset.test_images={unused}")
-    return pair
+def _named(readings: list[Reading], images: str | None, labels: str | None) -> list[Reading]:
+    return [reading for reading in readings if images in (None, reading.images) and labels in (None, reading.labels)]
+
+
+def _preferred(readings: list[Reading], is_better: Callable[[Reading], object]) -> list[Reading]:
+    return list(filter(is_better, readings)) or readings
+
+
+def _on_side(readings: list[Reading], side: str | None) -> list[Reading]:
+    """Those whose labels are named for the side; failing that, those whose labels are named for no other."""
+    named_for_it = [reading for reading in readings if side_of(reading.labels) == side]
+    return named_for_it or _preferred(readings, lambda reading: side_of(reading.labels) is None)
 
 
 def _unnamed_pair(readings: list[Reading]) -> list[Reading] | None:
     """numpy.savez(file, a, b, c, d): two sets of images and two of labels, with the training ones first."""
-    images, labels = sorted({r.images for r in readings}), sorted({r.labels for r in readings})
+    images = sorted({reading.images for reading in readings})
+    labels = sorted({reading.labels for reading in readings})
     if len(images) != 2 or len(labels) != 2 or not all(re.fullmatch(r"arr_\d", name) for name in images + labels):
         return None
-    sides = [[r for r in readings if (r.images, r.labels) == names] for names in zip(images, labels)]
+    sides = [_named(readings, *names) for names in zip(images, labels)]
     # NumPy counts images along the first axis.
     return [side[0] for side in sides] if all(sides) else None
 
 
-def _on_side(readings: list[Reading], side: str) -> list[Reading]:
-    """Those whose labels are named for the side; failing that, those whose labels are named for no other."""
-    for wanted in (side, None):
-        if chosen := [reading for reading in readings if side_of(reading.labels) == wanted]:
-            return chosen
-    return readings
+@dataclass(frozen=True)
+class _Chooser:
+    variables: Variables
+    labels: dict[str, np.ndarray]
+
+    def given_pair(self, train: list[Reading], tests: list[Reading], settings: Settings) -> list[Reading]:
+        """The user has named the test side."""
+        others = [reading for reading in tests if reading.images != settings.images]
+        test = self.only(_on_side(others, "test"), "test_", settings.labels)
+        rest = [reading for reading in train if reading.images != test.images]
+        return [self.only(_on_side(_preferred(rest, lambda reading: reading.labels != test.labels), "train")), test]
+
+    def named_pair(self, train: list[Reading], tests: list[Reading], validation: list[Reading]) -> list[Reading]:
+        """The variables' names tell the sides."""
+        sides = _on_side(train, "train"), _on_side(tests, side_of(tests[0].images))
+        first, second = (sorted({reading.images for reading in side}) for side in sides)
+        if len(first) > 1 or len(second) > 1:
+            raise self._several(f"dataset.images={'|'.join(first)} and dataset.test_images={'|'.join(second)}")
+        training = self.only(sides[0])
+        test = self.only(sides[1], "test_", training.labels)
+        for unused in sorted({reading.images for reading in validation} - {test.images}):
+            warn(f"{unused} in {self.variables.where} is unused: to test on it, set dataset.test_images={unused}")
+        return [training, test]
+
+    def only(self, readings: list[Reading], prefix: str = "", training_labels: str | None = None) -> Reading:
+        readings = _preferred(readings, self._makes_classes)
+        if training_labels is not None:
+            is_paired = side_of(training_labels) is not None or training_labels.startswith("arr_")
+            readings = _preferred(readings, lambda reading: (reading.labels != training_labels) == is_paired)
+        if not readings:
+            raise self.variables.refusal(f"{NO_READING}: check dataset.{prefix}images and dataset.{prefix}labels")
+        if len(readings) == 1:
+            return readings[0]
+        headed = [reading for reading in readings if LABEL_HEAD.fullmatch(reading.labels)]
+        if len(headed) == 1 and all(reading in headed or REMARK.search(reading.labels) for reading in readings):
+            note(f"the labels are {headed[0].labels} of {self.variables.where}")
+            return headed[0]
+        raise self._several(_deciding_settings(readings, prefix))
+
+    def _makes_classes(self, reading: Reading) -> bool:
+        """File names and running numbers also come one to an image."""
+        values = self.labels[reading.labels].tolist()
+        return len(set(values)) < len(values)
+
+    def _several(self, advice: str) -> InputError:
+        return self.variables.refusal(f"which give several readings: set {advice}")
 
 
-def _only(
-    variables: Variables, labels: dict[str, np.ndarray], readings: list[Reading], prefix: str, shared: str | None = None
-) -> Reading:
-    # File names and running numbers also come one to an image, but make no classes.
-    readings = [r for r in readings if len(set(labels[r.labels].tolist())) < len(labels[r.labels])] or readings
-    if shared is not None and len({r.labels for r in readings}) > 1:
-        is_paired = side_of(shared) is not None or shared.startswith("arr_")
-        readings = [r for r in readings if (r.labels != shared if is_paired else r.labels == shared)] or readings
-    headed = [r for r in readings if LABEL_HEAD.fullmatch(r.labels)]
-    if len(headed) == 1 < len(readings) and all(r in headed or REMARK.search(r.labels) for r in readings):
-        note(f"the labels are {headed[0].labels} of {variables.where}")
-        return headed[0]
-    if len(readings) == 1:
-        return readings[0]
-    if not readings:
-        raise variables.refusal(f"{NO_READING}: check dataset.{prefix}images and dataset.{prefix}labels")
+def _deciding_settings(readings: list[Reading], prefix: str) -> str:
     choices = {
         f"{prefix}images": {reading.images for reading in readings},
         f"{prefix}labels": {reading.labels for reading in readings},
         "image_axis": {"last" if reading.axis else "first" for reading in readings},
     }
     advice = " and ".join(f"dataset.{key}={one_of(sorted(names))}" for key, names in choices.items() if len(names) > 1)
-    has_two = not prefix and len(choices["images"]) > 1
-    raise _several(
-        variables, advice + "; if another of them holds the test images, name it in dataset.test_images" * has_two
-    )
-
-
-def _several(variables: Variables, advice: str) -> InputError:
-    return variables.refusal(f"which give several readings: set {advice}")
+    if len(choices.get("images", ())) > 1:
+        advice += "; if another of them holds the test images, name it in dataset.test_images"
+    return advice

@@ -6,6 +6,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from uwlla.experiments.reports.formats import Table
+from uwlla.experiments.reports.page import Outlet
 from uwlla.experiments.reports.results import Point, Results
 from uwlla.experiments.reports.style import line_style
 from uwlla.experiments.statistics import subject_interval
@@ -13,6 +14,13 @@ from uwlla.utils.figures import add_footer, literal
 
 Row = tuple[str, str, list[list[Point]]]
 """A group, a kind of damage or the group's mean, and for each method the points that it pools."""
+
+
+def write(results: Results, out: Outlet) -> Table:
+    out.figures({results.name: damage_figure(results)})
+    table = out.table(damage_table(results), results.name)
+    out.table(strangers_table(results), f"{results.name}_strangers")
+    return table
 
 
 def _rows(results: Results) -> list[list[Row]]:
@@ -54,7 +62,7 @@ def strangers_table(results: Results) -> Table:
 
     groups = [[[group, kind, *map(rates, pooled)] for group, kind, pooled in rows] for rows in _rows(results)]
     note = (
-        "Strangers named / enrolled people named rightly, in %, with --unknown 0.01. A stranger is the same probe in "
+        "Strangers named / enrolled people named, in %, at the default rate of 1%. A stranger is the same probe in "
         "a random half of the gallery that lacks its person. The hybrid has one such halving, and the others 20."
     )
     header = ["", "", *results.methods.values()]
@@ -78,7 +86,7 @@ def damage_figure(results: Results) -> Figure:
     for place, (tick, is_first) in enumerate(zip(axes.get_yticklabels(), is_heading)):
         tick.set_fontweight("bold" if is_first else "normal")
         axes.axhline(place - 0.5, color="#888888" if is_first else "#e4e4e4", linewidth=0.7)
-    axes.set(xlim=(-1, 102), ylim=(len(rows) - 0.5, -0.5), xlabel="Named rightly (%), with the 95% interval")
+    axes.set(xlim=(-1, 102), ylim=(len(rows) - 0.5, -0.5), xlabel="Rank-1 accuracy (%), with the 95% interval")
     axes.spines[["top", "right"]].set_visible(False)
     axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2, frameon=False, fontsize=8.5)
     figure.suptitle(literal(results.title), fontsize=11)

@@ -57,12 +57,7 @@ def leaderboard_csv(table: pd.DataFrame) -> str:
 
 
 def leaderboard_notes(results: Results) -> list[str]:
-    trials = max(len(search.trials) for search in results.searches)
-    tuning = (
-        f"Each method has one setting for a data set, the best of {trials} trials on the development subjects, "
-        "and is never told the corruption."
-    )
-    return [f"Accuracy in %, on {results.probes}. {tuning}", *results.notes()[1:]]
+    return results.notes(spread="")
 
 
 def machines_note(results: Results) -> list[str]:

@@ -6,11 +6,19 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from uwlla.experiments.reports.axes import Axis, value_of
-from uwlla.experiments.reports.curves import lettered
+from uwlla.experiments.reports.lines import lettered
+from uwlla.experiments.reports.numbers import write_numbers
+from uwlla.experiments.reports.page import Outlet
 from uwlla.experiments.reports.results import DEVIATIONS, Results
+from uwlla.experiments.reports.tables import accuracy_table
 from uwlla.utils.figures import add_footer, literal
 
 MAPS_IN_A_ROW = 3
+
+
+def write(results: Results, out: Outlet) -> None:
+    out.figures(heat_maps(results))
+    write_numbers(results, out, accuracy_table(results), is_behind_figure=True)
 
 
 def heat_maps(results: Results) -> dict[str, Figure]:
@@ -29,7 +37,7 @@ def heat_maps(results: Results) -> dict[str, Figure]:
                 text = "failed"
                 if point.records:
                     accuracies[y, x] = point.accuracy
-                    text = f"{point.accuracy:.1f}" + (f"\n± {point.deviation:.1f}" if results.has_deviations else "")
+                    text = f"{point.accuracy:.1f}{results.spread_text(point, 1)}".replace(" ±", "\n±")
                 colour = "white" if accuracies[y, x] > 58 else "black"
                 axes.text(x, y, text, ha="center", va="center", color=colour, fontsize=8.5)
             image = axes.imshow(accuracies, cmap="Blues", vmin=0, vmax=100, aspect="auto", origin="lower")
