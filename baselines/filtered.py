@@ -81,7 +81,7 @@ class ImpulseFilter(TransformerMixin, BaseEstimator):
                 "give images of the size that it was fitted on"
             )
         scaled = scale_probes(images, 255.0, np.dtype(float)).reshape(images.shape)
-        return _filtered(scaled).reshape(np.shape(X))
+        return _filtered(scaled).reshape(np.asarray(X).shape)
 
     def _checked(self, X: Any) -> np.ndarray:
         shape = None if self.image_shape is None else checks.check_size("image_shape", self.image_shape)

@@ -217,12 +217,15 @@ def _in_cells(rng: np.random.Generator, shape: tuple[int, int], level: float, co
     per_row = [len(row) for row in np.array_split(range(count), round(math.sqrt(count)))]
     tops = np.rint(shape[0] * np.cumsum([0, *per_row]) / count).astype(int)
     blocks = []
+    area_owed = 0.0
     for (top, bottom), n_cells in zip(pairwise(tops), per_row):
         for left, right in pairwise(np.rint(np.linspace(0, shape[1], n_cells + 1)).astype(int)):
             height = bottom - top
             width = right - left
             rows = min(height, math.ceil(height * math.sqrt(level)))
-            columns = min(width, round(height * width * level / max(rows, 1)))
+            area_owed += height * width * level  # What rounding adds to one block is taken from the next.
+            columns = int(np.clip(round(area_owed / max(rows, 1)), 0, width))
+            area_owed -= rows * columns
             corner = rng.integers([top, left], [bottom - rows + 1, right - columns + 1])
             blocks.append((corner[0], corner[1], rows, columns))
     return blocks
