@@ -88,7 +88,7 @@ def test_what_cannot_be_corrupted_is_refused_with_its_cause(faces):
         Corruption(disguise="scarf").apply(faces.test, 0, seed=0)
     with pytest.raises(InputError, match="Fold flat rows"):
         Corruption(blocks=1).apply(faces.test.reshape(12, -1), 0.3, seed=0)
-    with pytest.raises(InputError, match="subjects=dev"):
+    with pytest.raises(InputError, match="subjects='dev'"):
         faces.probes_of("dev")
 
 

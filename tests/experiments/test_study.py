@@ -32,7 +32,7 @@ def bar(image, level, rng, grey=0):
     image[top : top + round(level * len(image))] = grey
     return image
 
-def unit(image, level, rng): return image / 255
+def negative(image, level, rng): return image * 1.0 - 300
 def nothing(image, level, rng): image[:] = 0
 def unseeded(image, level, rng): return np.random.default_rng().integers(0, 256, image.shape)
 def short(image): return image
@@ -112,7 +112,7 @@ def test_a_copy_of_a_shipped_file_runs_its_target_and_again_when_the_code_change
 @pytest.mark.parametrize(
     ("node", "message"),
     [
-        ({"_target_": "study_code.unit"}, "whole grey levels"),
+        ({"_target_": "study_code.negative"}, "within black and white"),
         ({"_target_": "study_code.nothing"}, "returned None"),
         ({"_target_": "study_code.unseeded"}, "draw from rng"),
         ({"_target_": "study_code.short"}, "(image, level, rng)"),
@@ -184,7 +184,8 @@ def test_a_table_has_deviations_and_tests_against_its_reference(call):
     ],
 )
 def test_any_key_gives_a_curve_with_a_fitting_axis(call, key, values, scale, ticks):
-    assert experiment(call, report="curves", vary={key: values})[0] == 0
+    fixed = {name: value for name, value in SMALL.items() if name != key}
+    assert experiment(call, report="curves", vary={key: values}, condition={"settings": fixed})[0] == 0
     (figure,) = curves.level_curves(results()).values()
     axes, records = figure.axes[0], read_records("outputs").query("method == 'plain'")
     assert axes.get_xscale() == scale and [tick.get_text() for tick in axes.get_xticklabels()] == ticks
@@ -234,7 +235,7 @@ def test_a_method_without_steps_gets_a_figure(call, report):
         ({"report": "grid", "vary": {"lam": [1]}}, "at least 2 keys"),
         ({"vary": {"lamda": [1, 2]}}, "did you mean lam"),
         ({"vary": {"lam": [1, 1]}}, "a cell twice"),
-        ({"tuning_probes": {"ar": 3}}, "does not read tuning_probes"),
+        ({"tuning_probes": {"ar": 3}}, "tuning_probes is read only with tuned: true"),
     ],
 )
 def test_what_nothing_would_read_is_refused(call, spec, message):
@@ -273,5 +274,5 @@ def test_a_study_runs_on_another_data_set_that_the_command_names(call, in_proces
 def test_a_rival_from_outside_the_paper_is_bold_in_a_study_that_it_wins(call):
     assert experiment(call, methods=["crc", "igo"], condition={"corruption": "block", "levels": [0.6]})[0] == 0
     text = Path("outputs/report/mine.md").read_text(encoding="utf-8")
-    crc, igo = next(line for line in text.splitlines() if "| measured |" in line).split("|")[3:5]
+    crc, igo = next(line for line in text.splitlines() if "| measured " in line).split("|")[3:5]
     assert "**" in igo and "**" not in crc and "aside" not in text

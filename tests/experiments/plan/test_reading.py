@@ -34,8 +34,8 @@ SLIPS = {
     ),
     "whose setting": ({"methods": ["crc", "rrc_l2"], "vary": {"method.lam": [1]}}, "method.crc.lam for one"),
     "nobody's setting": ({"vary": {"method.all.lamb": [1]}}, "did you mean lam"),
-    "a setting that the method lacks": ({"vary": {"method.igo.lam": [1]}}, "method.igo.lam is not a setting"),
-    "a tuned setting that varies": ({"tuned": True, "vary": {"lam": [1]}}, "vary cannot hold one"),
+    "a setting that the method lacks": ({"vary": {"method.igo.beta": [1]}}, "method.igo.beta is not a setting"),
+    "a tuned setting that varies": ({"tuned": True, "vary": {"method.crc.lam": [1]}}, "vary cannot hold one"),
     "the old session": ({"conditions": [NO_LEVELS | {"session": 1}]}, "session"),
     **{
         f"the title {text}": ({"title": None, "text": f"title: {text}\n"}, "put it in quotes")

@@ -31,7 +31,7 @@ def test_latex_compiles():
     body = "\\clearpage\n".join(map(as_latex, tables))
     Path("page.tex").write_text(f"{preamble}\n{body}\\end{{document}}", encoding="utf-8")
     result = subprocess.run(["pdflatex", "-halt-on-error", "-interaction=batchmode", "page.tex"], check=False)
-    assert result.returncode == 0, Path("page.log").read_text()
+    assert result.returncode == 0, re.findall("^!.*", Path("page.log").read_text(errors="replace"), re.MULTILINE)
 
 
 @pytest.mark.parametrize(

@@ -211,7 +211,7 @@ def test_a_second_run_adds_to_the_folder_and_an_experiment_may_be_named_cells(st
 
 
 def test_seeds_that_change_nothing_give_no_spread(study):
-    fixed = {"label": "Clean", "dataset": "synthetic", "corruption": "none", "settings": SMALL | {"dataset.seed": 0}}
+    fixed = {"label": "Clean", "dataset": "synthetic", "corruption": "none", "settings": SMALL | {"dataset.draw": 0}}
     study(conditions=[fixed, BLOCK], seeds=[0, 1], spread="std")
     assert ["±" in value for value in table("mine").iloc[:, 2]] == [False, True]
     assert "the seed changes neither" in Path("out/report/mine.md").read_text("utf-8")

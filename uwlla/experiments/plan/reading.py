@@ -142,6 +142,8 @@ def _check_report(spec: Config) -> None:
         readers = [name for name, kind in KINDS.items() if key in kind.reads]
         if readers and report not in readers:
             raise InputError(f"report: {report} does not read {key}: leave it out, or choose {' or '.join(readers)}")
+    if "tuning_probes" in spec and not (spec.get("tuned") or KINDS[report].is_tuned):
+        raise InputError("tuning_probes is read only with tuned: true: add that, or leave it out")
     if spec.get("tuned") and spec.get("subjects", "test") != "test":
         raise InputError("tuned: true reports the test subjects: leave subjects out")
 

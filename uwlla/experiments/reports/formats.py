@@ -18,9 +18,11 @@ from tabulate import tabulate
 
 from uwlla.experiments.plan.labels import CHANGED, FOOTNOTES
 
-# pylatexenc's macros that need more than LaTeX's default fonts. Such a letter is spelled out, as an unknown one is.
+# Latin and Greek letters and common signs. Many of pylatexenc's other macros need packages, and so do a few of these.
+# Any other character is spelled out.
+TYPESET = re.compile("[\x00-\u0148\u014a-\u017f\u01cd-\u021f\u0391-\u03c9\u2012-\u2030€™←→−∞≈≠≤≥]")
 NEEDS_MORE_FONTS = re.compile(
-    r"\\(?:CYR|cyr|k\b|guil|quote?dblbase|quotesinglbase|textquotedbl\b|(?:DH|dh|DJ|dj|NG|ng|TH|th)\b)"
+    r"\\(?:k\b|guil|quote?dblbase|quotesinglbase|textquotedbl\b|(?:DH|dh|DJ|dj|NG|ng|TH|th)\b)"
 )
 LATEX_OWN = {
     "†": r"\textsuperscript{\dag}",
@@ -99,7 +101,11 @@ def as_markdown(table: Table) -> str:
 
 @cache
 def _latex_encoder() -> UnicodeToLatexEncoder:
-    known = {code: macro for code, macro in get_builtin_uni2latex_dict().items() if not NEEDS_MORE_FONTS.search(macro)}
+    known = {
+        code: macro
+        for code, macro in get_builtin_uni2latex_dict().items()
+        if TYPESET.match(chr(code)) and not NEEDS_MORE_FONTS.search(macro)
+    }
     rule = UnicodeToLatexConversionRule(RULE_DICT, known | {ord(letter): macro for letter, macro in LATEX_OWN.items()})
     return UnicodeToLatexEncoder(conversion_rules=[rule], unknown_char_policy=_spelled_out, unknown_char_warning=False)
 
