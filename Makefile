@@ -34,7 +34,7 @@ help:
 	@echo "make bench         measure speed and memory"
 	@echo "make docs          build the manual as a site, in build/site"
 	@echo "make test          the quick tests, on synthetic faces; test-all adds the slow ones"
-	@echo "make lint          ruff, mypy and import-linter"
+	@echo "make lint          ruff, radon, mypy and import-linter"
 	@echo
 	@echo "ARGS passes settings, as in: make table1 ARGS='limit=50 methods=[uwlla,lum]'"
 
@@ -66,6 +66,8 @@ test-all: $(READY)
 lint: $(READY)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	@# radon also counts the branches inside expressions. It lists the functions that have more than 20.
+	@! $(BIN)/radon cc --min D --show-complexity uwlla baselines | grep .
 	PYTHON=$(abspath $(BIN))/python .ci/typecheck
 
 data: $(READY)

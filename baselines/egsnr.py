@@ -107,8 +107,8 @@ class EGSNR(RobustClassifier):
 
     def _class_weights(self, y: np.ndarray) -> np.ndarray:
         pulls = correlations(y, self.atoms_)
-        own = zip(self.class_inverses_, self.gallery_.class_slices)
-        errors = np.stack([row_norms(y - solve(pulls[:, c]) @ self.atoms_[c]) for solve, c in own], axis=1)
+        classes = zip(self.class_inverses_, self.gallery_.class_slices)
+        errors = np.stack([row_norms(y - solve(pulls[:, c]) @ self.atoms_[c]) for solve, c in classes], axis=1)
         errors -= errors.min(axis=1, keepdims=True)
         return errors / np.maximum(errors.max(axis=1, keepdims=True), TINY)
 

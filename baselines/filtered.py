@@ -11,7 +11,7 @@ from uwlla.baselines.igo import IGO
 from uwlla.baselines.network import Network
 from uwlla.errors import InputError
 from uwlla.estimator import RobustClassifier
-from uwlla.faces.remedies import without_impulses
+from uwlla.faces.filters import without_impulses
 from uwlla.numerics.gallery import Gallery
 from uwlla.numerics.intensity import scale_probes
 from uwlla.solution import ChunkResult
@@ -97,8 +97,8 @@ def _filtered(images: np.ndarray) -> np.ndarray:
     """A copy of images from 0 to 1."""
     result = images.copy()
     for image in result if min(images.shape[1:]) >= LEAST_SIDE else ():
-        if (mended := without_impulses(np.rint(255 * image[None]).astype(np.float32))) is not None:
-            image[:] = mended[0] / 255
+        if (repaired_image := without_impulses(np.rint(255 * image[None]).astype(np.float32))) is not None:
+            image[:] = repaired_image[0] / 255
     return result
 
 
@@ -107,8 +107,8 @@ class _Filtering(RobustClassifier):
 
     def _prepare(self, gallery: Gallery) -> None:
         images, order = gallery.images(), gallery.position_of_input
-        if not np.array_equal(mended := _filtered(images), images):
-            self.gallery_ = Gallery(mended[order], gallery.class_index[order], 1, images.dtype)
+        if not np.array_equal(repaired_image := _filtered(images), images):
+            self.gallery_ = Gallery(repaired_image[order], gallery.class_index[order], 1, images.dtype)
         super()._prepare(self.gallery_)
 
     def _solve_chunk(self, probes: np.ndarray) -> ChunkResult:

@@ -21,7 +21,7 @@ gallery.rename("Bo", "Bo Lee")
 
 with tempfile.TemporaryDirectory() as folder:
     gallery.save(Path(folder, "people.npz"))
-    (answer,) = FaceGallery(Path(folder, "people.npz"), UWLLA()).identify(faces.test[4])
+    (answer,) = FaceGallery(Path(folder, "people.npz"), UWLLA()).identify(faces.test[4], unknown=None)
 
 figure, row = plt.subplots(1, 4, figsize=(6.4, 2.4), layout="constrained")
 figure.suptitle(f"This is {answer.label}")

@@ -38,17 +38,17 @@ def check_count(name: str, value: Any, least: int = 1) -> None:
 
 def check_choice(name: str, value: Any, choices: Collection[Any]) -> None:
     if value not in list(choices):
-        raise InputError(f"{name}={value!r} is not valid: {mend_for(value, choices)}")
+        raise InputError(f"{name}={value!r} is not valid: {fix_for(value, choices)}")
 
 
 def check_keys(where: str, given: Iterable[Any], known: Collection[str]) -> None:
     """No key is ignored in silence."""
     for key in given:
         if key not in known:
-            raise InputError(f"{where}{key} is not a setting here: {mend_for(key, known)}")
+            raise InputError(f"{where}{key} is not a setting here: {fix_for(key, known)}")
 
 
-def mend_for(value: Any, choices: Collection[Any]) -> str:
+def fix_for(value: Any, choices: Collection[Any]) -> str:
     """The nearest of the choices, and all of them unless that one stands among many."""
     names = {str(choice).lower(): str(choice) for choice in choices}
     listing = f"choose from {', '.join(names.values())}"
@@ -132,7 +132,8 @@ def check_images(name: str, images: Any, shape: tuple[int, int] | None, method: 
             "or give flat rows together with image_shape=(height, width)"
         )
     if shape is not None and array.shape[1:] != shape:
-        found, wanted = math.prod(array.shape[1:]), shape[0] * shape[1]
+        found = math.prod(array.shape[1:])
+        wanted = shape[0] * shape[1]
         counts = f" (X has {found} features, but {method} is expecting {wanted} features as input)" * (found != wanted)
         raise InputError(
             f"{name} have shape {array.shape}{counts}. Reshape your data to (count, {shape[0]}, {shape[1]}) "
@@ -141,7 +142,7 @@ def check_images(name: str, images: Any, shape: tuple[int, int] | None, method: 
     if array.dtype.kind == "f":
         finite = np.isfinite(array.min(axis=(1, 2))) & np.isfinite(array.max(axis=(1, 2)))
         if not finite.all():
-            raise InputError(f"{name} hold NaN or infinity, first in image {finite.argmin()}: mend or drop it")
+            raise InputError(f"{name} hold NaN or infinity, first in image {finite.argmin()}: fix or drop it")
     if array.dtype.kind in "if" and array.ndim == 3 and min(array.shape[1:]) >= 8 and array.min() < 0:
         _refuse_centred(name, array)
     return array
@@ -180,10 +181,9 @@ def check_labels(labels: Any, n_images: int) -> np.ndarray:
     return array.ravel()
 
 
-def check_memory(what: str, needed: float, mend: str) -> None:
+def check_memory(what: str, needed: float, fix: str) -> None:
     available = available_memory()
     if needed > available:
         raise TooLargeError(
-            f"{what} would need about {needed / 1e9:.1f} GB of memory, "
-            f"and {available / 1e9:.1f} GB is available: {mend}"
+            f"{what} would need about {needed / 1e9:.1f} GB of memory, and {available / 1e9:.1f} GB is available: {fix}"
         )

@@ -24,7 +24,9 @@ from uwlla.utils.paths import user_path
 FLAT_OCCLUDERS = {"black": 0, "white": 255}
 # The seed of the stranger's face, outside those that the synthetic data set draws from.
 STRANGER = (0, 0, 3)
-DRAWS, MOST_LOST, MOST_BLOCKS = 500, 0.02, 1000
+DRAWS = 500
+MOST_LOST = 0.02
+MOST_BLOCKS = 1000
 
 Block = tuple[int, int, int, int]
 """Top, left, height and width."""
@@ -188,7 +190,8 @@ def block_size(shape: tuple[int, int], share: float) -> tuple[int, int]:
 
 def _misaligned(channels: np.ndarray, shift: float, turn: float, rng: np.random.Generator) -> np.ndarray:
     """Bilinear, with the border repeated where the face has left the frame."""
-    bearing, angle = rng.uniform(0, 2 * np.pi), np.radians(turn) * rng.choice([-1, 1])
+    bearing = rng.uniform(0, 2 * np.pi)
+    angle = np.radians(turn) * rng.choice([-1, 1])
     rotation = np.array([[np.cos(angle), -np.sin(angle)], [np.sin(angle), np.cos(angle)]])
     centre = (np.array(channels.shape[:2]) - 1) / 2
     offset = centre - rotation @ (centre + shift * np.array([np.sin(bearing), np.cos(bearing)]))

@@ -25,14 +25,16 @@ def _replace_pixels(picture: np.ndarray, rng: Generator, share: float) -> np.nda
 
 def _block(picture: np.ndarray, rng: Generator) -> np.ndarray:
     left, top, right, bottom = np.rint(np.multiply(FACE, picture.shape[1::-1] * 2)).astype(int)
-    planes, same_place = picture[top:bottom, left:right].transpose(2, 0, 1).astype(np.uint8), np.zeros(3, int)
+    planes = picture[top:bottom, left:right].transpose(2, 0, 1).astype(np.uint8)
+    same_place = np.zeros(3, int)
     covered = Corruption(blocks=1).apply(planes, 0.3, int(rng.integers(2**31)), same_place)
     picture[top:bottom, left:right] = covered.transpose(1, 2, 0)
     return picture
 
 
 def _motion_blur(picture: np.ndarray, rng: Generator) -> np.ndarray:
-    angle, kernel = rng.uniform(0, np.pi), np.zeros((15, 15, 1))
+    angle = rng.uniform(0, np.pi)
+    kernel = np.zeros((15, 15, 1))
     rows, columns = np.rint(7 + np.outer([np.sin(angle), np.cos(angle)], np.linspace(-7, 7, 60))).astype(int)
     np.add.at(kernel, (rows, columns), 1 / 60)
     return ndimage.convolve(picture, kernel, mode="nearest")

@@ -1,4 +1,4 @@
-"""Errors that a user can mend, warnings and notes. The commands print each as one line."""
+"""Errors that a user can fix, warnings and notes. The commands print each as one line."""
 
 import logging
 import warnings
@@ -7,7 +7,7 @@ from contextlib import contextmanager
 
 
 class InputError(ValueError):
-    """A setting, array or file is wrong. The message names it and the mend."""
+    """A setting, array or file is wrong. The message names it and the fix."""
 
 
 class InputTypeError(InputError, TypeError):

@@ -22,7 +22,8 @@ from uwlla.utils.threads import blas_threads, map_in_rounds, thread_count
 CHUNK_VALUES = 2**21
 MAX_CHUNK = 232
 WORKING_ARRAYS = 24
-RIVALS, TWO_CLASS_TEMPERATURE = 10, 0.1
+RIVALS = 10
+TWO_CLASS_TEMPERATURE = 0.1
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
@@ -112,7 +113,8 @@ class RobustClassifier(ClassifierMixin, BaseEstimator):
         self.classes_, class_index = np.unique(labels, return_inverse=True)
         self.image_shape_ = (height, width)
         self.n_features_in_ = height * width
-        self.white_, self.input_dtype_ = gallery_white(images), images.dtype
+        self.white_ = gallery_white(images)
+        self.input_dtype_ = images.dtype
         with blas_threads(thread_count(self.n_jobs)):
             self.gallery_ = Gallery(images, class_index, self.white_, dtype)
             self._prepare(self.gallery_)

@@ -126,11 +126,11 @@ def test_a_wrong_corruption_is_named(call, node, message):
 
 
 def test_the_gallery_is_corrupted_in_part_with_draws_of_its_own():
-    clean, spoilt = problem(level=0.25), problem(level=0.25, settings=SMALL | {"corruption.gallery": 0.25})
-    rows = np.flatnonzero((clean.train != spoilt.train).any(axis=(1, 2)))
-    assert len(rows) == 12 and np.array_equal(clean.probes, spoilt.probes)
+    clean, degraded = problem(level=0.25), problem(level=0.25, settings=SMALL | {"corruption.gallery": 0.25})
+    rows = np.flatnonzero((clean.train != degraded.train).any(axis=(1, 2)))
+    assert len(rows) == 12 and np.array_equal(clean.probes, degraded.probes)
     shared = rows[rows < len(clean.probes)]
-    assert (spoilt.train[shared, :, 0].argmax(1) != clean.probes[shared, :, 0].argmax(1)).any()
+    assert (degraded.train[shared, :, 0].argmax(1) != clean.probes[shared, :, 0].argmax(1)).any()
 
 
 def test_a_key_at_its_default_is_the_same_cell():

@@ -131,7 +131,7 @@ def test_what_the_detector_only_half_takes_for_a_face_is_refused(shots):
 
 
 @pytest.mark.parametrize("kind", ["zoom", "ghost", "ripple"])
-def test_strangers_who_are_spoilt_alike_in_a_way_that_keeps_the_embedding_long_do_not_match(shots, kind):
+def test_strangers_who_are_degraded_alike_in_a_way_that_keeps_the_embedding_long_do_not_match(shots, kind):
     y, x = np.mgrid[:250, :250]
     sources = {
         "zoom": [(125 + (y - 125) * share, 125 + (x - 125) * share) for share in np.linspace(0.7, 1, 9)],

@@ -1,4 +1,4 @@
-"""Each remedy against planted damage, and the whole search with the real networks."""
+"""Each filter against planted damage, and the whole search with the real networks."""
 
 import numpy as np
 import pytest
@@ -7,7 +7,7 @@ from scipy import ndimage
 
 from uwlla import FaceGallery, verify
 from uwlla.damage import KINDS, damaged
-from uwlla.faces import remedies
+from uwlla.faces import filters
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*faces, and the main")
 RNG = np.random.default_rng(0)
@@ -17,29 +17,29 @@ LINES = (X + 2 * Y) % 29 < 5
 
 
 @pytest.mark.parametrize(
-    ("remedy", "spoilt"),
+    ("step", "degraded"),
     [
-        (remedies.without_impulses, np.where(RNG.random((120, 120)) < 0.5, RNG.integers(0, 256, SCENE.shape), SCENE)),
-        (remedies.without_bright_marks, np.where(LINES, 255, SCENE)),
-        (remedies.without_dark_marks, np.where(LINES, 10, SCENE)),
-        (remedies.without_paint, np.where(LINES, 40, SCENE)),
-        (remedies.without_coloured_marks, np.where(LINES, [[[20]], [[200]], [[40]]], SCENE)),
-        (remedies.without_pattern, SCENE * (1 + 0.3 * np.sin(2 * np.pi * (X / 8 + Y / 12)))),
+        (filters.without_impulses, np.where(RNG.random((120, 120)) < 0.5, RNG.integers(0, 256, SCENE.shape), SCENE)),
+        (filters.without_bright_marks, np.where(LINES, 255, SCENE)),
+        (filters.without_dark_marks, np.where(LINES, 10, SCENE)),
+        (filters.without_paint, np.where(LINES, 40, SCENE)),
+        (filters.without_coloured_marks, np.where(LINES, [[[20]], [[200]], [[40]]], SCENE)),
+        (filters.without_pattern, SCENE * (1 + 0.3 * np.sin(2 * np.pi * (X / 8 + Y / 12)))),
     ],
 )
-def test_a_remedy_brings_the_scene_back_and_finds_nothing_in_a_clean_one(remedy, spoilt):
-    assert np.std(remedy(spoilt.astype("f4")) - SCENE) < 0.2 * np.std(spoilt - SCENE)
-    assert remedy(SCENE) is None
+def test_a_filter_brings_the_scene_back_and_finds_nothing_in_a_clean_one(step, degraded):
+    assert np.std(step(degraded.astype("f4")) - SCENE) < 0.2 * np.std(degraded - SCENE)
+    assert step(SCENE) is None
 
 
 def test_a_ruined_channel_is_left_out():
-    spoilt = SCENE.copy()
-    spoilt[1] = RNG.integers(0, 256, (120, 120))
-    assert np.std(remedies.without_colour(spoilt)[1] - SCENE[1]) < 2 and remedies.without_colour(SCENE) is None
+    degraded = SCENE.copy()
+    degraded[1] = RNG.integers(0, 256, (120, 120))
+    assert np.std(filters.without_colour(degraded)[1] - SCENE[1]) < 2 and filters.without_colour(SCENE) is None
 
 
 def test_the_noise_level_is_the_planted_one():
-    assert remedies.noise_level(SCENE + RNG.normal(0, 12, (120, 120))) == pytest.approx(12, rel=0.1)
+    assert filters.noise_level(SCENE + RNG.normal(0, 12, (120, 120))) == pytest.approx(12, rel=0.1)
 
 
 def test_damage_depends_on_the_seed_and_the_index_alone():

@@ -15,6 +15,7 @@ from unittest.mock import Mock
 import pytest
 
 from uwlla.errors import InputError
+from uwlla.faces.model_files import _from_hub
 from uwlla.io.fetching import fetched
 from uwlla.utils import progress
 
@@ -173,3 +174,12 @@ def test_a_cut_download_that_was_compressed_on_the_way_starts_again(server):
     server.most = None
     with fetched(server.address) as path:
         assert path.read_bytes() == content and {start for _, start in server.asked} == {0}
+
+
+def test_the_hub_s_telemetry_is_off_even_if_the_program_imported_it_first(monkeypatch):
+    hub = pytest.importorskip("huggingface_hub")
+    constants = pytest.importorskip("huggingface_hub.constants")
+    monkeypatch.setattr(constants, "HF_HUB_DISABLE_TELEMETRY", False)
+    monkeypatch.setattr(hub, "hf_hub_download", lambda *_, **__: str(constants.HF_HUB_DISABLE_TELEMETRY))
+    with _from_hub("some/repository", "model.onnx") as seen_by_the_download:
+        assert seen_by_the_download.name == "True"

@@ -19,13 +19,13 @@ def use_config_dir(given: str | None) -> Path | None:
     if (
         folder is not None
         and folder.name in GROUP_FOLDERS
-        and not any((folder / own).is_dir() for own in GROUP_FOLDERS)
+        and not any((folder / name).is_dir() for name in GROUP_FOLDERS)
     ):
         raise InputError(f"--config-dir {given} is one folder too deep: give {Path(str(given)).parent}, which holds it")
     for group in GROUP_FOLDERS:
         for path in sorted(folder.glob(f"{group}/**/[!.]*.yaml")) if folder else []:
             check_yaml(path)
-    places = [Path.cwd(), *([folder, *(folder / own for own in GROUP_FOLDERS[:3]), folder.parent] if folder else [])]
+    places = [Path.cwd(), *([folder, *(folder / name for name in GROUP_FOLDERS[:3]), folder.parent] if folder else [])]
     sys.path.extend(str(place) for place in places if str(place) not in sys.path)
     return folder
 
@@ -35,9 +35,10 @@ def named_classifier(name: str, config_dir: str | None = None) -> Any:
     # Imported late, because every command's --help imports this module, and Hydra is slow to load.
     from uwlla.config.settings import compose, resolved
     from uwlla.config.targets import build_method
+    from uwlla.estimator import RobustClassifier
 
     model = build_method(resolved(compose("config", [f"method={name}"], use_config_dir(config_dir)).method))
-    if not hasattr(model, "solve_in_chunks"):
+    if not isinstance(model, RobustClassifier):
         raise InputError(f"--method {name} gives no class errors: choose a RobustClassifier")
     model.check_settings()
     return model

@@ -22,7 +22,7 @@ from hydra.errors import HydraException, MissingConfigException
 from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
-from uwlla.checks import check_keys, mend_for
+from uwlla.checks import check_keys, fix_for
 from uwlla.config.choices import CONFIG_MODULE, options
 from uwlla.errors import InputError
 from uwlla.utils.paths import user_path
@@ -91,7 +91,7 @@ def refuse_unread(config: Config, known: Iterable[str], where: str = "") -> None
     check_keys(where, [key for key in config if f"${{{key}" not in _references(config)], list(known))
 
 
-def own_keys(config_name: str) -> list[str]:
+def top_level_keys(config_name: str) -> list[str]:
     """Of config.yaml or paper.yaml."""
     node = OmegaConf.create((resources.files(CONFIG_MODULE) / f"{config_name}.yaml").read_text("utf-8"))
     return [str(key) for key in node if key not in ("defaults", "hydra")]
@@ -111,7 +111,7 @@ def as_overrides(settings: Mapping[str, Any]) -> list[str]:
 
 
 def misnamed_yaml(config_dir: Path | None, group: str, name: str) -> str | None:
-    """The mend, if the file is there under a suffix that Hydra does not read."""
+    """The fix, if the file is there under a suffix that Hydra does not read."""
     for path in sorted((config_dir / group).glob("*")) if config_dir else []:
         if path.name.lower() in (f"{name}{suffix}".lower() for suffix in (".yml", ".yaml", ".yaml.txt")):
             return f"{path} is not read under that name: rename it to {name}.yaml"
@@ -120,7 +120,7 @@ def misnamed_yaml(config_dir: Path | None, group: str, name: str) -> str | None:
 
 def _known_keys(arguments: Sequence[str], config_name: str) -> list[str]:
     root = resources.files(CONFIG_MODULE)
-    keys = [*own_keys(config_name), *UNLISTED_KEYS]
+    keys = [*top_level_keys(config_name), *UNLISTED_KEYS]
     for group in GROUPS:
         chosen = [a.split("=", 1)[1] for a in arguments if a.startswith(f"{group}=")]
         keys.append(group)
@@ -133,20 +133,20 @@ def _known_keys(arguments: Sequence[str], config_name: str) -> list[str]:
 def plain_errors(
     arguments: Sequence[str], config_name: str = "config", config_dir: Path | None = None
 ) -> Iterator[None]:
-    """Turn Hydra's several-line errors into one line that names the key and the mend."""
+    """Turn Hydra's several-line errors into one line that names the key and the fix."""
     try:
         yield
     except MissingConfigException as error:
         group, _, name = str(error.missing_cfg_file).rpartition("/")
-        choices = mend_for(name, error.options) if error.options else "check the name"
+        choices = fix_for(name, error.options) if error.options else "check the name"
         raise InputError(misnamed_yaml(config_dir, group, name) or f"{group}={name} is not known: {choices}") from None
     except (HydraException, OmegaConfBaseException) as error:
         text = str(error) or str(error.__cause__)
         if match := re.match(r"Could not override '([^'@]+)", text):
             keys = _known_keys(arguments, config_name)
             close = difflib.get_close_matches(match[1], [key for key in keys if key != match[1]], 1)
-            mend = f"did you mean {close[0]}?" if close else "--help lists the settings"
-            raise InputError(f"{match[1]} is not a setting here: {mend}") from None
+            fix = f"did you mean {close[0]}?" if close else "--help lists the settings"
+            raise InputError(f"{match[1]} is not a setting here: {fix}") from None
         if match := re.match(r"Ambiguous value for argument '(.*)'", text):
             raise InputError(f"{match[1]} has several values: add -m to run them all") from None
         unparsed = [argument for argument in arguments if not _parses(argument)]
@@ -247,7 +247,8 @@ def interpolated(config: Config) -> Config:
     """As ``resolved``, for a plain dictionary. OmegaConf is slow, so it sees each distinct value only once."""
     result = copy.deepcopy(config)
     for key in [key for key in config if _references(config[key])]:
-        text, part = _references(config[key]), result[key]
+        text = _references(config[key])
+        part = result[key]
         others = {name: config[name] for name in config if name in text}
         # Values that lead to their own node, or on to further ones, need the whole config.
         if not isinstance(part, dict) or "${." in text or _references(others):

@@ -77,4 +77,4 @@ def build_method(node: Config) -> Any:
                 _with_tuples({"_target_": node["_target_"], **arguments_of(node)}), _convert_="all"
             )
     except InstantiationException as error:
-        raise InputError(f"{node['_target_']} cannot be built ({error.__cause__ or error}): mend its YAML") from None
+        raise InputError(f"{node['_target_']} cannot be built ({error.__cause__ or error}): fix its YAML") from None

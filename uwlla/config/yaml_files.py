@@ -8,7 +8,8 @@ import yaml
 
 from uwlla.errors import InputError
 
-MOST_NESTING, MOST_VALUES = 20, 100_000
+MOST_NESTING = 20
+MOST_VALUES = 100_000
 # In the indent, or round the colon of a key.
 ODD_SPACE = re.compile(r"[ \ufeff-]*[\w.]*:? *([\u00a0\u2007\u202f])")
 # Their values are shown as text.
@@ -33,9 +34,9 @@ def check_yaml(path: Path) -> None:
     except yaml.YAMLError as error:
         mark = getattr(error, "problem_mark", None)
         where = f", line {mark.line + 1}," if mark else ""
-        raise InputError(f"{path}{where} is not valid YAML ({getattr(error, 'problem', error)}): mend it") from None
+        raise InputError(f"{path}{where} is not valid YAML ({getattr(error, 'problem', error)}): fix it") from None
     except OmegaConfBaseException as error:
-        fix = r"mend it, and write a literal ${ as \${" if "${" in text else "mend it"
+        fix = r"fix it, and write a literal ${ as \${" if "${" in text else "fix it"
         raise InputError(f"{path} has a fault in {error.full_key} ({str(error).splitlines()[0]}): {fix}") from None
 
 
@@ -67,12 +68,14 @@ def _check_size(text: str) -> None:
     anchors: dict[str | None, tuple[int, int]] = {}
     for event in yaml.parse(text):
         line = event.start_mark.line + 1 if event.start_mark else 0
-        size, depth = 0, 0
+        size = 0
+        depth = 0
         if isinstance(event, yaml.CollectionStartEvent):
             opened.append(_Open(event.anchor, n_values))
         elif isinstance(event, yaml.CollectionEndEvent):
             closed = opened.pop()
-            size, depth = 1, closed.depth + 1
+            size = 1
+            depth = closed.depth + 1
             anchors[closed.anchor] = n_values - closed.values_before + 1, depth
         elif isinstance(event, yaml.AliasEvent):
             if any(event.anchor == outer.anchor for outer in opened):

@@ -123,7 +123,8 @@ def _check(keys: list[Shot]) -> PixelCheck:
 def read_matrix(file: File) -> tuple[list[Shot], np.ndarray]:
     """AR_42_30.mat has a column-major image per column, ordered by subject and then by shot."""
     variables = read_variables(file)
-    data, labels = variables.arrays.get("DATA"), variables.arrays.get("Label")
+    data = variables.arrays.get("DATA")
+    labels = variables.arrays.get("Label")
     if data is None or labels is None or data.shape != (42 * 30, labels.size):
         raise InputError(
             f"{file.where} has {variables.listing()}, not AR_42_30.mat's DATA (1260x2600) and Label (1x2600): "

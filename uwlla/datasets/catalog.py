@@ -102,7 +102,8 @@ def data_root() -> Path:
 
 def locate(key: str, path: str | os.PathLike[str] | None = None) -> Path:
     """``path`` if given, else the first usual name under $UWLLA_DATA, as a folder, file or archive."""
-    known, root = KNOWN[key], data_root()
+    known = KNOWN[key]
+    root = data_root()
     if path is not None:
         place = user_path(path)
         if not any(part.is_file() for part in place.parents) and not place.exists():

@@ -8,7 +8,7 @@ from pathlib import Path
 from uwlla.datasets.catalog import KNOWN, data_root, locate
 from uwlla.errors import InputError, MissingDataError
 from uwlla.utils.console import command
-from uwlla.utils.messages import complain
+from uwlla.utils.messages import log_line
 from uwlla.utils.paths import user_path
 
 SETS = ", ".join([*(key for key, known in KNOWN.items() if known.addresses), "models"])
@@ -60,7 +60,7 @@ def _get(keys: list[str], address: str | None) -> int:
         try:
             _get_models() if key == "models" else _get_one(key, address)
         except InputError as error:
-            complain("error", error)
+            log_line("error", error)
             has_failed = True
     return 2 if has_failed else 0
 
@@ -70,7 +70,7 @@ def _get_models() -> None:
 
     for name, model in PUBLISHED.items():
         print(f"{model.title}\n  Terms: {model.terms}", flush=True)
-        print(f"  Checked, and at {get_model(name, partial(complain, 'warning'))}")
+        print(f"  Checked, and at {get_model(name, partial(log_line, 'warning'))}")
 
 
 def _get_one(key: str, address: str | None) -> None:
@@ -84,7 +84,7 @@ def _get_one(key: str, address: str | None) -> None:
     except MissingDataError:
         if address is None:
             print(f"  Size: about {known.megabytes} MB. If the download is cut, it starts again.", flush=True)
-        print(f"  Checked, and put at {download(key, address, partial(complain, 'warning'))}")
+        print(f"  Checked, and put at {download(key, address, partial(log_line, 'warning'))}")
         return
     if (state := inspect(key)[0]) != "ok":
         raise InputError(f"the copy at {place} is {state}, and is never overwritten: move it away, and ask again")
@@ -100,13 +100,14 @@ def _show(path: Path, words: list[str], sheet: Path) -> int:
 
     values = read_words(words)
     of_split = {key: values.pop(key) for key in SPLIT_KEYS if key in values}
-    train, test = values.pop("train", None), values.pop("test", None)
+    train = values.pop("train", None)
+    test = values.pop("test", None)
     found = read_collection(path, Settings(**values), train, test)
     try:
         print(found.split(**of_split).describe())
     except InputError as error:
         print(found.describe())
-        complain("warning", f"it can be a gallery, but cannot be split: {error}")
+        log_line("warning", f"it can be a gallery, but cannot be split: {error}")
     ensure_folder(sheet.parent, "--sheet")
     write_atomically(sheet, contact_sheet(path.name, found.images, found.labels, found.sides))
     print(f"Wrote {sheet}")

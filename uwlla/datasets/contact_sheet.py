@@ -7,7 +7,8 @@ import numpy as np
 from uwlla.utils.figures import figure_bytes, image_grid, our_style
 from uwlla.utils.messages import printable
 
-SHEET_CLASSES, SHEET_IMAGES = 10, 8
+SHEET_CLASSES = 10
+SHEET_IMAGES = 8
 
 
 @our_style()

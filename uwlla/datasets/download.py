@@ -21,7 +21,8 @@ from uwlla.utils.paths import user_path
 
 def download(key: str, address: str | None, report: Callable[[str], None]) -> Path:
     """From ``address``, or else from the first known one that gives the right data. Returns the new folder."""
-    known, root = KNOWN[key], ensure_folder(data_root(), "UWLLA_DATA")
+    known = KNOWN[key]
+    root = ensure_folder(data_root(), "UWLLA_DATA")
     if address is None:
         refuse_if_offline()
     *earlier, last = [address] if address else known.addresses

@@ -15,7 +15,8 @@ from uwlla.io.sources import File, open_files
 Photographs = tuple[list[Image.Image], np.ndarray, np.ndarray, tuple[str, ...]]
 """The pictures, their labels, which are the gallery's, and how the set differs from the usual one."""
 
-CFP_PEOPLE, CFP_SHOTS = 250, {"frontal": 3, "profile": 2}
+CFP_PEOPLE = 250
+CFP_SHOTS = {"frontal": 3, "profile": 2}
 
 
 def read_rmfrd(path: str | None) -> Photographs:
@@ -53,7 +54,7 @@ def _decoded(
 ) -> Photographs:
     if not listed:
         raise nothing_found(key, place, example)
-    labels, is_train = (np.array([own[column] for own in listed]) for column in (0, 1))
+    labels, is_train = (np.array([entry[column] for entry in listed]) for column in (0, 1))
     counts = {"gallery pictures": (int(is_train.sum()), usual[0]), "probes": (int((~is_train).sum()), usual[1])}
     pictures = [decode(file.read(), file.where, colour=True) for *_, file in listed]
     return pictures, labels, is_train, compare_counts(KNOWN[key].title, place, counts)

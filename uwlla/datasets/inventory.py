@@ -31,7 +31,8 @@ PROBLEMS_SHOWN = 20
 
 def _read_every_file(key: str, place: Path) -> tuple[list[str], list[str]]:
     """The damaged files, and the subjects whose images are not the manifest's. Ambient shots are never used."""
-    problems, checklist = [], Checklist(key)
+    problems = []
+    checklist = Checklist(key)
     with open_files(place) as files:
         for file in (file for file in only_images(files) if "ambient" not in file.relative.name.lower()):
             try:
@@ -50,7 +51,8 @@ def inspect(key: str) -> tuple[str, list[str]]:
         place = locate(key)
     except MissingDataError as error:
         return "missing", [str(error)]
-    lines, differences = [f"at {place}"], set()
+    lines = [f"at {place}"]
+    differences = set()
     try:
         with without_data_warnings():
             problems, odd_subjects = _read_every_file(key, place)

@@ -62,12 +62,14 @@ def load_lfw(
     if landmarks and alignment == "lfw3d":
         raise InputError("dataset.landmarks does not apply to LFW3D, which is already frontalised: leave it out")
     frame = FRAMES[alignment]
-    shape, box = check_size("dataset.size", size), _check_crop(crop)
+    shape = check_size("dataset.size", size)
+    box = _check_crop(crop)
     place = locate(alignment, path)
     with open_files(place) as files:
         shots = subjects_shots(alignment, place, files)
         keys = draw_shots(shots, 2 * PER_SIDE, seed)
-        drawn, check = [shots[name][number] for name, number in keys], PixelCheck(alignment, keys)
+        drawn = [shots[name][number] for name, number in keys]
+        check = PixelCheck(alignment, keys)
 
         def inspect(index: int, image: Image.Image) -> Image.Image:
             # A shrunk copy gets its frame back, so that the crop still takes the face.
@@ -80,7 +82,8 @@ def load_lfw(
             images = np.array([aligned.image for aligned in align_all(drawn, shape, box, True, inspect=inspect)])
         else:
             images = read_images(drawn, shape, box, inspect=inspect)
-    labels, known = np.repeat(list(shots), 2 * PER_SIDE), manifest(alignment)
+    labels = np.repeat(list(shots), 2 * PER_SIDE)
+    known = manifest(alignment)
     is_train = np.arange(len(images)) % (2 * PER_SIDE) < PER_SIDE
     # Another number of photographs gives another draw.
     check.odd_subjects |= {name for name in shots if name in known and len(shots[name]) != len(known[name])}

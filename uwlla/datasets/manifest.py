@@ -35,7 +35,8 @@ class PixelCheck:
     odd_subjects: set[str] = field(default_factory=set)
 
     def __call__(self, index: int, image: Image.Image) -> Image.Image:
-        (subject, shot), known = self.shots[index], manifest(self.key)
+        subject, shot = self.shots[index]
+        known = manifest(self.key)
         if known and shot_hash(shot, image) not in known.get(subject, ()):
             self.odd_subjects.add(subject)
         return image

@@ -64,7 +64,8 @@ def _read_mfr2(path: str | None) -> Photographs:
             is_bare[cells[0], cells[1].zfill(4)] = cells[2] == "no-mask"
         keys = sorted(is_bare)
         pictures = [decode(shots[name][n].read(), shots[name][n].where, colour=True) for name, n in keys]
-    check, is_train = PixelCheck("mfr2", keys).on(pictures), np.array([is_bare[key] for key in keys])
+    check = PixelCheck("mfr2", keys).on(pictures)
+    is_train = np.array([is_bare[key] for key in keys])
     counts = {"bare faces": (int(is_train.sum()), 98), "masked faces": (int((~is_train).sum()), 171)}
     return pictures, np.array([name for name, _ in keys]), is_train, check.differences(place, counts)
 
@@ -119,7 +120,8 @@ def _read_lfw(path: str | None, seed: int, n_probes: int) -> Photographs:
         shots = lfw.subjects_shots("lfw_deepfunneled", place, files)
         keys = lfw.draw_shots(shots, ENROLLED + n_probes, seed)
         pictures = [decode(shots[name][n].read(), shots[name][n].where, colour=True) for name, n in keys]
-    check, labels = PixelCheck("lfw_deepfunneled", keys).on(pictures), np.array([name for name, _ in keys])
+    check = PixelCheck("lfw_deepfunneled", keys).on(pictures)
+    labels = np.array([name for name, _ in keys])
     is_train = np.arange(len(keys)) % (ENROLLED + n_probes) < ENROLLED
     return pictures, labels, is_train, check.differences(place, {"subjects with ten images": (len(shots), 158)})
 
@@ -158,7 +160,8 @@ def load_lfw_photographs(
     shape = check_size("dataset.size", size)
     published_file(DETECTOR, "dataset=lfw_photographs")
     whole = lfw.load_lfw("lfwa", path, seed, (0, 0, lfw.FRAME, lfw.FRAME), (lfw.FRAME, lfw.FRAME))
-    probes, (left, top, right, bottom) = whole.test.copy(), CROP
+    probes = whole.test.copy()
+    left, top, right, bottom = CROP
     probes[:, top:bottom, left:right] = Corruption(blocks=1).apply(probes[:, top:bottom, left:right], block, seed)
     pictures = [*map(Image.fromarray, [*whole.train, *probes])]
     labels = np.append(whole.train_labels, whole.test_labels)
@@ -170,7 +173,8 @@ def _aligned(photographs: Photographs, shape: tuple[int, int]) -> Split:
     faces = [main_face(picture) for picture in progress(pictures, "aligning", unit="photograph")]
     images = np.array([resized(face.convert("L") if face else Image.new("L", (1, 1)), shape) for face in faces])
     is_found = np.array([face is not None for face in faces])
-    train, faceless = is_train & is_found, tuple(np.flatnonzero(~is_found[~is_train]).tolist())
+    train = is_train & is_found
+    faceless = tuple(np.flatnonzero(~is_found[~is_train]).tolist())
     sides = images[train], labels[train], images[~is_train], labels[~is_train]
     # As elsewhere every third subject is for development, whether or not a face of theirs was found.
     development = tuple(np.unique(labels)[::3].tolist())

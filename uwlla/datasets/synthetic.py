@@ -8,7 +8,8 @@ from uwlla.checks import check_choice, check_count, check_memory, check_number, 
 from uwlla.faces.rendering import draw_face, photograph
 from uwlla.io.labelled.split import Split
 
-TRAIN_LIGHT, TEST_LIGHT = (5, 28), (18, 38)
+TRAIN_LIGHT = (5, 28)
+TEST_LIGHT = (18, 38)
 USUAL_TRAIN = 8
 
 
@@ -60,7 +61,8 @@ def load_synthetic(
     shape = check_size("dataset.size", size)
     count = n_classes * (train_per_class + test_per_class)
     check_memory(f"{count} synthetic faces", (2 * count + 100) * shape[0] * shape[1], "ask for fewer or smaller")
-    train, test = [], []
+    train = []
+    test = []
     for identity in range(n_classes):
         shape_rng, train_rng, test_rng = (np.random.default_rng([seed, identity, part]) for part in range(3))
         face = draw_face(shape_rng)

@@ -15,7 +15,8 @@ from uwlla.io.sources import File, open_files
 
 NAME = re.compile(r"yaleB(\d+)_P00A([+-]\d{3})E([+-]\d{2})(\.\w+)?", re.IGNORECASE)
 # Largest angle between light and camera. The nominal 25 and 50 degrees do not give the paper's 719 and 455.
-TRAIN_ANGLE, TEST_ANGLE = 25.5, 55.0
+TRAIN_ANGLE = 25.5
+TEST_ANGLE = 55.0
 # The angles above and up to which a subset lies, and its number of images.
 SUBSETS = {3: (TRAIN_ANGLE, TEST_ANGLE, 455), 4: (TEST_ANGLE, 78.0, 526), 5: (78.0, 180.0, 714)}
 
@@ -70,5 +71,6 @@ def shot_of(file: File) -> tuple[str, str] | None:
 
 
 def _light_angle(light: str) -> float:
-    azimuth, elevation = math.radians(int(light[:4])), math.radians(int(light[4:]))
+    azimuth = math.radians(int(light[:4]))
+    elevation = math.radians(int(light[4:]))
     return math.degrees(math.acos(math.cos(azimuth) * math.cos(elevation)))

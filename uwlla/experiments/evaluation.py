@@ -54,7 +54,9 @@ class _Adapter:
     """How one kind of method is called. This one takes the images and the labels as they are."""
 
     def __init__(self, model: Any, labels: np.ndarray) -> None:
-        self.model, self.labels, self.classes = model, labels, np.unique(labels).tolist()
+        self.model = model
+        self.labels = labels
+        self.classes = np.unique(labels).tolist()
         self.is_numbered = False
         self.iterations: np.ndarray | None = None
         self.converged: np.ndarray | None = None
@@ -223,7 +225,8 @@ def ranks_of(errors: np.ndarray, classes: list[Any], predictions: list[Any], tru
 
     A tie counts against the method. None where it gave no answer, or the gallery lacks the class.
     """
-    place, ranks = {label: index for index, label in enumerate(classes)}, list[int | None]()
+    place = {label: index for index, label in enumerate(classes)}
+    ranks = list[int | None]()
     for row, given, right in zip(errors, predictions, truth):
         if given is None or right not in place:
             ranks.append(None)

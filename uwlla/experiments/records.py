@@ -23,7 +23,7 @@ class _Optional(TypedDict, total=False):
     models: dict[str, str]
     """The SHA-256 of each trained model that ran, and of each file that a setting names. Version 0.1 has none."""
     open_set: dict[str, float]
-    """On whole photographs, at a rate of 1%: the % of "strangers" named, and of the "known" named rightly."""
+    """On whole photographs, at a rate of 1%: the % of "strangers" named, and of the "known" named correctly."""
     ranks: list[int | None]
     """The place of each probe's true class, from 1, where the method gives scores."""
     n_classes: int

@@ -1,6 +1,6 @@
 """Intervals and paired tests for accuracies. The subject is the unit, because one person's probes go together.
 
-``correct`` has a value for each probe: whether it was named rightly, or over several seeds how often.
+``correct`` has a value for each probe: whether it was named correctly, or over several seeds how often.
 """
 
 from collections.abc import Sequence
@@ -11,7 +11,8 @@ from scipy import special, stats
 
 LEVEL = 0.05
 # For a p-value, and for a decision at LEVEL.
-RESAMPLES, DECIDING_RESAMPLES = 9_999, 1_999
+RESAMPLES = 9_999
+DECIDING_RESAMPLES = 1_999
 # Up to so many subjects, every choice of signs is counted.
 MOST_EXACT = 14
 
@@ -27,7 +28,8 @@ def subject_interval(correct: np.ndarray, subjects: Sequence[Any] | np.ndarray) 
     Each end reweights the subjects at random, as the Bayesian bootstrap does, together with one more who is always
     wrong (for the lower end) or right. A beta distribution with the same two moments gives the quantile.
     """
-    hits, counts = by_subject(correct, subjects), np.unique(subjects, return_counts=True)[1]
+    hits = by_subject(correct, subjects)
+    counts = np.unique(subjects, return_counts=True)[1]
     weights = np.append(counts, counts.mean()) / (counts.sum() + counts.mean())
     ends = []
     for unseen, tail in ((0.0, LEVEL / 2), (1.0, 1 - LEVEL / 2)):
@@ -56,7 +58,7 @@ def _flip_signs(differences: np.ndarray, resamples: int) -> Any:
 
 
 def paired_p_values(differences: Sequence[np.ndarray]) -> np.ndarray:
-    """The two-sided p of each comparison, from each subject's difference in probes named rightly."""
+    """The two-sided p of each comparison, from each subject's difference in probes named correctly."""
     # A subject without a difference changes no test.
     rows = [row[np.abs(row) > 1e-9] for row in differences]
     p_values = np.array([_exact_p(row) if len(row) <= MOST_EXACT else np.nan for row in rows])
@@ -86,7 +88,8 @@ def not_behind(hits: np.ndarray, resamples: int = DECIDING_RESAMPLES) -> np.ndar
     method furthest behind leaves, and the rest are tested again (the model confidence set of Hansen, Lunde and Nason).
     """
     first, second = np.nonzero(hits.sum(axis=1)[:, None] >= hits.sum(axis=1) + np.tri(len(hits)) * 1e-9)
-    kept, leads = np.ones(len(hits), bool), np.pad(hits[first] - hits[second], [(0, 0), (0, int(hits.shape[1] < 2))])
+    kept = np.ones(len(hits), bool)
+    leads = np.pad(hits[first] - hits[second], [(0, 0), (0, int(hits.shape[1] < 2))])
     if not len(leads):
         return kept
     test = _flip_signs(leads / np.maximum(np.linalg.norm(leads, axis=1, keepdims=True), 1e-12), resamples)

@@ -14,8 +14,10 @@ from uwlla.faces.detection import Face, detect, longer_side, unturning
 from uwlla.faces.framing import MIRRORED, Similarity
 
 # The part that is looked at is so many faces wide, and is resized to each of these longer sides.
-WINDOW, SIDES = 1.6, (64, 96, 144)
-BORDERS, GREY = (0, 0.25), (128, 128, 128)
+WINDOW = 1.6
+SIDES = (64, 96, 144)
+BORDERS = (0, 0.25)
+GREY = (128, 128, 128)
 LEAST_SCORE = 0.2
 # A point may lie so far outside the window, as a share of the face's size.
 SLACK = 0.03
@@ -26,15 +28,16 @@ def agreed(picture: Image.Image, face: Face, turns: int) -> Face:
     left, top, right, bottom = face.grown(WINDOW * face.size).box(picture.size)
     if min(right - left, bottom - top) < 2:
         return face._replace(score=0.0)
-    to_picture, looks = Similarity(1, complex(left, top)), []
+    to_picture = Similarity(1, complex(left, top))
+    looks = []
     for faces in _looks(picture.crop((left, top, right, bottom)), turns):
-        looks.append(next((own for own in (own.moved(to_picture) for own in faces) if own.is_at(face)), None))
-    found = [own for own in looks if own]
+        looks.append(next((seen for seen in (seen.moved(to_picture) for seen in faces) if seen.is_at(face)), None))
+    found = [seen for seen in looks if seen]
     low, high = np.array([[left, top], [right, bottom]]) + SLACK * face.size * np.array([[-1], [1]])
-    points = [np.stack([own.points.real, own.points.imag], axis=1) for own in found]
-    inside = [own for own in points if ((low < own) & (own < high)).all()]
+    points = [np.stack([seen.points.real, seen.points.imag], axis=1) for seen in found]
+    inside = [seen for seen in points if ((low < seen) & (seen < high)).all()]
     median = np.median(inside, axis=0) @ [1, 1j] if inside else face.points
-    return Face(face.corners, median, sum(own.score for own in found) / len(looks))
+    return Face(face.corners, median, sum(seen.score for seen in found) / len(looks))
 
 
 def _looks(window: Image.Image, turns: int) -> Iterator[list[Face]]:

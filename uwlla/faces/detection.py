@@ -10,15 +10,20 @@ from uwlla.faces.model_files import DETECTOR, published_file
 from uwlla.faces.runtime import run, session
 
 STRIDES = (8, 16, 32)
-LEAST_SCORE, MOST_OVERLAP = 0.5, 0.3
+LEAST_SCORE = 0.5
+MOST_OVERLAP = 0.3
 # Until a face scores this much, the photograph is also tried with a border; and turned. Upside down a face scores 0.89.
-WELL_SEEN, SURELY_UPRIGHT = 0.85, 0.9
+WELL_SEEN = 0.85
+SURELY_UPRIGHT = 0.9
 # A turned photograph must score this much more than the upright one.
 TURN_COST = 0.01
 # A further face must score this much, and be this many pixels wide.
-CLEAR, LEAST_WIDTH = 0.75, 16
+CLEAR = 0.75
+LEAST_WIDTH = 16
 # The network sees faces of about 10 to 300 pixels. These longer sides cover a photograph of any size.
-FINE, USUAL, COARSE = 1920, 640, 224
+FINE = 1920
+USUAL = 640
+COARSE = 224
 CLOSE_UP = 160
 # A face at the edge counts as this much smaller when the main one is chosen.
 EDGE_COST = 0.25
@@ -45,7 +50,8 @@ class Face(NamedTuple):
     @property
     def yaw(self) -> float:
         """How far the nose lies to the picture's right, as a share of the way from the eyes to the mouth."""
-        eyes, mouth = self.points[:2].mean(), self.points[3:].mean()
+        eyes = self.points[:2].mean()
+        mouth = self.points[3:].mean()
         return float((1j * (self.points[2] - (eyes + mouth) / 2) / (mouth - eyes or 1)).real)
 
     def grown(self, size: float) -> "Face":
@@ -66,22 +72,26 @@ class Face(NamedTuple):
 
     def box(self, size: tuple[int, int]) -> list[int]:
         """Left, top, right and bottom, within a picture of that width and height."""
-        x, y = np.sort(self.corners.real).clip(0, size[0]), np.sort(self.corners.imag).clip(0, size[1])
+        x = np.sort(self.corners.real).clip(0, size[0])
+        y = np.sort(self.corners.imag).clip(0, size[1])
         return [round(edge) for edge in (x[0], y[0], x[1], y[1])]
 
 
 def detect(picture: Image.Image, least_score: float = LEAST_SCORE) -> list[Face]:
     """One pass of the network over the picture as it is. The best comes first."""
-    network, values = session(published_file(DETECTOR), any_size=True), np.asarray(picture.convert("RGB"))
+    network = session(published_file(DETECTOR), any_size=True)
+    values = np.asarray(picture.convert("RGB"))
     height, width = (-(-side // STRIDES[-1]) * STRIDES[-1] for side in values.shape[:2])
     padded = np.zeros((1, 3, height, width), np.float32)
     padded[0, :, : picture.height, : picture.width] = values.transpose(2, 0, 1)[::-1]
     names = [f"{kind}_{stride}" for stride in STRIDES for kind in ("cls", "obj", "bbox", "kps")]
-    outputs, faces = iter(run(network, names, {"input": padded}, DETECTOR)), []
+    outputs = iter(run(network, names, {"input": padded}, DETECTOR))
+    faces = []
     for stride, kind, presence, boxes, points in zip(STRIDES, *[outputs] * 4):
         scores = np.sqrt(kind.clip(0, 1).astype(float) * presence.clip(0, 1)).ravel()
         for index in np.flatnonzero(scores >= least_score):
-            cell, box = complex(*divmod(index, width // stride)[::-1]), boxes[0, index].astype(float)
+            cell = complex(*divmod(index, width // stride)[::-1])
+            box = boxes[0, index].astype(float)
             corners = cell + complex(*box[:2]) + complex(*np.exp(box[2:])) * np.array([-0.5, 0.5])
             five = cell + points[0, index, ::2].astype(float) + 1j * points[0, index, 1::2]
             faces.append(Face(stride * corners, stride * five, float(scores[index])))
@@ -93,7 +103,9 @@ def _distinct(faces: list[Face]) -> list[Face]:
     faces = sorted(faces, key=lambda face: -face.score)
     corners = np.array([face.corners for face in faces]).reshape(-1, 2)
     low, high = np.sort(np.stack([corners.real, corners.imag], axis=-1), axis=1).swapaxes(0, 1)
-    areas, is_free, kept = (high - low).prod(axis=1), np.ones(len(faces), bool), []
+    areas = (high - low).prod(axis=1)
+    is_free = np.ones(len(faces), bool)
+    kept = []
     for index, face in enumerate(faces):
         if is_free[index]:
             kept.append(face)

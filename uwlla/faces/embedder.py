@@ -26,7 +26,8 @@ from uwlla.utils.threads import map_chunks
 # The five points of a usual tight crop, from its centre and as shares of its width.
 USUAL_POINTS = np.array([-0.24 - 0.18j, 0.24 - 0.18j, 0.08j, -0.19 + 0.33j, 0.19 + 0.33j])
 # A crop that is tight, by its width in the frame, is best shown a little larger, and a loose one smaller.
-CROP_WIDTHS, CROP_ZOOMS = (60, 80), (1.02, 0.94)
+CROP_WIDTHS = (60, 80)
+CROP_ZOOMS = (1.02, 0.94)
 # A darker crop is raised to a power that brings its mean here.
 BRIGHTNESS = 0.45
 # Galleries are embedded, and cached, in runs of so many. A shorter run is not worth a file.
@@ -82,14 +83,14 @@ class Embedder:
         if self._scaling() != (self.offset, self.scale):
             message = f"{self._embedder().name} scales its input itself, so offset and scale are ignored"
             warn(f"{message}: set offset: 0 and scale: 1")
-        elif self.model is not None and runtime.own_gain(self._embedder()) / self.scale > SCALES_ITSELF:
+        elif self.model is not None and runtime.input_gain(self._embedder()) / self.scale > SCALES_ITSELF:
             message = f"{self._embedder().name} is given values up to 255, and does not scale them itself"
             warn(f"{message}: most networks need offset: 127.5 and scale: 127.5")
 
     def _scaling(self) -> tuple[float, float]:
         """The offset and the scale that are applied."""
         is_set = (self.offset, self.scale) != (0, 1) and not self._scales_twice
-        return (0, 1) if is_set and runtime.own_gain(self._embedder()) < SCALES_ITSELF else (self.offset, self.scale)
+        return (0, 1) if is_set and runtime.input_gain(self._embedder()) < SCALES_ITSELF else (self.offset, self.scale)
 
     def model_files(self) -> list[Path]:
         return [published_file(DETECTOR), self._embedder()]
@@ -105,7 +106,8 @@ class Embedder:
 
     def features(self, frame: np.ndarray) -> np.ndarray:
         """The network's output for one view of a face: grey or RGB, 112 x 112, from 0 to 255."""
-        network, (offset, scale) = runtime.session(self._embedder()), self._scaling()
+        network = runtime.session(self._embedder())
+        offset, scale = self._scaling()
         entry = network.get_inputs()[0]
         planes = np.broadcast_to(np.atleast_3d(frame), (SIDE, SIDE, 3))[..., :: 1 if self.channels == "RGB" else -1]
         batch = ((planes if entry.shape[-1] == 3 else planes.transpose(2, 0, 1))[None] - float(offset)) / scale
@@ -184,7 +186,8 @@ def shared_points(mean: np.ndarray) -> np.ndarray:
     picture = Image.fromarray(
         np.pad(np.asarray(Image.fromarray(levels).resize(size, Image.Resampling.BICUBIC)), 48, "edge")
     )
-    plain, mirrored = detect(picture, 0.3), detect(ImageOps.mirror(picture), 0.3)
+    plain = detect(picture, 0.3)
+    mirrored = detect(ImageOps.mirror(picture), 0.3)
     if not (plain and mirrored):
         return complex(width - 1, height - 1) / 2 + width * USUAL_POINTS
     points = (plain[0].points + picture.width - 1 - mirrored[0].points[MIRRORED].conj()) / 2 - 47.5 * (1 + 1j)
@@ -196,7 +199,9 @@ class CosineScorer:
 
     def __init__(self, embeddings: np.ndarray, class_index: np.ndarray, nearest: float = 0.0) -> None:
         order = np.argsort(class_index, kind="stable")
-        self.embeddings, self.class_index, self.nearest = embeddings[order], class_index[order], nearest
+        self.embeddings = embeddings[order]
+        self.class_index = class_index[order]
+        self.nearest = nearest
         self.starts = np.flatnonzero(np.diff(self.class_index, prepend=-1))
         self.means = unit(np.add.reduceat(self.embeddings, self.starts))
 

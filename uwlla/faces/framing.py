@@ -30,8 +30,8 @@ class Similarity(NamedTuple):
 
 def fitted(points: np.ndarray, places: np.ndarray = TEMPLATE) -> Similarity:
     """From a frame to the picture, so that by least squares the picture's points land on the frame's places."""
-    own = points - points.mean()
-    factor = np.vdot(own, places - places.mean()) / max(np.vdot(own, own).real, 1e-12) or 1
+    centred = points - points.mean()
+    factor = np.vdot(centred, places - places.mean()) / max(np.vdot(centred, centred).real, 1e-12) or 1
     return Similarity(complex(factor), complex(places.mean() - factor * points.mean())).inverse()
 
 
@@ -44,7 +44,8 @@ def framed(picture: Image.Image, to_picture: Similarity, side: int = SIDE) -> Im
     part = _shrunk_part(picture, (left, top, left + width, top + height), step)
     # Pillow counts from a pixel's corner.
     half = 0.5 + 0.5j
-    a, b = to_picture.factor / step, (to_picture.shift - to_picture.factor * half + half - complex(left, top)) / step
+    a = to_picture.factor / step
+    b = (to_picture.shift - to_picture.factor * half + half - complex(left, top)) / step
     matrix = a.real, -a.imag, b.real, a.imag, a.real, b.imag
     return part.transform((side, side), Image.Transform.AFFINE, matrix, Image.Resampling.BILINEAR)
 

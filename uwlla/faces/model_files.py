@@ -22,7 +22,8 @@ class Published(NamedTuple):
     terms: str
 
 
-DETECTOR, EMBEDDER = "face_detection_yunet_2023mar.onnx", "face_recognition_sface_2021dec_int8bq.onnx"
+DETECTOR = "face_detection_yunet_2023mar.onnx"
+EMBEDDER = "face_recognition_sface_2021dec_int8bq.onnx"
 PUBLISHED = {
     DETECTOR: Published(
         "YuNet, which finds faces",

@@ -9,7 +9,7 @@ Faces that are degraded alike move in one direction, and so match each other. Th
 A threshold rises by the *allowance*, their weighted sum. One sound face is enough to keep it at 0. The weights follow
 the 99.9th percentile of the cosines between different people, on development subjects in 19 kinds of poor picture.
 
-`uwlla-bench spoilt` measures the directions on development subjects. They and the lengths are SFace's alone.
+`uwlla-bench degraded` measures the directions on development subjects. They and the lengths are SFace's alone.
 """
 
 import json
@@ -20,9 +20,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 # Likenesses, and what each adds. Between sound faces it is about 0.1, and up to 0.17 by chance.
-LIKENESSES, LIKENESS_COSTS = (0.09, 0.17, 0.3, 1.0), (0.0, 0.06, 0.25, 0.75)
-FULL_LENGTH, LENGTH_WEIGHT = 13.0, 0.02
-ODDNESS_RANGE, ODDNESS_WEIGHT = (4.0, 8.0), 0.12
+LIKENESSES = (0.09, 0.17, 0.3, 1.0)
+LIKENESS_COSTS = (0.0, 0.06, 0.25, 0.75)
+FULL_LENGTH = 13.0
+LENGTH_WEIGHT = 0.02
+ODDNESS_RANGE = (4.0, 8.0)
+ODDNESS_WEIGHT = 0.12
 # Sound photographs reach about this sum, and the thresholds already allow for it.
 SOUND_SUM = 0.09
 # A face that needs this allowance against itself has the quality 0.
@@ -46,7 +49,7 @@ class Appearance(NamedTuple):
 
 @cache
 def _degraded() -> tuple[str, np.ndarray]:
-    content = json.loads((resources.files("uwlla.assets") / "spoilt.json").read_bytes())
+    content = json.loads((resources.files("uwlla.assets") / "degraded.json").read_bytes())
     return content["model"], np.array(list(content["directions"].values()), np.float32)
 
 

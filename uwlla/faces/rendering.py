@@ -34,9 +34,13 @@ def draw_face(rng: np.random.Generator) -> Face:
     def near(value: float, spread: float) -> float:
         return value + INDIVIDUALITY * spread * float(np.clip(rng.standard_normal(), -2, 2))
 
-    eye_x, eye_y, eye_width = near(0.42, 0.015), near(-0.33, 0.015), near(0.17, 0.015)
-    nose_y, nose_width = near(0.17, 0.03), near(0.15, 0.018)
-    mouth_y, mouth_width = near(0.56, 0.025), near(0.31, 0.03)
+    eye_x = near(0.42, 0.015)
+    eye_y = near(-0.33, 0.015)
+    eye_width = near(0.17, 0.015)
+    nose_y = near(0.17, 0.03)
+    nose_width = near(0.15, 0.018)
+    mouth_y = near(0.56, 0.025)
+    mouth_width = near(0.31, 0.03)
     head = 1 - (X / near(1.12, 0.04)) ** 2 - ((Y + 0.15) / near(1.42, 0.04)) ** 2
     depth = 0.7 * np.sqrt(np.maximum(head, 0) + 0.05) + 0.003 * INDIVIDUALITY * _texture(rng, 6)
     depth += near(0.13, 0.02) * _blob(0, -0.05, near(0.11, 0.01), 0.28)
@@ -85,7 +89,8 @@ def photograph(
     jitter: float,
 ) -> np.ndarray:
     """An 8-bit image, lit from between ``light_angles`` degrees off the axis. ``jitter`` 1 is like LFW."""
-    angle, bearing = np.radians(rng.uniform(*light_angles)), rng.uniform(0, 2 * np.pi)
+    angle = np.radians(rng.uniform(*light_angles))
+    bearing = rng.uniform(0, 2 * np.pi)
     light = np.array([np.sin(angle) * np.cos(bearing), 0.7 * np.sin(angle) * np.sin(bearing), np.cos(angle)])
     halfway = light + [0, 0, 1]
     gloss = np.maximum(face.normals @ (halfway / np.linalg.norm(halfway)), 0) ** 30

@@ -1,6 +1,6 @@
 """Find the faces of a photograph that may be damaged, each in the version of it that shows the face best.
 
-A face that is plainly well seen is taken as it is. Otherwise its points are steadied, each remedy makes a version of
+A face that is plainly well seen is taken as it is. Otherwise its points are steadied, each filter makes a version of
 the photograph, and
 
     merit = log(length of the face's embedding) + 4 (the detector's score) - 0.035 (the number of steps)
@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 from PIL import Image
 
-from uwlla.faces import remedies
+from uwlla.faces import filters
 from uwlla.faces.consensus import agreed
 from uwlla.faces.detection import CLEAR, PROFILE_YAW, Face, find_faces
 from uwlla.faces.embedder import Embedder
@@ -23,26 +23,34 @@ from uwlla.faces.framing import Similarity, fitted, framed
 
 SCORE_WEIGHT = 4.0
 # A face is well seen from this score on, or with SFace from the merit that this score and this length give...
-GOOD_SCORE, GOOD_LENGTH = 0.9, 10.0
+GOOD_SCORE = 0.9
+GOOD_LENGTH = 10.0
 # ...unless its pixels are noisier than this, or its levels need a larger gain.
-MOST_NOISE, MOST_GAIN = 4.0, 3.0
+MOST_NOISE = 4.0
+MOST_GAIN = 3.0
 # From this length on it is easy, and one look is enough.
 EASY_LENGTH = 11.5
 # What restoring at all must gain in merit, because the best of several versions leans high; and what each step must.
-RESTORING_COST, STEP_COST = 0.12, 0.035
+RESTORING_COST = 0.12
+STEP_COST = 0.035
 # Restoring must gain this much where the pixels are neither noisy nor dim. Less is what a mask or a profile gains.
 NEEDLESS_COST = 0.3
 # On a tight crop or a profile, any filter may raise the score. There the length must also grow by this factor.
 UNSTEADY_GROWTH = 1.3
 # What the detector's looks agree on less than this is no face, unless its embedding is as long as the first length.
 # A tight crop fills so much of its picture, and leaves the detector little to go by. Unfiltered, it needs the second.
-BELIEVED_SCORE, BELIEVED_LENGTHS, TIGHT = 0.7, (8.0, 5.5), 0.7
+BELIEVED_SCORE = 0.7
+BELIEVED_LENGTHS = (8.0, 5.5)
+TIGHT = 0.7
 # Only so many versions are embedded, and only those that promise nearly as much as the best.
-FINALISTS, NEAR_BEST = 3, 0.16
-# The remedies suit a face of this width. A window is so many faces wide.
-FACE_WIDTH, WINDOW = 110, 2.4
+FINALISTS = 3
+NEAR_BEST = 0.16
+# The filters suit a face of this width. A window is so many faces wide.
+FACE_WIDTH = 110
+WINDOW = 2.4
 # A photograph up to the first side is restored whole. A larger one is searched at the other two.
-SMALL, SEARCH_SIDES = 400, (320, 1024)
+SMALL = 400
+SEARCH_SIDES = (320, 1024)
 LEAST_SIDE = 24
 # Shrinking by more than this averages wrong pixels away.
 AVERAGES_NOISE = 3.0
@@ -93,7 +101,7 @@ def _promise(face: Face, version: Version) -> float:
 
 def _has_sound_pixels(shown: Shown) -> bool:
     middle = _planes(shown.frame)[:, 24:104, 16:96]
-    return remedies.noise_level(middle) < MOST_NOISE and remedies.level_gain(middle)[1] < MOST_GAIN
+    return filters.noise_level(middle) < MOST_NOISE and filters.level_gain(middle)[1] < MOST_GAIN
 
 
 class Found(NamedTuple):
@@ -151,8 +159,11 @@ class _Search:
 
     def _steadied(self, face: Face, version: Version) -> Shown:
         """One look often takes a masked face for one that is upside down, so it is also tried upright."""
-        own = face.moved(version.to_photograph.inverse())
-        best = max((agreed(version.picture, own, turns) for turns in sorted({0, own.turns})), key=lambda one: one.score)
+        in_version = face.moved(version.to_photograph.inverse())
+        best = max(
+            (agreed(version.picture, in_version, turns) for turns in sorted({0, in_version.turns})),
+            key=lambda one: one.score,
+        )
         return self._shown(best.moved(version.to_photograph), version)
 
     def _settled(self, first: Shown) -> Shown:
@@ -179,7 +190,8 @@ class _Search:
 
     def _searched(self, known: list[Face], all_faces: bool) -> list[Face]:
         """The clear faces of any version of the whole photograph, with the main one first."""
-        longer, faces = max(self.photograph.size), [face for face in known if face.score >= CLEAR]
+        longer = max(self.photograph.size)
+        faces = [face for face in known if face.score >= CLEAR]
         for side in [longer] if longer <= SMALL else SEARCH_SIDES:
             self._wholes.append(((0, 0, *self.photograph.size), max(1.0, longer / side)))
             versions = self._versions_of(self._wholes[-1])
@@ -189,7 +201,7 @@ class _Search:
                 break
         distinct: list[Face] = []
         for face in sorted(faces, key=lambda face: -face.score):
-            if not any(map(face.is_at, distinct)) and face.score >= max(own.score for own in faces) - 0.1:
+            if not any(map(face.is_at, distinct)) and face.score >= max(other.score for other in faces) - 0.1:
                 distinct.append(face)
         # Restoring only adds to a group.
         distinct += [face for face in known if all_faces and not any(map(face.is_at, distinct))]
@@ -200,7 +212,9 @@ class _Search:
             return as_is
         for regions in ([self._window(face)], self._wholes):
             versions = [version for region in regions for version in self._versions_of(region) if version.steps]
-            if seen := [(own, version) for version in versions for own in version.faces if own.is_at(face)]:
+            if seen := [
+                (candidate, version) for version in versions for candidate in version.faces if candidate.is_at(face)
+            ]:
                 break
         seen.sort(key=lambda pair: -_promise(*pair))
         finalists = [pair for pair in seen[:FINALISTS] if _promise(*pair) > _promise(*seen[0]) - NEAR_BEST]
@@ -244,19 +258,22 @@ def _versions(photograph: Image.Image, region: Region) -> Iterator[Version]:
         return _planes(image.resize(size, Image.Resampling.BILINEAR, reducing_gap=2))
 
     def version(treated: np.ndarray, *steps: str, tries_hard: bool = False) -> Version:
-        treated, last = remedies.finished(treated)
+        treated, last = filters.finished(treated)
         image = _image(treated)
         faces = [face.moved(to_photograph) for face in find_faces(image, tries_hard)]
         return Version(image, to_photograph, (*steps, *last), faces)
 
-    picture, first, (name, remedy) = shrunk(part), [], remedies.FIRST_REMEDY
-    if factor < AVERAGES_NOISE and (mended := remedy(_planes(part))) is not None:
+    picture = shrunk(part)
+    first = []
+    name, step = filters.FIRST_FILTER
+    if factor < AVERAGES_NOISE and (repaired_image := step(_planes(part))) is not None:
         yield version(picture)
-        picture, first = shrunk(_image(mended)), [name]
+        picture = shrunk(_image(repaired_image))
+        first = [name]
     # Only the mildest version is also turned, because that takes four times as long.
     yield version(picture, *first, tries_hard=True)
-    for name, remedy in remedies.REMEDIES.items():
-        if (treated := remedy(picture)) is not None:
+    for name, step in filters.FILTERS.items():
+        if (treated := step(picture)) is not None:
             yield version(treated, *first, name)
 
 

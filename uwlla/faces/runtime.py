@@ -15,7 +15,8 @@ from uwlla.io.checksums import checksum
 CPU = "CPUExecutionProvider"
 # DirectML forbids calls on one session from several threads.
 ONE_AT_A_TIME = "DmlExecutionProvider"
-_loading, _running = threading.Lock(), threading.Lock()
+_loading = threading.Lock()
+_running = threading.Lock()
 
 
 def providers() -> tuple[str, ...]:
@@ -37,10 +38,11 @@ def run(network: Any, outputs: list[str] | None, inputs: dict[str, np.ndarray], 
             return network.run(outputs, inputs)
     except Exception as error:
         # Its errors have no common class.
-        reason, entry = " ".join(str(error).split())[:200], network.get_inputs()[0]
+        reason = " ".join(str(error).split())[:200]
+        entry = network.get_inputs()[0]
         if "INVALID_ARGUMENT" in reason or "missing from input feed" in reason:
-            mend = "give one for float faces of 3x112x112"
-            raise InputError(f"{name} takes {entry.type} of {entry.shape}: {mend}") from None
+            fix = "give one for float faces of 3x112x112"
+            raise InputError(f"{name} takes {entry.type} of {entry.shape}: {fix}") from None
         raise InputError(f"{name} failed to run ({reason}): check the memory, and UWLLA_PROVIDERS") from None
 
 
@@ -59,12 +61,14 @@ def _session(path: Path, version: str, any_size: bool, wanted: tuple[str, ...]) 
             f"choose from {', '.join(available)}, or install a build that has it, such as onnxruntime-gpu"
         )
     options = onnxruntime.SessionOptions()
-    options.intra_op_num_threads, options.log_severity_level = 1, 4
+    options.intra_op_num_threads = 1
+    options.log_severity_level = 4
     # Weights that are stored in 8 bits are then unpacked once, and not at every call.
     options.add_session_config_entry("session.disable_quant_qdq", "1")
     try:
         model = onnx.load(path)
-        graph, weights = model.graph, {weight.name: weight for weight in model.graph.initializer}
+        graph = model.graph
+        weights = {weight.name: weight for weight in model.graph.initializer}
         # SFace lists its weights as inputs, some of them unused, and those cannot be folded.
         needed = {name for node in graph.node for name in node.input} - set(weights if model.ir_version > 3 else ())
         for listed in [entry for entry in graph.input if entry.name not in needed]:
@@ -87,7 +91,7 @@ def _session(path: Path, version: str, any_size: bool, wanted: tuple[str, ...]) 
     return network
 
 
-def own_gain(path: Path) -> float:
+def input_gain(path: Path) -> float:
     """By how much a graph's first steps multiply its input. It is 1 unless the graph scales the pixels itself."""
     return _own_gain(path, checksum(path))
 
@@ -97,7 +101,9 @@ def _own_gain(path: Path, version: str) -> float:
     import onnx
     from onnx import numpy_helper
 
-    entry, graph, gain = session(path).get_inputs()[0].name, onnx.load(path).graph, 1.0
+    entry = session(path).get_inputs()[0].name
+    graph = onnx.load(path).graph
+    gain = 1.0
     constants = {weight.name: weight for weight in graph.initializer}
     constants |= {node.output[0]: node.attribute[0].t for node in graph.node if node.op_type == "Constant"}
     # A graph lists its nodes in the order in which they run.
@@ -120,7 +126,9 @@ def _prelu_as_convolutions(graph: Any, weights: dict[str, Any]) -> None:
     for index, node in reversed(list(enumerate(graph.node))):
         if node.op_type != "PRelu" or node.input[1] not in weights:
             continue
-        slopes, x, y = numpy_helper.to_array(weights[node.input[1]]), node.input[0], node.output[0]
+        slopes = numpy_helper.to_array(weights[node.input[1]])
+        x = node.input[0]
+        y = node.output[0]
         if slopes.size == 1 or slopes.shape[-3:] != (slopes.size, 1, 1) or slopes.dtype != np.float32:
             continue
         steps = [helper.make_node("Relu", [x], [f"{y}/positive"])]

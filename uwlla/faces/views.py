@@ -22,7 +22,8 @@ PROFILE_VIEWS = [
     *[(0.92, 0.04, -5 + 8j, False), (0.87, 0.23, 7 + 6j, False), (1.09, -0.39, 5 + 0j, False), HARD_VIEWS[0]],
 ]
 # An embedding is longer where the frame fits, so each view's direction counts by a power of its length.
-HARD_POWER, PROFILE_POWER = 7, 16
+HARD_POWER = 7
+PROFILE_POWER = 16
 # A tight crop that is square was often squashed to that shape. One more view is so many times as tall.
 UNSQUASHING = 1.3
 WIDEST_STRETCHED = 256

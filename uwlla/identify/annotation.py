@@ -17,7 +17,8 @@ from uwlla.io.writing import write_atomically
 from uwlla.utils.figures import figure_bytes, image_grid, literal, our_style
 from uwlla.utils.fonts import font_for
 
-NAMED, UNKNOWN = "#0072B2", "#D55E00"
+NAMED = "#0072B2"
+UNKNOWN = "#D55E00"
 THUMBNAIL = 240
 PEOPLE_SHOWN = 5
 
@@ -32,12 +33,15 @@ def annotated(answers: Sequence[Answer]) -> Image.Image:
     pen = ImageDraw.Draw(photograph)
     for answer in answers:
         left, top, right, bottom = answer.box or (0, 0, *photograph.size)
-        colour, size = UNKNOWN if answer.label is None else NAMED, max(11, (right - left) // 7, photograph.width // 90)
+        colour = UNKNOWN if answer.label is None else NAMED
+        size = max(11, (right - left) // 7, photograph.width // 90)
         pen.rectangle((left, top, right, bottom), outline=colour, width=max(2, size // 7))
         text = f" {label_text(answer)} "
         font = ImageFont.truetype(font_for(text.strip()), size)
-        width, height = font.getlength(text), 1.25 * size
-        x, y = max(0, min(left, photograph.width - width)), min(bottom, photograph.height - height)
+        width = font.getlength(text)
+        height = 1.25 * size
+        x = max(0, min(left, photograph.width - width))
+        y = min(bottom, photograph.height - height)
         pen.rectangle((x, y, x + width, y + height), fill=colour)
         pen.text((x, y), text, "white", font)
     return photograph

@@ -60,14 +60,16 @@ class PhotographClassifier(ClassifierMixin, BaseEstimator):
     def fit(self, X: np.ndarray, y: np.ndarray) -> "PhotographClassifier":
         self.method_ = Hybrid(n_jobs=self.n_jobs) if self.hybrid else None
         self.extractor_ = extractor_for(self.method_, True, Settings(), self.restore)
-        self.extractor_.n_jobs, labels = self.n_jobs, np.asarray(y).tolist()
-        content = hashlib.sha256(b"".join(own.tobytes() for own in X) + repr(labels).encode()).digest()
+        self.extractor_.n_jobs = self.n_jobs
+        labels = np.asarray(y).tolist()
+        content = hashlib.sha256(b"".join(image.tobytes() for image in X) + repr(labels).encode()).digest()
         if (key := (content, self.extractor_.model_identity(), self.restore)) not in _enrolled:
             with ExitStack() as stack, without_data_warnings():
                 listed = Listed(list(pictures_in(X, Depth(), stack)), labels)
                 nobody = People.nobody("networks", self.extractor_.size)
                 _enrolled[key] = Enroller(self.extractor_).from_pictures(listed, nobody)
-        self.people_, self.classes_ = _enrolled[key], np.unique(y)
+        self.people_ = _enrolled[key]
+        self.classes_ = np.unique(y)
         return self
 
     def predict(self, X: np.ndarray) -> np.ndarray:
@@ -83,14 +85,17 @@ class PhotographClassifier(ClassifierMixin, BaseEstimator):
         return np.array([answer.nearest for answer in self.answers_], object)
 
     def open_set(self, truth: np.ndarray) -> dict[str, float]:
-        """For the last probes, at a rate of 1%: the % named rightly, and the % named where their person is missing."""
-        rng, n_named = np.random.default_rng(0), 0
+        """For the last probes, at a rate of 1%: the % given their own name, and the % named if they are strangers."""
+        rng = np.random.default_rng(0)
+        n_named = 0
         for _ in range(self.halvings):
             for half in np.array_split(rng.permutation(self.classes_), 2):
                 people = self.people_.rows(np.isin(self.people_.labels, half))
-                faces = [a.face for a, own in zip(self.answers_, truth) if not a.refused and own not in half]
+                faces = [
+                    a.face for a, true_label in zip(self.answers_, truth) if not a.refused and true_label not in half
+                ]
                 if faces and len(people):
                     answers = matcher_for(people, self.method_, self.extractor_).match(faces, DEFAULT_RATE)
                     n_named += sum(answer.label is not None for answer in answers)
-        n_right = sum(answer.label == own for answer, own in zip(self.answers_, truth.tolist()))
+        n_right = sum(answer.label == true_label for answer, true_label in zip(self.answers_, truth.tolist()))
         return {"known": 100 * n_right / len(truth), "strangers": 100 * n_named / self.halvings / len(truth)}

@@ -113,11 +113,11 @@ class Enroller:
             _warn_of(crowded, len(faces), "show several faces, and the main one is taken")
             return dict(enumerate(faces))
         vetted = vet(faces, labels, gallery, self.all_faces)
-        complaints = vetted.complaints([face.picture.name for face in faces], labels)
+        messages = vetted.messages([face.picture.name for face in faces], labels)
         if not vetted.rows:
-            raise InputError(f"no picture is left to enrol. {complaints[0]}")
-        for complaint in complaints:
-            warn(complaint)
+            raise InputError(f"no picture is left to enrol. {messages[0]}")
+        for message in messages:
+            warn(message)
         enrolled = gallery.labels.tolist() if gallery else []
         warn_of_lost_people(labels, [*enrolled, *(labels[number] for number in vetted.rows)])
         return dict(sorted(vetted.rows.items()))

@@ -13,20 +13,25 @@ from uwlla.faces.model_files import are_present
 from uwlla.identify.people import Label
 from uwlla.identify.pictures import Picture
 
-PICTURES_SEEN, FACES_SOUGHT = 16, 5
+PICTURES_SEEN = 16
+FACES_SOUGHT = 5
 # Longer sides. Up to the first, the networks would see little. Beyond the second, they cope even with crops.
-TINY, LARGEST_CROP = 64, 200
+TINY = 64
+LARGEST_CROP = 200
 # How far the ratios of height to width may differ.
 SHAPE_SPREAD = 1.05
 # Between different people's pictures, the agreement of gradients is about 0.1 if they are merely framed alike, 0.2
 # after a rough alignment, and 0.35 to 0.6 after an exact one.
-ALIGNED_AGREEMENT, AGREEMENT_SIDE, LEAST_PEOPLE = 0.3, 24, 3
+ALIGNED_AGREEMENT = 0.3
+AGREEMENT_SIDE = 24
+LEAST_PEOPLE = 3
 # A face that fills less of its picture's width has room round it.
 TIGHT_FACE = 0.7
 # Between the channels of a grey picture that was saved in colour, in grey levels.
 GREY_SPREAD = 2
 # What a cubic surface leaves of a crop: as a share of its deviation, and in grey levels.
-LEAST_DETAIL, ROUNDING = 0.2, 0.5
+LEAST_DETAIL = 0.2
+ROUNDING = 0.5
 
 
 def are_aligned_crops(pictures: Sequence[Picture], labels: Sequence[Label]) -> bool:
@@ -58,7 +63,8 @@ def has_room(image: Image.Image) -> bool:
 
 def _sample(pictures: Sequence[Picture], labels: Sequence[Label]) -> tuple[list[Image.Image], list[Label]]:
     """From all through the gallery. One large picture settles the matter, and spares decoding the rest."""
-    images, people = [], []
+    images = []
+    people = []
     for index in np.unique(np.linspace(0, len(pictures) - 1, min(len(pictures), PICTURES_SEEN)).astype(int)):
         with suppress(InputError), without_data_warnings():
             images.append(pictures[index].load())

@@ -95,14 +95,14 @@ class FaceExtractor:
     def extract(self, pictures: Iterable[Picture], all_faces: bool = False) -> Iterator[list[DetectedFace]]:
         """For each picture in turn, in bounded memory."""
         # This thread decodes, because neither a tar archive nor the filters of warnings can be shared.
-        loaded = ((own, self._load(own)) for own in pictures)
+        loaded = ((source, self._load(source)) for source in pictures)
         return map_chunks(partial(self._faces_in, all_faces=all_faces), loaded, thread_count(self.n_jobs))
 
     def main_faces(self, sources: Iterable[Source]) -> list[DetectedFace]:
         """Of photographs, one for each."""
         with ExitStack() as stack:
             seen = self.extract(pictures_in(sources, Depth(), stack))
-            return [own[0] for own in progress(seen, "embedding", unit="picture")]
+            return [faces[0] for faces in progress(seen, "embedding", unit="picture")]
 
     def _load(self, picture: Picture) -> Image.Image | InputError:
         try:
@@ -125,8 +125,8 @@ class FaceExtractor:
             found = self._by_networks(picture, image, all_faces)
         else:
             found = self._by_dlib(picture, image)
-        mend = "give a picture in which it is larger, upright and less covered"
-        refusal = InputError(f"no face was found in {picture.name}: {mend}")
+        fix = "give a picture in which it is larger, upright and less covered"
+        refusal = InputError(f"no face was found in {picture.name}: {fix}")
         return found or [DetectedFace(picture, n_faces=0, refusal=refusal)]
 
     def _by_networks(self, picture: Picture, image: Image.Image, all_faces: bool) -> list[DetectedFace]:

@@ -244,7 +244,8 @@ class FaceGallery:
         ----------
         old, new : str or int
         """
-        is_theirs, name = self._rows_of(old), checked_name(new)
+        is_theirs = self._rows_of(old)
+        name = checked_name(new)
         renamed = replace(self.people.rows(is_theirs), labels=label_array([name] * int(is_theirs.sum())))
         self._set(self.people.rows(~is_theirs).joined(renamed))
 
@@ -294,8 +295,8 @@ class FaceGallery:
             return
         are_photographs = saved.finder != "none"
         if self._request.align not in (None, are_photographs):
-            mend = f"leave align={self._request.align} out, or enrol the people again"
-            raise InputError(f"{path} holds {FINDERS[saved.finder]}: {mend}")
+            fix = f"leave align={self._request.align} out, or enrol the people again"
+            raise InputError(f"{path} holds {FINDERS[saved.finder]}: {fix}")
         self._setup = self._request.setup_for(are_photographs, saved)
         check_saved(saved, path, self._request.settings, self._setup.extractor)
         self._set(Enroller(self._setup.extractor).embedded(saved))

@@ -19,8 +19,10 @@ if TYPE_CHECKING:
     from uwlla.methods.spatial_mixture.classifier import SpatialMixture
 
 # The deviation on development subjects, and as how many people it counts beside the gallery's.
-PRIOR_DEVIATION, PRIOR_PEOPLE = 0.075, 12
-PICTURES_FITTED, PEOPLE_MET = 32, 64
+PRIOR_DEVIATION = 0.075
+PRIOR_PEOPLE = 12
+PICTURES_FITTED = 32
+PEOPLE_MET = 64
 # Noise and blank pictures score below this with everybody.
 LEAST_SCORE = 0.1
 GAPS = np.linspace(0, 8, 401)

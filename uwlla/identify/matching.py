@@ -29,9 +29,12 @@ if TYPE_CHECKING:
 
 # A repair can paint a gallery's face over a stranger. It counts only if the mixture agrees, by a margin that at most
 # the first share of strangers reach, and if it took the second share of the probe for a face.
-DOUBTFUL_LEAD, LEAST_TRUSTED = 0.1, 0.3
+DOUBTFUL_LEAD = 0.1
+LEAST_TRUSTED = 0.3
 # The shares of the rate that the hybrid's tests get. The repaired cosine admits about ten times its own.
-PLAIN_SHARE, REPAIRED_SHARE, MARGIN_SHARE = 0.2, 0.02, 0.6
+PLAIN_SHARE = 0.2
+REPAIRED_SHARE = 0.02
+MARGIN_SHARE = 0.6
 
 
 class Matcher(Protocol):

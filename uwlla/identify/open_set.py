@@ -30,10 +30,12 @@ PAIRS = Prior(0.1, 0.095, 120)
 # The prior counts as so many people beside the gallery's.
 PRIOR_PEOPLE = 3
 # The gallery's mean and its deviation count as so many people beside a probe's own cosines.
-MEAN_PEOPLE, DEVIATION_PEOPLE = 6, 60
+MEAN_PEOPLE = 6
+DEVIATION_PEOPLE = 60
 # From so many other people on, a gallery's own cosines show half of what its poor pictures share.
 SHOWING_PEOPLE = 4
-PEOPLE_COMPARED, PICTURES_JUDGED = 40, 8
+PEOPLE_COMPARED = 40
+PICTURES_JUDGED = 8
 
 
 class Impostors(NamedTuple):

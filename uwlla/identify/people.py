@@ -60,9 +60,11 @@ class People:
     def rows_from(self, picture: str, among: np.ndarray | bool = True) -> np.ndarray:
         """Those whose source is that name, or else ends in it."""
         parts = PurePath(unicodedata.normalize("NFC", picture)).parts
-        own = [PurePath(unicodedata.normalize("NFC", source)).parts for source in self.sources.tolist()]
-        exact = among & np.array([whole == parts for whole in own], bool)
-        return exact if exact.any() else among & np.array([whole[-len(parts) :] == parts for whole in own], bool)
+        source_parts = [PurePath(unicodedata.normalize("NFC", source)).parts for source in self.sources.tolist()]
+        exact = among & np.array([whole == parts for whole in source_parts], bool)
+        return (
+            exact if exact.any() else among & np.array([whole[-len(parts) :] == parts for whole in source_parts], bool)
+        )
 
     def rows(self, chosen: np.ndarray) -> "People":
         arrays = {name: getattr(self, name)[chosen] for name in ("labels", "images", "embeddings", "sources")}

@@ -138,7 +138,7 @@ def _from_array(source: object, name: str) -> Image.Image:
             "give a path, bytes, a stream, a Pillow image, or an array of (height, width) or (height, width, 3)"
         )
     if not np.isfinite(values).all():
-        raise InputError(f"{name} holds NaN or infinite pixels: mend them")
+        raise InputError(f"{name} holds NaN or infinite pixels: fix them")
     if is_centred(values):
         raise InputError(f"{name} has negative pixels: give values from 0 (black) to 1 or 255 (white)")
     levels = to_8_bit(values[..., 0] if values.shape[2:] == (1,) else values)

@@ -119,7 +119,8 @@ def verify_pairs(
     pairs: Sequence[tuple[Path, Path]], rate: float, method: RobustClassifier | None, restore: bool, n_jobs: int | None
 ) -> list[Verification | InputError]:
     """Each file is embedded once. A pair with a picture that cannot be read has the reason in its place."""
-    extractor, paths = _extractor(rate, method, restore, n_jobs), list(dict.fromkeys(chain(*pairs)))
+    extractor = _extractor(rate, method, restore, n_jobs)
+    paths = list(dict.fromkeys(chain(*pairs)))
     with ExitStack() as stack:
         pictures = (next(pictures_in([path], Depth(), stack)) for path in paths)
         seen = extractor.extract(pictures, all_faces=True)
@@ -166,7 +167,8 @@ def best_pair(first: list[DetectedFace], second: list[DetectedFace], rate: float
         appearances(first), appearances(second), rate / len(first) / len(second), first[0].quality is not None
     )
     row, column = np.unravel_index((pairs.scores - pairs.thresholds).argmax(), pairs.scores.shape)
-    a, b = first[row], second[column]
+    a = first[row]
+    b = second[column]
     same = bool(pairs.is_match[row, column])
     return Verification(
         same=same,

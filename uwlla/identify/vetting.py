@@ -17,9 +17,10 @@ SURELY_ALIKE = 0.4
 CLEAR_LEAD = 0.15
 # A bystander's face is less than this share as wide as the main one. Or the main one lies within the second share of
 # the picture's side from its centre, and the bystander's is cut off by the edge.
-SMALL_BYSTANDER, CENTRAL = 0.4, 0.1
+SMALL_BYSTANDER = 0.4
+CENTRAL = 0.1
 SHOWN = 10
-KEEP = "If all are filed rightly, enrol them with trust_labels=True"
+KEEP = "If all are filed correctly, enrol them with trust_labels=True"
 
 AllFaces = Callable[[DetectedFace], list[DetectedFace]]
 """Gives every face of that face's picture."""
@@ -35,17 +36,17 @@ class Vetted:
     crowded: list[int] = field(default_factory=list)
     """Group pictures in which nothing shows who the person is."""
 
-    def complaints(self, names: Sequence[str], labels: Sequence[Label]) -> list[str]:
+    def messages(self, names: Sequence[str], labels: Sequence[Label]) -> list[str]:
         advice = {
             "look like nobody else in their folder, and are set aside": (self.misfiled, "Move them"),
             "are set aside, because they are filed as one person and show two": (self.disputed, "Keep the right one"),
             "show several people, and are set aside": (self.crowded, "Crop them, or add one of the person alone"),
         }
-        complaints = []
-        for what, (rows, mend) in advice.items():
+        messages = []
+        for what, (rows, fix) in advice.items():
             if pictures := [f"{names[row]} ({labels[row]})" for row in rows]:
-                complaints.append(f"{len(rows)} pictures {what}: {some_of(pictures, SHOWN)}. {mend}. {KEEP}")
-        return complaints
+                messages.append(f"{len(rows)} pictures {what}: {some_of(pictures, SHOWN)}. {fix}. {KEEP}")
+        return messages
 
 
 def vet(faces: Sequence[DetectedFace], labels: Sequence[Label], gallery: People | None, all_faces: AllFaces) -> Vetted:

@@ -89,7 +89,8 @@ def _tar_entries(path: Path, stream: IO[bytes], start: bytes, stack: ExitStack) 
     stream.seek(0)
     for decompress in (opener for magic, opener in DECOMPRESSORS.items() if start.startswith(magic)):
         # One pass to the very end reaches the checksum, and lets members be read in any order.
-        packed, stream = decompress(stream), stack.enter_context(tempfile.SpooledTemporaryFile(SPOOLED_BYTES))  # noqa: SIM115
+        packed = decompress(stream)
+        stream = stack.enter_context(tempfile.SpooledTemporaryFile(SPOOLED_BYTES))  # noqa: SIM115
         while block := packed.read(BLOCK):
             stream.write(block)
             limits.check(f"{path} unpacks to at least", stream.tell(), limits.MAX_TOTAL_BYTES, "bytes")

@@ -32,7 +32,8 @@ def read_variables(file: File) -> Variables:
     data = file.read()
     if problem := impostor(data):
         raise InputError(f"{file.where} {problem}")
-    variables, stream = Variables(file.where, "C"), io.BytesIO(data)
+    variables = Variables(file.where, "C")
+    stream = io.BytesIO(data)
     try:
         if data.startswith(b"\x93NUMPY"):
             _read_npy(stream, variables, file.relative.stem)

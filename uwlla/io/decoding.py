@@ -25,18 +25,21 @@ VIDEO = re.compile(rb".{4}(?:ftyp(?!jp2|jpx|crx)|moov)|RIFF.{4}AVI |\x1aE\xdf\xa
 RAW = re.compile(rb"II\*\0.{4}CR\x02|II(?:R[OS]|U\0)|MMOR|FUJIFILMCCD-RAW|.{4}ftypcrx", re.DOTALL)
 RAW_SUFFIXES = (".dng", ".nef", ".nrw", ".cr2", ".cr3", ".arw", ".orf", ".rw2", ".raf", ".pef", ".srw")
 RAW_ADVICE = "is a camera's raw file, of which only a thumbnail could be read: export it as JPEG or TIFF"
-SUBFILE_TYPE, DNG_VERSION = 254, 50706
+SUBFILE_TYPE = 254
+DNG_VERSION = 50706
 # What shows through a transparent pixel.
 BACKGROUND = 128
 _GAP = rb"(?:\s|#[^\r\n]*[\r\n])+"
 BINARY_PNM = re.compile(rb"P([56])" + _GAP + rb"(\d+)" + _GAP + rb"(\d+)" + _GAP + rb"(\d+)\s")
-ORIENTATION, PHOTOMETRIC, BITS_PER_SAMPLE = 0x0112, 262, 258
+ORIENTATION = 0x0112
+PHOTOMETRIC = 262
+BITS_PER_SAMPLE = 258
 # By EXIF orientation: whether to mirror, and then how many quarter turns to the left.
 UPRIGHT = {2: (True, 0), 3: (False, 2), 4: (True, 2), 5: (True, 1), 6: (False, 3), 7: (True, 3), 8: (False, 1)}
 
 
 def impostor(data: bytes) -> str | None:
-    """What a file is, and the mend, if it is a common stand-in for the real one."""
+    """What a file is, and the fix, if it is a common stand-in for the real one."""
     start = data[:512].removeprefix(b"\xef\xbb\xbf").lstrip().lower()
     if not data:
         return "is empty: copy or download it again"
@@ -197,7 +200,7 @@ def _plain(image: Any, name: str, colour: bool) -> np.ndarray:
     # convert("L") would clip these to white.
     values = np.asarray(image)
     if not np.isfinite(values).all():
-        raise InputError(f"{name} holds NaN or infinite pixels: mend or remove it")
+        raise InputError(f"{name} holds NaN or infinite pixels: fix or remove it")
     if image.format == "TIFF" and image.tag_v2.get(PHOTOMETRIC) == 0:
         if image.mode == "F":
             raise InputError(f"{name} has floats with white as zero, and so no known black: save it as PNG")
@@ -215,7 +218,8 @@ def _deep_colour(high: Image.Image, data: bytes, name: str) -> np.ndarray:
             re.sub(r";16([BLN])", lambda m: ";16L" if m[1] == "B" else ";16B", part) if isinstance(part, str) else part
         )
 
-    values, low = 256 * np.asarray(high)[..., :3].astype(np.int32), _open(data, name)
+    values = 256 * np.asarray(high)[..., :3].astype(np.int32)
+    low = _open(data, name)
     low.tile = list(map(swapped, low.tile))
     try:
         low.load()

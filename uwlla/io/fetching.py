@@ -20,11 +20,14 @@ from uwlla.utils.progress import progress
 # To connect, and then between two pieces.
 TIMEOUT_SECONDS = (10, 60)
 # Of a download that is cut, and of one that does not start.
-MOST_CUTS, RETRIES = 3, 4
+MOST_CUTS = 3
+RETRIES = 4
 BUSY = (408, 429, 500, 502, 503, 504)
-PARTIAL, UNSATISFIABLE = 206, 416
+PARTIAL = 206
+UNSATISFIABLE = 416
 # The pauses double from twice this many seconds, unless the server says how long; and the longest wait.
-PAUSE, LONGEST_PAUSE = 1.0, 120
+PAUSE = 1.0
+LONGEST_PAUSE = 120
 OFFLINE_VARIABLES = ("HF_HUB_OFFLINE", "TRANSFORMERS_OFFLINE")
 CAUSES = {
     401: "it asks for a login",

@@ -81,7 +81,8 @@ def decode(data: bytes, name: str, depth: Depth | None = None, colour: bool = Fa
 
 def decode_all(files: Sequence[File], depth: Depth | None = None) -> Iterator[tuple[int, Image.Image]]:
     """Each file's index and image. Deep images come last, when the set's peak is known."""
-    depth, deep = depth or Depth(), []
+    depth = depth or Depth()
+    deep = []
     for index in in_reading_order(files):
         values = pixels(files[index].read(), files[index].where)
         image = depth.as_image(values)

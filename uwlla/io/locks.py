@@ -17,7 +17,8 @@ def claim(path: Path, wait: bool) -> Iterator[bool]:
     """
     path.parent.mkdir(parents=True, exist_ok=True)
     # Whoever may write in the folder must be able to take the lock.
-    lock, is_ours = filelock.FileLock(path, mode=0o666), True
+    lock = filelock.FileLock(path, mode=0o666)
+    is_ours = True
     try:
         if _has_locks(path.parent):
             lock.acquire(timeout=-1 if wait else 0)

@@ -29,7 +29,7 @@ def checked_stack(given: object, subject: str) -> np.ndarray:
             message += ". Fold flat rows with reshape(-1, height, width), and give one image as image[None]"
         raise InputError(message)
     if images.dtype.kind == "f" and not np.isfinite(images).all():
-        raise InputError(f"{subject} hold NaN or infinite pixels: mend or drop those images")
+        raise InputError(f"{subject} hold NaN or infinite pixels: fix or drop those images")
     return images
 
 

@@ -48,7 +48,7 @@ class File:
 
     def read(self) -> bytes:
         if self.broken_link:
-            raise InputError(f"{self.where} is a link to {self.broken_link}, which does not exist: mend or remove it")
+            raise InputError(f"{self.where} is a link to {self.broken_link}, which does not exist: fix or remove it")
         limits.check(f"{self.where} has", self.size, limits.MAX_FILE_BYTES, "bytes")
         try:
             return self.reader()
@@ -115,7 +115,8 @@ def _inside(files: list[File], parts: tuple[str, ...]) -> list[File]:
 
 
 def _collect(path: Path, found: Iterator[File]) -> list[File]:
-    files, total = [], 0
+    files = []
+    total = 0
     try:
         for count, file in enumerate(found, start=1):
             total += file.size

@@ -30,7 +30,8 @@ def read_pixel_table(file: File, label_column: str | None = None, encoding: str 
     if not rows:
         raise InputError(f"{file.where} has a header and nothing below it: add a line for each image")
     rows = _without_totals(file, rows)
-    cells, variables = np.array([row.cells for row in rows], object), Variables(file.where, "C")
+    cells = np.array([row.cells for row in rows], object)
+    variables = Variables(file.where, "C")
     width = cells.shape[1]
     names = header or ["first", *(f"column{n}" for n in range(2, width)), "last"][:width]
     beside = set(range(width)) if width < LEAST_PIXELS else _beside_pixels(cells, header, names, label_column)
@@ -91,7 +92,7 @@ def _beside_pixels(cells: np.ndarray, header: list[str] | None, names: list[str]
     stems = [re.sub(r"\d+", "0", name) for name in header or [""]]
     stem, count = Counter(stems).most_common(1)[0]
     if count >= LEAST_PIXELS and set(stems) - {stem, ""}:
-        return {index for index, own in enumerate(stems) if own != stem}
+        return {index for index, other in enumerate(stems) if other != stem}
     inner = list(range(len(names)))
     for end in (0, -1):
         while len(inner) > LEAST_PIXELS and (names[inner[end]] == label_column or _is_no_number(cells[:, inner[end]])):
@@ -100,7 +101,8 @@ def _beside_pixels(cells: np.ndarray, header: list[str] | None, names: list[str]
     sample = np.nan_to_num(np.array([[as_number(cell) for cell in row] for row in cells[:200, inner]], float))
     left_over = len(inner) % strongest_repeat(sample[:, 2:-2])[0]
     for _ in range(left_over if left_over <= MOST_BESIDE else 0):
-        first, last = _strangeness(cells, inner[:3]), _strangeness(cells, inner[:-4:-1])
+        first = _strangeness(cells, inner[:3])
+        last = _strangeness(cells, inner[:-4:-1])
         if max(first, last) <= 2 * min(first, last):
             break
         inner.pop(0 if first > last else -1)
@@ -109,17 +111,17 @@ def _beside_pixels(cells: np.ndarray, header: list[str] | None, names: list[str]
 
 def _is_no_number(cells: np.ndarray) -> bool:
     """Words, or a running count."""
-    own = _column(cells)
+    values = _column(cells)
     is_words = sum(as_number(cell) is None for cell in cells) > len(cells) / 2
-    return is_words or (own.dtype.kind == "f" and len(own) > 3 and bool((np.diff(own) == 1).all()))
+    return is_words or (values.dtype.kind == "f" and len(values) > 3 and bool((np.diff(values) == 1).all()))
 
 
 def _strangeness(cells: np.ndarray, columns: list[int]) -> float:
     """How much fewer an outer column's values are than its neighbours', and how much further from them."""
-    own, near, far = (np.nan_to_num(np.array([as_number(c) for c in cells[:, index]], float)) for index in columns)
-    if (own != np.rint(own)).any() or len(set(own)) < 2:
+    edge, near, far = (np.nan_to_num(np.array([as_number(c) for c in cells[:, index]], float)) for index in columns)
+    if (edge != np.rint(edge)).any() or len(set(edge)) < 2:
         return 0.0
-    return float(len(set(near)) / len(set(own)) * np.abs(own - near).mean() / (np.abs(near - far).mean() + 1e-9))
+    return float(len(set(near)) / len(set(edge)) * np.abs(edge - near).mean() / (np.abs(near - far).mean() + 1e-9))
 
 
 def _column(cells: np.ndarray) -> np.ndarray:

@@ -108,7 +108,9 @@ def _is_surname_first(lines: list[str]) -> bool:
 def _with_whole_names(rows: list[Row], stands_apart: Callable[[str], bool]) -> list[Row]:
     """Joins what is left when the columns that stand apart in every row are taken from both ends."""
     body = [row.cells for row in rows[1:]]
-    most, left, right = min(map(len, body)) - 1, 0, 0
+    most = min(map(len, body)) - 1
+    left = 0
+    right = 0
     while left < most and all(stands_apart(cells[left]) for cells in body):
         left += 1
     while left + right < most and all(stands_apart(cells[-1 - right]) for cells in body):
@@ -143,7 +145,7 @@ def without_titles(file: File, rows: list[Row]) -> list[Row]:
     for row in rows[first:]:
         if len(row.cells) != width:
             raise InputError(
-                f"{file.where}, line {row.line}, has {len(row.cells)} values and not {width}: mend or drop it"
+                f"{file.where}, line {row.line}, has {len(row.cells)} values and not {width}: fix or drop it"
             )
     return rows[first:]
 

@@ -68,7 +68,8 @@ class Variables:
             self.cells[name] = cells
         elif kinds == {"O"} and all(map(_holds_numbers, members)):
             groups = [np.asarray(member, object).ravel("F") for member in cells.ravel("F")]
-            self.cells[name], self.groups[name] = np.concatenate(groups), list(map(len, groups))
+            self.cells[name] = np.concatenate(groups)
+            self.groups[name] = list(map(len, groups))
         else:
             self.skipped[name] = "cells of mixed kinds"
         if 1 < len(members) <= MOST_VIEWS and name not in self.arrays:

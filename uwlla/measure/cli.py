@@ -10,7 +10,7 @@ PARTS = ("speed", "ratio", "agreement", "scaling", "hq")
 OTHER_PARTS = (
     *("reports", "enrolling", "matching", "shortlist", "hybrid", "restoring", "opencv"),
     *("strangers", "crops", "poor", "faceless", "misfiled", "warnings", "verifying", "crowd"),
-    *("spoilt", "texture", "trust", "sizes"),
+    *("degraded", "texture", "trust", "sizes"),
 )
 
 

@@ -1,4 +1,4 @@
-"""Time whole commands, start-up included, each beside a yardstick in the same run."""
+"""Time whole commands, start-up included, each beside a baseline in the same run."""
 
 import importlib.util
 import os
@@ -21,7 +21,8 @@ from uwlla.measure.opencv import import_opencv
 from uwlla.utils.console import python_line
 
 RUNS = 3
-PEOPLE, SHOTS = 36, 10
+PEOPLE = 36
+SHOTS = 10
 IMPORTS = "import sklearn.base, pandas, matplotlib.pyplot, hydra"
 OPENCV = """
 import pathlib, sys, cv2
@@ -41,7 +42,8 @@ def _command(name: str, *arguments: object) -> list[object]:
 
 def _seconds(program: list[object], **environment: str) -> tuple[float, float]:
     """On the clock, and of the processors."""
-    started, before = time.perf_counter(), os.times()
+    started = time.perf_counter()
+    before = os.times()
     run = subprocess.run([sys.executable, "-c", *map(str, program)], env=os.environ | environment, capture_output=True)
     if run.returncode:
         raise InputError(f"a timed command failed: {run.stderr.decode(errors='replace').strip().splitlines()[-1:]}")
@@ -51,8 +53,14 @@ def _seconds(program: list[object], **environment: str) -> tuple[float, float]:
 def _paired(title: str, names: list[str], runs: list[list[float]], note: str) -> Table:
     """The first command is the baseline."""
     groups = [
-        [[name, f"{statistics.median(own):.1f}", f"{statistics.median(a / run[0] for a, run in zip(own, runs)):.2f}"]]
-        for name, own in zip(names, zip(*runs))
+        [
+            [
+                name,
+                f"{statistics.median(times):.1f}",
+                f"{statistics.median(a / run[0] for a, run in zip(times, runs)):.2f}",
+            ]
+        ]
+        for name, times in zip(names, zip(*runs))
     ]
     return Table(title, ["", "Seconds", "× the first"], groups, 1, [f"Medians of {len(runs)} paired runs. {note}"])
 
@@ -71,9 +79,11 @@ def reports(quick: bool) -> Table:
 
 
 def enrolling(quick: bool) -> Table:
-    networks, runs = [published_file(name, "this part") for name in (DETECTOR, EMBEDDER)], []
+    networks = [published_file(name, "this part") for name in (DETECTOR, EMBEDDER)]
+    runs = []
     with tempfile.TemporaryDirectory() as work, open_files(locate("lfw_deepfunneled")) as files:
-        folder, shots = Path(work, "people"), {shot: file for file in files if (shot := shot_of(file))}
+        folder = Path(work, "people")
+        shots = {shot: file for file in files if (shot := shot_of(file))}
         names = sorted(name for name, number in shots if int(number) == SHOTS)[: 2 if quick else PEOPLE]
         for (name, number), file in shots.items():
             if name in names and int(number) <= SHOTS:

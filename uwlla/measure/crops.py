@@ -20,7 +20,8 @@ from uwlla.utils.progress import progress
 PICTURES = (1, 2, 5)
 # People, and how many galleries of so many.
 GALLERIES = ((4, 4), (12, 4))
-STRANGERS, KNOWN = 30, 10
+STRANGERS = 30
+KNOWN = 10
 METHODS = {"Hybrid": "hybrid", "Spatial mixture": "spatial_mixture"}
 
 

@@ -48,7 +48,8 @@ def _exposed(moves: np.ndarray, values: np.ndarray) -> np.ndarray:
 
 
 def _covered(values: np.ndarray) -> np.ndarray:
-    values[40:60], values[66:] = 0, 200
+    values[40:60] = 0
+    values[66:] = 200
     return values
 
 
@@ -118,7 +119,9 @@ def _tones(rng: Generator, side: int) -> Degradation:
 
 
 def _edges(rng: Generator, side: int) -> Degradation:
-    move, share, gain = rng.normal(0, 2.5, (1, 2)) @ [1, 1j], rng.uniform(0.7, 1), rng.uniform(1, 3)
+    move = rng.normal(0, 2.5, (1, 2)) @ [1, 1j]
+    share = rng.uniform(0.7, 1)
+    gain = rng.uniform(1, 3)
     return lambda values: 128 + gain * (values - 128 - share * (_exposed(move, values) - 128))
 
 
@@ -131,7 +134,8 @@ def _overlay(rng: Generator, side: int) -> Degradation:
 
 def drawn(side: int) -> dict[str, Degradation]:
     """Random members of broad families, for square pictures. They stand in for the degradations that nobody listed."""
-    rng, families = np.random.default_rng(0), (_shake, _sweep, _warp, _blocks, _tones, _edges, _overlay, _bend, _rings)
+    rng = np.random.default_rng(0)
+    families = (_shake, _sweep, _warp, _blocks, _tones, _edges, _overlay, _bend, _rings)
     return {f"{family.__name__[1:]} {number}": family(rng, side) for family in families for number in range(DRAWS)}
 
 

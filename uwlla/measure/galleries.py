@@ -29,15 +29,19 @@ from uwlla.methods.hybrid.classifier import Hybrid
 from uwlla.methods.spatial_mixture.classifier import SpatialMixture
 from uwlla.utils.progress import progress
 
-PICTURES, PROBES = 3, 200
-TIMED_PROBES, TIMED_PHOTOGRAPHS = 25, 8
+PICTURES = 3
+PROBES = 200
+TIMED_PROBES = 25
+TIMED_PHOTOGRAPHS = 8
 
 
 def matching(quick: bool) -> Table:
-    groups, rng = [], np.random.default_rng(0)
+    groups = []
+    rng = np.random.default_rng(0)
     for count in (10, 100) if quick else (1_000, 10_000):
         embeddings = unit(rng.standard_normal((count * PICTURES, 128), np.float32))
-        labels, crops = np.arange(count).repeat(PICTURES).astype(str), np.zeros((len(embeddings), *CROP_SIZE), np.uint8)
+        labels = np.arange(count).repeat(PICTURES).astype(str)
+        crops = np.zeros((len(embeddings), *CROP_SIZE), np.uint8)
         faces = [DetectedFace(Picture("", Image.Image), embedding=row) for row in embeddings[:PROBES]]
         with tempfile.TemporaryDirectory() as folder:
             GalleryFiles().save(
@@ -61,21 +65,23 @@ def matching(quick: bool) -> Table:
 
 def restoring(quick: bool) -> Table:
     """Each photograph is named with and without restoration in turn, so that a drift in speed meets both."""
-    galleries, groups = [FaceGallery(restore=restore, trust_labels=True) for restore in (False, True)], []
+    galleries = [FaceGallery(restore=restore, trust_labels=True) for restore in (False, True)]
+    groups = []
     split = load_photographs("synthetic" if quick else "lfw")
     probes = split.test[split.probes_of("test")]
     for gallery in galleries:
         gallery.add(split.train[:3], "somebody")
         gallery.identify(probes[0])
     for kind in progress(["none", "pixels_40"] if quick else KINDS, "kinds"):
-        seconds, count = np.zeros(2), 1 if quick else 60 if kind == "none" else TIMED_PHOTOGRAPHS
+        seconds = np.zeros(2)
+        count = 1 if quick else 60 if kind == "none" else TIMED_PHOTOGRAPHS
         for index, probe in enumerate(probes[:count]):
             picture = damaged(probe, kind, 0, index)
             for side, gallery in enumerate(galleries):
                 started = time.process_time()
                 gallery.identify(picture)
                 seconds[side] += (time.process_time() - started) / count
-        groups.append([[kind, *(f"{1000 * own:.0f}" for own in seconds), f"{seconds[1] / seconds[0]:.2f}"]])
+        groups.append([[kind, *(f"{1000 * taken:.0f}" for taken in seconds), f"{seconds[1] / seconds[0]:.2f}"]])
     note = (
         f"Processor milliseconds to name one of LFW's photographs: 60 clean ones, and {TIMED_PHOTOGRAPHS} of each kind."
     )
@@ -83,15 +89,18 @@ def restoring(quick: bool) -> Table:
 
 
 def shortlist(quick: bool) -> Table:
-    few, groups = 8 if quick else 100, []
+    few = 8 if quick else 100
+    groups = []
     first: dict[str, float] = {}
     faces = load_synthetic(10 * few, PICTURES, 2, (42, 36), jitter=0.5)
-    probes, truth = Corruption(blocks=1).apply(faces.test[: 2 * few], 0.3, 0), faces.test_labels[: 2 * few]
+    probes = Corruption(blocks=1).apply(faces.test[: 2 * few], 0.3, 0)
+    truth = faces.test_labels[: 2 * few]
     models = {"Spatial mixture": SpatialMixture(), "Hybrid": Hybrid(), "Hybrid, no shortlist": Hybrid(shortlist=None)}
     for name, model in progress(list(models.items()), "methods"):
         for count in (few, 10 * few):
             m = measure(model, faces.train[: count * PICTURES], faces.train_labels[: count * PICTURES], probes)
-            seconds, accuracy = m.run.cpu_seconds / len(probes), 100 * np.mean(m.run.predictions == truth)
+            seconds = m.run.cpu_seconds / len(probes)
+            accuracy = 100 * np.mean(m.run.predictions == truth)
             growth = seconds / first.setdefault(name, seconds)
             groups.append([[name, str(count), f"{seconds:.3g}", f"{growth:.1f}", f"{accuracy:.1f}"]])
     note = f"Synthetic faces of 42x36, {PICTURES} for each person, and the same {len(probes)} probes under a 30% block."
@@ -101,7 +110,7 @@ def shortlist(quick: bool) -> Table:
 
 
 def hybrid(quick: bool) -> Table:
-    board = next(own for own in stored_experiments(Store.read()) if own.name == "leaderboard")
+    board = next(experiment for experiment in stored_experiments(Store.read()) if experiment.name == "leaderboard")
     cells: dict[str, list[Cell]] = {}
     for entry in board.entries:
         if entry.cell.method in ("spatial_mixture", "hybrid"):

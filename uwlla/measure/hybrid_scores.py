@@ -27,9 +27,12 @@ from uwlla.utils.progress import progress
 # People in a gallery, and how many such galleries are drawn. None is everybody.
 SIZES = {2: 8, 3: 6, 5: 4, 10: 2, None: 1}
 # Probes for each condition and size of gallery.
-PROBES, PROBES_OF_ALL = 24, 48
-BLOCK, MIX = Corruption(blocks=1), Corruption(blocks=1, noise=True)
-NOISE, BLACK = Corruption(noise=True), Corruption(blocks=1, occluder="black")
+PROBES = 24
+PROBES_OF_ALL = 48
+BLOCK = Corruption(blocks=1)
+MIX = Corruption(blocks=1, noise=True)
+NOISE = Corruption(noise=True)
+BLACK = Corruption(blocks=1, occluder="black")
 
 
 class Scores(NamedTuple):
@@ -74,16 +77,17 @@ def _score(source: Source, size: int | None, n_probes: int, rng: np.random.Gener
     matcher = HybridMatcher(people, Hybrid())
     for condition, (faces, labels) in source.conditions.items():
         chosen = rng.permutation(np.flatnonzero(np.isin(labels, people.labels)))[:n_probes]
-        if own := [faces[index] for index in chosen]:
+        if probes := [faces[index] for index in chosen]:
             # Kept for as long as the same probes come and the first of them still gets the same scores.
-            content = _halves(matcher, own[:1]).round(3).tobytes() + b"".join(face.crop.tobytes() for face in own)
+            content = _halves(matcher, probes[:1]).round(3).tobytes() + b"".join(face.crop.tobytes() for face in probes)
             with caching():
                 mixture, plain, repaired, trusted = remembered(
-                    "trust", content, __file__, partial(_halves, matcher, own)
+                    "trust", content, __file__, partial(_halves, matcher, probes)
                 )
-            truth, is_colour = np.searchsorted(matcher.model.classes_, labels[chosen]), own[0].embedding is not None
+            truth = np.searchsorted(matcher.model.classes_, labels[chosen])
+            is_colour = probes[0].embedding is not None
             halves = mixture, plain, repaired, trusted[:, 0]
-            seen = [1.0 if is_colour else sight(face.crop) for face in own]
+            seen = [1.0 if is_colour else sight(face.crop) for face in probes]
             yield Scores(source.name, condition, size, *halves, truth, matcher.model.singles_, is_colour, seen)
 
 
@@ -123,14 +127,17 @@ def _loosened(split: Split, per_person: int) -> Split:
         [np.flatnonzero(split.train_labels == one)[:per_person] for one in np.unique(split.train_labels)]
     )
     jitter = Corruption(shift=0.05 * split.train.shape[2], turn=4)
-    train, test = jitter.apply(split.train[kept], 0, seed=1), jitter.apply(split.test, 0, seed=2)
+    train = jitter.apply(split.train[kept], 0, seed=1)
+    test = jitter.apply(split.test, 0, seed=2)
     return replace(split, train=train, train_labels=split.train_labels[kept], test=test)
 
 
 def _crops(name: str, split: Split, corruptions: dict[str, tuple[Corruption, float]], subjects: str) -> Source:
-    labels, rows = split.train_labels, split.probes_of(subjects)
+    labels = split.train_labels
+    rows = split.probes_of(subjects)
     people = People(labels, split.train, "none", np.zeros((len(labels), 0)), labels)
-    nameless, conditions = Picture("", NotImplemented), {}
+    nameless = Picture("", NotImplemented)
+    conditions = {}
     for condition, (corruption, level) in corruptions.items():
         # The leaderboard has seed 0.
         probes = corruption.apply(split.test[rows], level, 1, rows)
@@ -140,7 +147,8 @@ def _crops(name: str, split: Split, corruptions: dict[str, tuple[Corruption, flo
 
 def _photographs(name: str, split: Split, kinds: list[str], subjects: str) -> Source:
     """The probes take turns in the kinds of damage."""
-    model, rows = PhotographClassifier().fit(split.train, split.train_labels), split.probes_of(subjects)
+    model = PhotographClassifier().fit(split.train, split.train_labels)
+    rows = split.probes_of(subjects)
     faces = model.extractor_.main_faces(damaged(split.test[row], kind, 1, row) for row, kind in zip(rows, cycle(kinds)))
     is_found = np.array([face.refusal is None for face in faces])
     probed = [face for face in faces if face.refusal is None], split.test_labels[rows][is_found]

@@ -17,7 +17,8 @@ from uwlla.identify.gallery import FaceGallery
 from uwlla.io.sources import open_files
 from uwlla.utils.progress import progress
 
-ENROLLED, PROBES = 2, 2
+ENROLLED = 2
+PROBES = 2
 
 
 def import_opencv() -> Any:
@@ -47,30 +48,32 @@ class OpenCv:
 
 def opencv(quick: bool) -> Table:
     """The two take each file in turn, so that a drift in speed meets both."""
-    theirs, ours = OpenCv(), FaceGallery(n_jobs=1, trust_labels=True)
+    theirs = OpenCv()
+    ours = FaceGallery(n_jobs=1, trust_labels=True)
     warnings.simplefilter("ignore", DataWarning)
     with open_files(place := locate("lfw_deepfunneled")) as files:
         shots = list(subjects_shots("lfw_deepfunneled", place, files).values())[: 3 if quick else None]
-        people = [[own[key].read() for key in sorted(own)[: ENROLLED + PROBES]] for own in shots]
-    for number, own in enumerate(people):
-        ours.add(own[:ENROLLED], str(number))
-    enrolled = np.array([theirs.embedding(content) for own in people for content in own[:ENROLLED]])
+        people = [[by_key[key].read() for key in sorted(by_key)[: ENROLLED + PROBES]] for by_key in shots]
+    for number, contents in enumerate(people):
+        ours.add(contents[:ENROLLED], str(number))
+    enrolled = np.array([theirs.embedding(content) for contents in people for content in contents[:ENROLLED]])
     scorer = CosineScorer(enrolled, np.arange(len(people)).repeat(ENROLLED))
     namers = {
         "OpenCV's two classes": lambda content: str(scorer(theirs.embedding(content)[None]).argmax()),
         "FaceGallery": lambda content: ours.identify(content)[0].nearest,
     }
-    probes = [(str(number), content) for number, own in enumerate(people) for content in own[ENROLLED:]]
+    probes = [(str(number), content) for number, contents in enumerate(people) for content in contents[ENROLLED:]]
     ours.identify(probes[0][1])
-    seconds, n_right = np.zeros(2), np.zeros(2)
+    seconds = np.zeros(2)
+    n_right = np.zeros(2)
     for truth, content in progress(probes, "naming"):
         for side, name in enumerate(namers.values()):
             started = time.process_time()
             n_right[side] += name(content) == truth
             seconds[side] += time.process_time() - started
     groups = [
-        [[name, f"{1000 * own / len(probes):.0f}", f"{own / seconds[0]:.2f}", f"{100 * right / len(probes):.1f}"]]
-        for name, own, right in zip(namers, seconds, n_right)
+        [[name, f"{1000 * taken / len(probes):.0f}", f"{taken / seconds[0]:.2f}", f"{100 * right / len(probes):.1f}"]]
+        for name, taken, right in zip(namers, seconds, n_right)
     ]
     note = f"Means over {len(probes)} of LFW's photographs, from the file's bytes to a name."
     return Table("A clean photograph", ["", "Processor ms", "× the first", "Rank-1 accuracy (%)"], groups, 1, [note])

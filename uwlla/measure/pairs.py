@@ -26,7 +26,9 @@ from uwlla.measure.samples import RememberingEnroller, Sample
 from uwlla.measure.strangers import enrolled, names_given
 from uwlla.utils.progress import progress
 
-WHOLE_LFW, FOLDS, MOST_BY_SEX = "lfw_whole", 10, 3000
+WHOLE_LFW = "lfw_whole"
+FOLDS = 10
+MOST_BY_SEX = 3000
 Pairs = list[tuple[File, File, bool]]
 
 # The parts of one run share most of their pictures.
@@ -81,7 +83,8 @@ def _shots(files: Sequence[File]) -> dict[tuple[str, int], File]:
 
 def _like_lfw(files: Sequence[File]) -> Pairs:
     """A line is `name 1 4` or `name 1 other 2`."""
-    shots, rows = _shots(files), [row for row in _rows(files, "pairs.txt", "pairs.csv") if row[2:] and row[1].isdigit()]
+    shots = _shots(files)
+    rows = [row for row in _rows(files, "pairs.txt", "pairs.csv") if row[2:] and row[1].isdigit()]
     return [
         (shots[row[0], int(row[1])], shots[row[0 if len(row) == 3 else 2], int(row[-1])], len(row) == 3) for row in rows
     ]

@@ -46,7 +46,8 @@ def _plain_step_seconds(cell: Cell) -> float:
 def ratio(cell_for: CellFor) -> Table:
     """Each run of UWLLA is paired with one of the plain solver, because a machine's speed drifts."""
     cell = cell_for("uwlla")
-    problem, pairs = cell.problem(), []
+    problem = cell.problem()
+    pairs = []
     for _ in range(PAIRED_RUNS):
         fast = measure(build_method(cell.config["method"]), problem.train, problem.train_labels, problem.probes)
         pairs.append((_plain_step_seconds(cell) * fast.steps, fast.seconds_per_probe))
@@ -66,14 +67,17 @@ def hq(cell_for: CellFor) -> Table:
     """The authors' solver against its plain transcription, probe by probe on one core."""
     groups = []
     for cell in map(cell_for, ("hq_a", "hq_m")):
-        problem, model = cell.problem(), build_method(cell.config["method"])
+        problem = cell.problem()
+        model = build_method(cell.config["method"])
         model.set_params(n_jobs=1).fit(problem.train, problem.train_labels)
-        D, labels = normalize(problem.train.reshape(len(problem.train), -1).astype(float)).T, problem.train_labels
+        D = normalize(problem.train.reshape(len(problem.train), -1).astype(float)).T
+        labels = problem.train_labels
         probes = problem.probes[:: max(1, len(problem.probes) // HQ_PROBES)][:HQ_PROBES]
-        marks, expected = [time.process_time()], []
+        marks = [time.process_time()]
+        expected = []
         for y in normalize(probes.reshape(len(probes), -1).astype(float)):
             x = plain_feature_sign(D, y, model.gamma, model.form == "additive")
-            errors = [np.linalg.norm(y - D[:, labels == own] @ x[labels == own]) for own in model.classes_]
+            errors = [np.linalg.norm(y - D[:, labels == person] @ x[labels == person]) for person in model.classes_]
             expected.append(model.classes_[np.argmin(errors)])
         marks.append(time.process_time())
         n_same = sum(model.predict(probe[None])[0] == label for probe, label in zip(probes, expected))
@@ -91,7 +95,7 @@ def speed(cell_for: CellFor) -> Table:
     measured = [measure(build_method(cell.config["method"]), *arrays) for cell in progress(cells, "methods")]
     uwlla = measured[0]
 
-    yardsticks = {
+    baselines = {
         "Plain UWLLA": _plain_step_seconds(cells[0]) * uwlla.steps,
         "Two full products alone": product_seconds(problem.train, problem.probes) * uwlla.steps,
     }
@@ -99,12 +103,12 @@ def speed(cell_for: CellFor) -> Table:
     def row(name: str, seconds: float, *rest: str) -> list[list[str]]:
         return [[name, f"{seconds:.3g}", f"{seconds / uwlla.seconds_per_probe:.2f}", *rest]]
 
-    groups = [row(name, seconds, f"{uwlla.steps:.0f}", "", "") for name, seconds in yardsticks.items()]
+    groups = [row(name, seconds, f"{uwlla.steps:.0f}", "", "") for name, seconds in baselines.items()]
     for cell, m in zip(cells, measured):
         details = f"{m.steps:.0f}", f"{m.run.fit_seconds:.1f}", f"{m.peak_megabytes:.0f}"
         groups.append(row(method_label(cell), m.seconds_per_probe, *details))
     notes = [
-        f"UWLLA is {yardsticks['Plain UWLLA'] / uwlla.seconds_per_probe:.1f} times as fast as the plain solver. "
+        f"UWLLA is {baselines['Plain UWLLA'] / uwlla.seconds_per_probe:.1f} times as fast as the plain solver. "
         f"The first two rows are a step's time (the plain solver's on up to {PLAIN_PROBES} probes) times "
         "UWLLA's mean steps.",
         *footnotes([method_label(cell) for cell in cells]),
@@ -115,7 +119,8 @@ def speed(cell_for: CellFor) -> Table:
 
 def agreement(cell_for: CellFor) -> Table:
     cell = cell_for("uwlla")
-    problem, model = cell.problem(), build_method(cell.config["method"])
+    problem = cell.problem()
+    model = build_method(cell.config["method"])
     runs = {
         dtype: measure(clone(model).set_params(dtype=dtype), problem.train, problem.train_labels, problem.probes)
         for dtype in ("float64", "float32")
@@ -131,7 +136,9 @@ def agreement(cell_for: CellFor) -> Table:
 def scaling(cell_for: CellFor) -> Table:
     cell = cell_for("uwlla")
     problem = cell.problem()
-    train, labels, probes = problem.train, problem.train_labels, problem.probes
+    train = problem.train
+    labels = problem.train_labels
+    probes = problem.probes
     # Shifted copies, as new classes: as many pixels and as much independent detail as a real larger gallery.
     larger = np.concatenate([np.roll(train, (3 * (i // 3), 3 * (i % 3)), axis=(1, 2)) for i in range(10)])
     more_labels = np.array([f"{label}+{i}" for i in range(10) for label in labels])

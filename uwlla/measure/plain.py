@@ -1,4 +1,4 @@
-"""The yardsticks: HQ as one would first write it, and the floor that UWLLA's two matrix products set."""
+"""The baselines: HQ as one would first write it, and the floor that UWLLA's two matrix products set."""
 
 import time
 
@@ -9,25 +9,32 @@ from uwlla.utils.threads import map_in_rounds, thread_count
 
 def plain_feature_sign(D: np.ndarray, y: np.ndarray, gamma: float, is_additive: bool) -> np.ndarray:
     """HQ's search as one would first write it: every product anew in every round. D has unit columns."""
-    x, w, target, settled = np.zeros(D.shape[1]), np.ones_like(y), y, False
+    x = np.zeros(D.shape[1])
+    w = np.ones_like(y)
+    target = y
+    settled = False
     S: list[int] = []
     cap = 1000 if is_additive else 400
     for _ in range(cap):
-        g, theta = D.T @ (w * (D @ x - target)), np.sign(x)
+        g = D.T @ (w * (D @ x - target))
+        theta = np.sign(x)
         g[S] = 0
         if abs(g[i := int(np.abs(g).argmax())]) >= gamma:
-            S, theta[i] = [*S, i], -np.sign(g[i])
+            S = [*S, i]
+            theta[i] = -np.sign(g[i])
         elif settled:
             break
         if len(S) > min(D.shape) - 10:
             break
         for _ in range(cap):
-            G, c = D[:, S].T @ (w[:, None] * D[:, S]), D[:, S].T @ (w * target)
+            G = D[:, S].T @ (w[:, None] * D[:, S])
+            c = D[:, S].T @ (w * target)
             z = np.linalg.solve(G + (0 if is_additive else 1e-5) * np.eye(len(S)), c - gamma * theta[S])
             if settled := bool((np.sign(z) == np.sign(x[S])).all()):
                 x[S] = z
             elif (walked := _walk(x[S], z, G, c, gamma)) is not None:
-                x[S], theta[S] = walked, np.sign(walked)
+                x[S] = walked
+                theta[S] = np.sign(walked)
                 S = [member for member in S if x[member]]
             r = D @ x - y
             trust = np.exp(-(r**2) / (0.5 * np.mean(r**2)))
@@ -43,12 +50,14 @@ def _walk(x: np.ndarray, z: np.ndarray, G: np.ndarray, c: np.ndarray, gamma: flo
     """From x towards z, through the points where an entry is 0, while the objective falls. None if it never does."""
     with np.errstate(divide="ignore", invalid="ignore"):
         crossings = x / (x - z)
-    best, lowest = None, x @ G @ x / 2 - c @ x + gamma * np.abs(x).sum()
+    best = None
+    lowest = x @ G @ x / 2 - c @ x + gamma * np.abs(x).sum()
     for tau in [*np.sort(crossings[(crossings > 0) & (crossings < 1)]), 1]:
         point = np.where(crossings == tau, 0, x + tau * (z - x))
         if (value := point @ G @ point / 2 - c @ point + gamma * np.abs(point).sum()) >= lowest:
             break
-        best, lowest = point, value
+        best = point
+        lowest = value
     return best
 
 

@@ -21,7 +21,9 @@ from uwlla.utils.threads import map_chunks, thread_count
 
 # A degradation that moves the mean embedding by less than this leaves the faces apart.
 LEAST_MOVE = 0.25
-PEOPLE, PICTURES, DRAWS = 30, 6, 40
+PEOPLE = 30
+PICTURES = 6
+DRAWS = 40
 # People, and pictures of each.
 GALLERIES = ((2, 1), (5, 2), (5, 5), (20, 1), (20, 5))
 LEAST_VARIANCE = 1e-4
@@ -29,7 +31,8 @@ LEAST_VARIANCE = 1e-4
 
 def directions(quick: bool) -> Table:
     """Each is a mean over all the development subjects, less that of their clean faces, and so is nobody's face."""
-    split, embedder = load_photographs("synthetic" if quick else "lfw"), Embedder()
+    split = load_photographs("synthetic" if quick else "lfw")
+    embedder = Embedder()
     people = np.unique(split.test_labels[split.probes_of("development")])
     pictures = split.train[np.isin(split.train_labels, people)][:: 8 if quick else 3]
     frames = [np.asarray(frame) for frame in map(main_face, map(Image.fromarray, pictures)) if frame]
@@ -45,7 +48,7 @@ def directions(quick: bool) -> Table:
     kept = {name: unit(move).round(3).tolist() for name, move in moves.items() if np.linalg.norm(move) > LEAST_MOVE}
     content = json.dumps({"model": embedder.identity(), "directions": kept}, separators=(",", ":"))
     groups = [[[name, f"{np.linalg.norm(move):.2f}"]] for name, move in moves.items()]
-    notes = [f"On {len(frames)} faces of development subjects. This is uwlla/assets/spoilt.json:", content]
+    notes = [f"On {len(frames)} faces of development subjects. This is uwlla/assets/degraded.json:", content]
     return Table("How far degrading moves the mean embedding", ["", "Distance"], groups, 1, notes)
 
 

@@ -74,7 +74,8 @@ def enrolled(gallery: Sample, enroller: RememberingEnroller) -> People | None:
 
 def rates(galleries: Iterator[Sample], probes: Sample, enroller: RememberingEnroller) -> Rates | None:
     """A gallery's own pictures are no probes of it."""
-    strangers, known = [], []
+    strangers = []
+    known = []
     for gallery in galleries:
         used = {face.picture for face in gallery.faces}
         fresh = probes.rows(np.array([face.picture not in used for face in probes.faces]))
@@ -112,7 +113,8 @@ def misfiled(quick: bool) -> Table:
     pool = sample("lfw", "test", quick)
     enroller = RememberingEnroller()
     folders = [np.flatnonzero((pool.labels == one) & pool.has_face) for one in np.unique(pool.labels)]
-    owners, intruders = folders[:-1:2], folders[1::2]
+    owners = folders[:-1:2]
+    intruders = folders[1::2]
     probes = pool.rows(np.concatenate([rows[1:] for rows in intruders]))
     groups = []
     for count in (1, 2, 3, 5):
@@ -146,7 +148,8 @@ def second_names(quick: bool) -> Table:
 
 def faceless(quick: bool) -> Table:
     """Whole pictures and random squares of them."""
-    scenes, rng = list(load_sample_images().images), np.random.default_rng(0)
+    scenes = list(load_sample_images().images)
+    rng = np.random.default_rng(0)
     if not quick and importlib.util.find_spec("skimage"):
         scenes += [getattr(importlib.import_module("skimage.data"), name)() for name in SCENES]
     pictures = list(scenes)

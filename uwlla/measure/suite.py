@@ -31,7 +31,7 @@ STANDALONE = {
     "verifying": pairs.verifying,
     "crowd": pairs.crowd,
     "poor": poor.remaining_rates,
-    "spoilt": poor.directions,
+    "degraded": poor.directions,
     "texture": poor.sound_textures,
     "crops": crops.crops,
     "misfiled": strangers.misfiled,

@@ -33,7 +33,9 @@ def measure(model: Any, train: np.ndarray, labels: np.ndarray, probes: np.ndarra
 
 def _measure_here(model: Any, train: np.ndarray, labels: np.ndarray, probes: np.ndarray) -> Measurement:
     # Sampled, because the system's own high-water mark is inherited from the parent process.
-    process, finished, peak = psutil.Process(), threading.Event(), 0
+    process = psutil.Process()
+    finished = threading.Event()
+    peak = 0
 
     def watch() -> None:
         nonlocal peak

@@ -12,7 +12,7 @@ from uwlla.methods.hybrid import trust
 
 # Which of the constant and the eight signs each of the three weights may follow.
 IS_FREE = np.array([[1, 1, 1, 1, 1, 1, 1, 1, 0], [1, 0, 0, 0, 1, 0, 0, 1, 1], [1, 0, 0, 1, 1, 1, 0, 1, 0]], bool)
-# A probe that the better half names rightly counts so many times, so that fusing seldom does harm.
+# A probe that the better half names correctly counts so many times, so that fusing seldom does harm.
 CARE = 10
 RIDGE = 0.03
 
@@ -21,20 +21,26 @@ class Probes:
     """All probes as arrays. A small gallery is padded with people who are ruled out."""
 
     def __init__(self, groups: list[Scores]) -> None:
-        rows = [(own, row) for own in groups for row in range(len(own.truth))]
-        self.terms = np.zeros((len(rows), 3, max(own.mixture.shape[1] for own in groups)))
-        self.padding, signs, is_right = np.full(self.terms[:, 0].shape, -1e9), [], []
-        for number, (own, row) in enumerate(rows):
-            scores = own.mixture[row], own.plain[row], own.repaired[row]
-            self.terms[number, :, : len(scores[0])], self.padding[number, : len(scores[0])] = trust.terms(*scores), 0
-            signs.append([1, *trust.signs_of(*scores, own.trusted[row], own.singles, own.is_colour)])
-            is_right.append([half.argmax() == own.truth[row] for half in scores[:2]])
-        self.signs, self.truth = np.array(signs), np.array([own.truth[row] for own, row in rows])
-        self.sources, self.sizes = np.array([(own.source, own.size or "all") for own, _ in rows]).T
-        self.seen, conditions = np.array([own.seen[row] for own, row in rows]), defaultdict(list)
-        for number, (own, _) in enumerate(rows):
-            conditions[own.source, own.condition].append(number)
-        halves, self.by_better_half = np.array(is_right), np.zeros(len(rows), bool)
+        rows = [(group, row) for group in groups for row in range(len(group.truth))]
+        self.terms = np.zeros((len(rows), 3, max(group.mixture.shape[1] for group in groups)))
+        self.padding = np.full(self.terms[:, 0].shape, -1e9)
+        signs = []
+        is_right = []
+        for number, (group, row) in enumerate(rows):
+            scores = group.mixture[row], group.plain[row], group.repaired[row]
+            self.terms[number, :, : len(scores[0])] = trust.terms(*scores)
+            self.padding[number, : len(scores[0])] = 0
+            signs.append([1, *trust.signs_of(*scores, group.trusted[row], group.singles, group.is_colour)])
+            is_right.append([half.argmax() == group.truth[row] for half in scores[:2]])
+        self.signs = np.array(signs)
+        self.truth = np.array([group.truth[row] for group, row in rows])
+        self.sources, self.sizes = np.array([(group.source, group.size or "all") for group, _ in rows]).T
+        self.seen = np.array([group.seen[row] for group, row in rows])
+        conditions = defaultdict(list)
+        for number, (group, _) in enumerate(rows):
+            conditions[group.source, group.condition].append(number)
+        halves = np.array(is_right)
+        self.by_better_half = np.zeros(len(rows), bool)
         for members in conditions.values():
             self.by_better_half[members] = halves[members, halves[members].sum(axis=0).argmax()]
 
@@ -46,12 +52,15 @@ class Probes:
 
 def fit(probes: Probes, is_free: np.ndarray) -> np.ndarray:
     """The log-weights under which the right names are likeliest, if the scores are log-probabilities."""
-    counts, rows, constants = np.where(probes.by_better_half, CARE, 1), np.arange(len(probes.truth)), 0.0 * is_free
+    counts = np.where(probes.by_better_half, CARE, 1)
+    rows = np.arange(len(probes.truth))
+    constants = 0.0 * is_free
 
     def loss(values: np.ndarray) -> tuple[float, np.ndarray]:
         constants[is_free] = values
         weights, scores = probes.fused(constants)
-        logs, slopes = log_softmax(scores, axis=1), constants * (np.arange(is_free.shape[1]) > 0)
+        logs = log_softmax(scores, axis=1)
+        slopes = constants * (np.arange(is_free.shape[1]) > 0)
         excess = np.einsum("pc,pkc->pk", np.exp(logs), probes.terms) - probes.terms[rows, :, probes.truth]
         gradient = (counts[:, None] * weights * excess).T @ probes.signs + 2 * RIDGE * slopes
         return RIDGE * (slopes**2).sum() - counts @ logs[rows, probes.truth], gradient[is_free]
@@ -63,7 +72,8 @@ def fit(probes: Probes, is_free: np.ndarray) -> np.ndarray:
 
 def fitted_constants(quick: bool) -> Table:
     probes = Probes(hybrid_scores("development", quick))
-    judged, fixed = fit(probes, IS_FREE), np.exp(fit(probes, IS_FREE * (np.arange(IS_FREE.shape[1]) == 0))[:, 0])
+    judged = fit(probes, IS_FREE)
+    fixed = np.exp(fit(probes, IS_FREE * (np.arange(IS_FREE.shape[1]) == 0))[:, 0])
     groups = [
         [[name, *(f"{value:.2f}" for value in row), f"{weight:.0f}"]]
         for name, row, weight in zip(("w_m", "w_c", "w_r"), judged, fixed)
@@ -81,7 +91,7 @@ def sizes(quick: bool) -> Table:
 
     def cells(chosen: np.ndarray) -> list[str]:
         parts = [*(chosen & (probes.sizes == size) for size in columns), chosen]
-        return [f"{100 * is_right[own].mean():.1f} / {100 * probes.by_better_half[own].mean():.1f}" for own in parts]
+        return [f"{100 * is_right[part].mean():.1f} / {100 * probes.by_better_half[part].mean():.1f}" for part in parts]
 
     groups = [[[source, *cells(probes.sources == source)]] for source in dict.fromkeys(probes.sources)]
     groups.append([["All sources", *cells(np.ones(len(is_right), bool))]])

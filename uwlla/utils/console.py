@@ -11,11 +11,11 @@ from typing import Any
 
 from uwlla.errors import DataWarning, InputError
 from uwlla.utils.memory import collect_seldom
-from uwlla.utils.messages import announce_on_stderr, complain
+from uwlla.utils.messages import announce_on_stderr, log_line
 
 
 def command(main: Callable[[], int]) -> Callable[[], None]:
-    """Exit with ``main``'s code, or with 2 and one line for an error that the user can mend."""
+    """Exit with ``main``'s code, or with 2 and one line for an error that the user can fix."""
 
     @wraps(main)
     def run() -> None:
@@ -28,7 +28,7 @@ def command(main: Callable[[], int]) -> Callable[[], None]:
 
         def show_plainly(message: Warning | str, category: type[Warning], *where: Any, **more: Any) -> None:
             if issubclass(category, DataWarning):
-                complain("warning", message)
+                log_line("warning", message)
             elif "PIL" not in Path(where[0]).parts:
                 # Pillow's are about metadata and sizes, which the readers judge for themselves.
                 show(message, category, *where, **more)
@@ -43,13 +43,13 @@ def command(main: Callable[[], int]) -> Callable[[], None]:
                 os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
                 code = 141
             except (InputError, OSError) as error:
-                complain("error", error)
+                log_line("error", error)
                 code = 2
             except MemoryError as error:
-                complain("error", f"there is not enough memory ({error}): use fewer or smaller images")
+                log_line("error", f"there is not enough memory ({error}): use fewer or smaller images")
                 code = 2
             except KeyboardInterrupt:
-                complain("stopped", "finished records are kept")
+                log_line("stopped", "finished records are kept")
                 code = 130
         sys.exit(code)
 

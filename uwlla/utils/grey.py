@@ -9,7 +9,8 @@ LUMA = np.array([0.299, 0.587, 0.114])
 # Of 8, 10, 12, 14 and 16 bits.
 WHITES = (255, 1023, 4095, 16383, 65535)
 # Resizing, sharpening and noise overshoot white, by up to these factors.
-OVERSHOOTS, USUAL_OVERSHOOT = {1: 8, 255: 2}, 1.25
+OVERSHOOTS = {1: 8, 255: 2}
+USUAL_OVERSHOOT = 1.25
 # Values are centred, as from -1 to 1, if they reach below 0 by this share of their peak.
 CENTRED = 0.25
 # A set that is all darker than this is on a scale of its own, as images of length 1 are.

@@ -29,20 +29,21 @@ def printable(name: str) -> str:
     return re.sub("[\udc80-\udcff]", lambda match: chr(ord(match[0]) - 0xDC00), name)
 
 
-def complain(kind: str, message: object) -> None:
+def log_line(kind: str, message: object) -> None:
     print(printable(f"{kind}: {' '.join(with_flags(message).splitlines())}"), file=sys.stderr, flush=True)
 
 
 class _Notes(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
-        complain("note", record.getMessage())
+        log_line("note", record.getMessage())
 
 
 def announce_on_stderr() -> None:
     """Show what the library logs, such as that it is compiling."""
     logger = logging.getLogger("uwlla")
     logger.setLevel(logging.INFO)
-    logger.handlers, logger.propagate = [_Notes()], False
+    logger.handlers = [_Notes()]
+    logger.propagate = False
 
 
 def some_of(names: Sequence[str], most: int = NAMES_SHOWN) -> str:

@@ -31,7 +31,8 @@ def progress(items: Iterable[Any] | None, what: str, **options: Any) -> tqdm:
 @contextmanager
 def ticking(bar: tqdm, describe: Callable[[], str]) -> Iterator[None]:
     """Show the bar anew every few seconds, so that work that hangs is seen, and named."""
-    is_over, pause = threading.Event(), SECONDS_BETWEEN_LINES / (10 if sys.stderr.isatty() else 1)
+    is_over = threading.Event()
+    pause = SECONDS_BETWEEN_LINES / (10 if sys.stderr.isatty() else 1)
 
     def tick() -> None:
         while not is_over.wait(pause):

@@ -95,7 +95,8 @@ class _Stoppable:
     """Ctrl-C reaches only the main thread. This passes it on, so that no solver, ours or a user's, need look for it."""
 
     def __init__(self) -> None:
-        self.lock, self.is_stopped = threading.Lock(), False
+        self.lock = threading.Lock()
+        self.is_stopped = False
         self.running: set[int] = set()
 
     def run(self, work: Callable[[Chunk], Result], chunk: Chunk) -> Result:

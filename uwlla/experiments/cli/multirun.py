@@ -16,7 +16,7 @@ from uwlla.experiments.run.launchers import LAUNCHERS, Launcher
 from uwlla.experiments.run.sweep import run_missing
 from uwlla.experiments.run.worker import Outcome
 from uwlla.io.writing import ensure_folder
-from uwlla.utils.messages import complain
+from uwlla.utils.messages import log_line
 from uwlla.utils.paths import user_path
 
 LAUNCHER = "hydra/launcher="
@@ -47,7 +47,7 @@ def run_all(words: list[str], config_dir: Path | None) -> int:
         try:
             job.cell = _cell(job.words, config_dir)
         except InputError as error:
-            complain("failed", f"{' '.join(job.words)}: {error}")
+            log_line("failed", f"{' '.join(job.words)}: {error}")
             codes.append(2)
     planned = [(job, job.cell) for job in jobs if job.cell]
     failures: dict[str, Outcome] = {}
@@ -59,7 +59,7 @@ def run_all(words: list[str], config_dir: Path | None) -> int:
             job.accuracy = record["accuracy"]
             print_result(cell, record, job.words)
         else:
-            complain("failed", f"{' '.join(job.words)}: {failures[cell.key].reason}")
+            log_line("failed", f"{' '.join(job.words)}: {failures[cell.key].reason}")
             codes.append(2 if failures[cell.key].is_input_error else 1)
     if len(codes) < len(jobs):
         print(f"\n{as_text(_table(jobs))}")

@@ -7,7 +7,7 @@ from uwlla.config.choices import options, paper_experiments
 from uwlla.config.config_dir import use_config_dir
 from uwlla.errors import InputError, MissingDataError, MissingExtraError
 from uwlla.utils.console import command
-from uwlla.utils.messages import complain
+from uwlla.utils.messages import log_line
 from uwlla.utils.paths import user_path
 
 if TYPE_CHECKING:
@@ -69,7 +69,7 @@ def _with_data(planned: list["Experiment"]) -> list["Experiment"]:
                 _ = cell.facts
             experiments.append(experiment)
         except (MissingDataError, MissingExtraError) as error:
-            complain("error", f"{experiment.name}: {error}")
+            log_line("error", f"{experiment.name}: {error}")
     return experiments
 
 
@@ -82,7 +82,7 @@ def _destinations(campaign: "Campaign", are_users: bool) -> "Destinations":
     is_whole = not campaign.is_partial and (are_users or not settings["stored"])
     folder = campaign.output / ("quick" if settings["quick"] else "report" if is_whole else "partial")
     if settings["store"] is not None and is_dirty(commit()):
-        complain("warning", "the code has uncommitted changes, so nothing is stored or published: commit them first")
+        log_line("warning", "the code has uncommitted changes, so nothing is stored or published: commit them first")
         settings["store"] = settings["publish"] = None
     publish, store = (settings[key] and user_path(settings[key]) for key in ("publish", "store"))
     if publish and campaign.is_partial:
@@ -111,7 +111,7 @@ def main() -> int:
     destinations = _destinations(campaign, set(names) <= set(users))
     campaign.run_experiments(experiments)
     for failure in campaign.failures:
-        complain("failed", failure)
+        log_line("failed", failure)
 
     from uwlla.experiments.reports.writing import write_reports
 

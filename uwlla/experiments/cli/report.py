@@ -18,11 +18,13 @@ def _check(lists_cells: bool) -> int:
     from uwlla.experiments.store.shipped import Store
 
     store = Store.read()
-    findings, by_reason = check(store, stored_experiments(store)), defaultdict(list)
+    findings = check(store, stored_experiments(store))
+    by_reason = defaultdict(list)
     for finding in findings:
         by_reason[finding.reason].append(finding.cell.name)
         if lists_cells:
-            cell, record = finding.cell, store.find(finding.cell)
+            cell = finding.cell
+            record = store.find(finding.cell)
             where = f"{cell.method} on {cell.dataset} {cell.session}".strip()
             what = f"{cell.corruption} {cell.config['level']:g}, seed {cell.config['seed']}"
             print(f"{finding.experiment}: {where}, {what}" + (f" (ran at {record['commit']})" if record else ""))

@@ -12,7 +12,7 @@ from uwlla.config.choices import CONFIG_MODULE, options
 from uwlla.config.config_dir import use_config_dir
 from uwlla.errors import InputError
 from uwlla.utils.console import command
-from uwlla.utils.messages import complain
+from uwlla.utils.messages import log_line
 
 KEYS = ("method", "dataset", "corruption", "level", "seed", "limit", "subjects", "output")
 OPTUNA = "hydra/sweeper=optuna"
@@ -90,7 +90,7 @@ def _by_hydra(arguments: list[str], is_sweep: bool, folder: Path | None) -> None
             return importlib.import_module("uwlla.experiments.run.job").run_job(config)
         except InputError as error:
             # Hydra would add a line of its own to any other exception.
-            complain("error", error)
+            log_line("error", error)
             sys.exit(2)
 
     with plain_errors(arguments, config_dir=folder), _any_help_text():

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from uwlla.config.config_dir import use_config_dir
 from uwlla.errors import InputError
 from uwlla.utils.console import command
-from uwlla.utils.messages import complain
+from uwlla.utils.messages import log_line
 
 if TYPE_CHECKING:
     from uwlla.experiments.plan.search import Search
@@ -66,12 +66,14 @@ def _tune(flags: argparse.Namespace) -> tuple[list[str], bool]:
     from uwlla.experiments.run.campaign import Campaign
 
     pairs = [word.partition("=") for word in flags.words]
-    own = {key: value for key, _, value in pairs if key in ("method", "dataset", "corruption", "level", "seed")}
-    others = [word for word, (key, _, _) in zip(flags.words, pairs) if key not in own]
-    campaign = Campaign([*others, f"seeds=[{own.pop('seed', 0)}]"], use_config_dir(flags.config_dir))
-    searches = campaign.tune(**own, unsourced=flags.unsourced)
+    cell_settings = {
+        key: value for key, _, value in pairs if key in ("method", "dataset", "corruption", "level", "seed")
+    }
+    others = [word for word, (key, _, _) in zip(flags.words, pairs) if key not in cell_settings]
+    campaign = Campaign([*others, f"seeds=[{cell_settings.pop('seed', 0)}]"], use_config_dir(flags.config_dir))
+    searches = campaign.tune(**cell_settings, unsourced=flags.unsourced)
     for failure in campaign.failures:
-        complain("failed", failure)
+        log_line("failed", failure)
     if not flags.unsourced:
         return [_choose(searches[0], searches[0].scores, f"of {searches[0].dataset}")], bool(campaign.failures)
     kinds = {"without pixel noise": False, "with pixel noise": True}

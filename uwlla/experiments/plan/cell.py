@@ -14,6 +14,7 @@ from uwlla.config.settings import META_KEYS, Config, arguments_of, as_overrides,
 from uwlla.config.targets import build_method, parameters_of, target_of
 from uwlla.corruptions import check_level
 from uwlla.errors import InputError, MissingExtraError
+from uwlla.experiments.plan.abilities import RunsModels
 from uwlla.experiments.plan.corrupting import corruption_of
 from uwlla.experiments.plan.fingerprints import code_fingerprint, named_files, settings_fingerprint
 from uwlla.experiments.plan.problem import Facts, Problem, check_loader, facts_of, problem_of
@@ -160,7 +161,7 @@ class Cell:
     def model_files(self) -> list[Path]:
         """The trained models that its method runs."""
         node = self.config["method"]
-        return build_method(node).model_files() if hasattr(target_of(node), "model_files") else []
+        return build_method(node).model_files() if isinstance(target_of(node), RunsModels) else []
 
     @cached_property
     def settings_key(self) -> str:
@@ -184,7 +185,8 @@ def _value_at(node: Any, key: str) -> Any:
 
 def _without_defaults(config: Config) -> Config:
     """An unlisted key at its default gives the very cell that leaving it out does."""
-    dataset, corruption = dict(config["dataset"]), dict(config["corruption"])
+    dataset = dict(config["dataset"])
+    corruption = dict(config["corruption"])
     if corruption.get("gallery") in (0, None):
         corruption.pop("gallery", None)
     if dataset.get("protocol") == "paper" and str(dataset.get("_target_")).startswith("uwlla."):

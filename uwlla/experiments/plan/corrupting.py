@@ -19,15 +19,17 @@ GALLERY_DRAWS = 2**32
 
 def corruption_of(node: Config) -> Corruption:
     """A key goes to the function of ``_target_`` if that names it, and otherwise to the built-in steps."""
-    settings, function = arguments_of(node), None
+    settings = arguments_of(node)
+    function = None
     share = settings.pop("gallery", 0)
     check_number("corruption.gallery", share, least=0, most=1)
     known = [*BUILT_IN, "kind", "gallery"]
     if "_target_" in node:
-        target, named = target_of(node), parameters_of(node)
-        own = [key for key in settings if key not in known] if named is None else named[3:]
-        arguments = {key: settings.pop(key) for key in own if key in settings and key != "disguise"}
-        check_keys("corruption.", settings, [*own, *known])
+        target = target_of(node)
+        named = parameters_of(node)
+        function_keys = [key for key in settings if key not in known] if named is None else named[3:]
+        arguments = {key: settings.pop(key) for key in function_keys if key in settings and key != "disguise"}
+        check_keys("corruption.", settings, [*function_keys, *known])
         try:
             inspect.signature(target).bind("image", "level", "rng", **arguments)
         except TypeError as error:
@@ -73,6 +75,7 @@ def corrupted_gallery(node: Config, train: np.ndarray, level: float, seed: int) 
     """The seed picks the share ``gallery`` of the images, and a larger share includes a smaller one."""
     if not (count := round(node.get("gallery", 0) * len(train))):
         return train
-    rows, train = np.random.default_rng([seed, GALLERY_DRAWS]).permutation(len(train))[:count], train.copy()
+    rows = np.random.default_rng([seed, GALLERY_DRAWS]).permutation(len(train))[:count]
+    train = train.copy()
     train[rows] = corrupted(node, train[rows], level, seed, GALLERY_DRAWS + rows)
     return train

@@ -53,7 +53,8 @@ def settings_fingerprint(settings: object) -> str:
 
 def named_files(method: Config, output: Path) -> dict[str, str]:
     """A hash of the content of each file or folder that a setting names, from here or from beside the method's code."""
-    top, found = str(method.get("_target_")).split(".")[0], {}
+    top = str(method.get("_target_")).split(".")[0]
+    found = {}
     homes = [] if top == "uwlla" or top in LIBRARIES else [place.parent for place in _files(top)[:1]]
     for text in _texts({**method, "meta": None, "_target_": None}):
         # A separator such as "/" or "." names no folder.
@@ -134,7 +135,8 @@ def _files(module: str) -> tuple[Path, ...]:
 
 
 def _read_package(top: str) -> tuple[str, list[str]]:
-    digests, imported = {}, []
+    digests = {}
+    imported = []
     for place in _files(top):
         is_installed = bool({"site-packages", "dist-packages"} & set(place.parts))
         for path in sorted(place.rglob("*")) if place.is_dir() else [place]:

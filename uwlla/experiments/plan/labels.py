@@ -19,7 +19,8 @@ FOOTNOTES = {
 
 def method_label(cell: Cell, spelled_out: bool = False) -> str:
     meta = meta_of(cell.config["method"])
-    label, note = str(meta.get("label", cell.method)), str(meta.get("note", ""))
+    label = str(meta.get("label", cell.method))
+    note = str(meta.get("note", ""))
     if not note:
         return label
     return label + MARKS[note] if note in MARKS and not spelled_out else f"{label} ({note})"

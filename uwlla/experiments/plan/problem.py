@@ -69,7 +69,8 @@ def _loaded(dataset_json: str) -> Split:
         raise InputError(f"{node['_target_']} returned a {type(split).__name__}: return a uwlla.datasets.Split")
     subject = f"the images that {node['_target_']} returned"
     if _are_photographs_of_many_sizes(split.train):
-        train, test = split.train, split.test
+        train = split.train
+        test = split.test
     else:
         train, test = in_8_bits([split.train, split.test], subject)
     train_labels = np.asarray(split.train_labels)

@@ -14,7 +14,8 @@ from uwlla.errors import InputError
 
 MOST_SETTINGS = 4
 # As shares of a range: a value this near to an end is at the edge, and that end then moves out by so much.
-EDGE, WIDENING = 0.1, 0.2
+EDGE = 0.1
+WIDENING = 0.2
 FORMS = "write {low: 0.1, high: 10, log: true} or {choices: [a, b]}"
 
 
@@ -59,7 +60,8 @@ class Range:
         return all(isinstance(number, int) for number in (self.default, self.low, self.high))
 
     def _unbounded(self, share: float) -> float:
-        low, high = self._scaled(self.low), self._scaled(self.high)
+        low = self._scaled(self.low)
+        high = self._scaled(self.high)
         value = math.exp(low + share * (high - low)) if self.log else low + share * (high - low)
         return round(value) if self._is_whole else float(f"{value:.3g}")
 

@@ -16,7 +16,8 @@ from uwlla.experiments.plan.conditions import Spec, as_list, full_key
 from uwlla.experiments.plan.kinds import KINDS
 from uwlla.experiments.plan.published import PAPER, SOURCES
 
-MOST_CELLS, MOST_SEEDS = 20_000, 1_000
+MOST_CELLS = 20_000
+MOST_SEEDS = 1_000
 CONDITION_KEYS = ("label", "dataset", "corruption", "levels", "settings", "limit")
 CONDITION_FLAGS = ("in_paper", "optional", "with_interval")
 FLAGS = ("tuned", "takes_extra_methods", "methods_as_rows", "show_failures", "time_row")

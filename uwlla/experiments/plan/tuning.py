@@ -15,10 +15,12 @@ from uwlla.experiments.plan.experiment import Planner
 from uwlla.experiments.plan.ranges import read_ranges, read_thorough, trial_settings
 from uwlla.experiments.plan.search import Search, Trial
 
-TRIALS, QUICK_TRIALS = 16, 2
+TRIALS = 16
+QUICK_TRIALS = 2
 # The first so many never give way to a follow-up.
 FIXED_TRIALS = 12
-DEFAULT_PROBES, QUICK_PROBES = 60, 4
+DEFAULT_PROBES = 60
+QUICK_PROBES = 4
 # Settings of a data set that choose the probes and leave the gallery as it is.
 PROBE_KEYS = ("subset", "disguise")
 
@@ -27,7 +29,8 @@ def plan_search(
     planner: Planner, method: str, conditions: Sequence[Condition], spec: Spec, unsourced_only: bool = False
 ) -> Search:
     """For conditions of one data set. A method without ranges has one trial, and that has no cells."""
-    dataset, is_quick = conditions[0].datasets[0], planner.settings["quick"]
+    dataset = conditions[0].datasets[0]
+    is_quick = planner.settings["quick"]
     usual = QUICK_PROBES if is_quick else spec.get("tuning_probes", {}).get(dataset, DEFAULT_PROBES)
     values = {"seed": planner.seeds(spec)[0], "limit": planner.limit({"limit": usual}), "subjects": "development"}
     by_gallery = defaultdict(list)

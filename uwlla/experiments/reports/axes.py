@@ -66,7 +66,8 @@ class Axis:
         """A tick at each value, but for those whose label would run into the last one."""
         axes.set(xlabel=self.label, xscale="log" if self.scale == "log" else "linear")
         places = np.array([self.place(value) for value in self.values], float)
-        spots, kept = np.log(places) if self.scale == "log" else places, [0]
+        spots = np.log(places) if self.scale == "log" else places
+        kept = [0]
         for index, name in enumerate(self.names):
             room = (len(name) + len(self.names[kept[-1]]) + 2) / 90
             if index and (self.scale == "names" or spots[index] - spots[kept[-1]] >= room * np.ptp(spots)):

@@ -11,6 +11,7 @@ from scipy.stats import gennorm
 
 from uwlla.config.targets import build_method
 from uwlla.errors import MissingDataError
+from uwlla.estimator import RobustClassifier
 from uwlla.experiments.plan.cell import Cell
 from uwlla.experiments.plan.experiment import Planner
 from uwlla.experiments.plan.labels import dataset_label, footnotes, method_label
@@ -136,10 +137,11 @@ def failed_probes(point: Point) -> Figure | None:
     """Probes that a method got wrong, evenly spaced, each with its weight map."""
     wrong = np.flatnonzero(~point.correct)
     model = build_method(point.cell.config["method"])
-    if not len(wrong) or not hasattr(model, "solve"):
+    if not len(wrong) or not isinstance(model, RobustClassifier):
         return None
     shown = wrong[np.linspace(0, len(wrong) - 1, min(len(wrong), FAILURES_SHOWN)).astype(int)]
-    problem, record = point.cell.problem(), point.records[0]
+    problem = point.cell.problem()
+    record = point.records[0]
     solution = model.fit(problem.train, problem.train_labels).solve(problem.probes[shown])
     tiles = [explanation_tiles(problem.probes[probe], solution, i) for i, probe in enumerate(shown)]
     rows = [

@@ -12,24 +12,26 @@ from uwlla.utils.figures import add_footer, literal
 
 
 def heat_map(results: Results, table: pd.DataFrame) -> Figure:
-    accuracy, tied = by_method(results, table, "accuracy"), by_method(results, table, "is_tied")
+    accuracy = by_method(results, table, "accuracy")
+    tied = by_method(results, table, "is_tied")
     values = np.column_stack([accuracy.mean(axis=1, skipna=False), accuracy])
     figure = Figure((max(7.0, 2.2 + 0.68 * values.shape[1]), 2.2 + 0.34 * len(values)), layout="constrained")
     axes = figure.subplots()
     axes.imshow(values, cmap="Blues", vmin=0, vmax=100, aspect="auto")
     for (row, column), value in np.ndenumerate(values):
         is_tied = column > 0 and tied.iloc[row, column - 1] == 1
-        text, colour = "failed" if np.isnan(value) else f"{value:.0f}", "white" if value > 58 else "black"
+        text = "failed" if np.isnan(value) else f"{value:.0f}"
+        colour = "white" if value > 58 else "black"
         weight = "bold" if is_tied else "normal"
         axes.text(column, row, text, ha="center", va="center", color=colour, fontsize=9.5, fontweight=weight)
         if is_tied:
             axes.add_patch(Rectangle((column - 0.44, row - 0.41), 0.88, 0.82, fill=False, edgecolor="#F0A000", lw=2))
     intervals = shown_intervals(results, table)
-    for place, (name, own) in enumerate(intervals.items()):
+    for place, (name, of_methods) in enumerate(intervals.items()):
         x = values.shape[1] + place - 0.05
         axes.text(x, -0.6, f"{literal(name.split(',')[0])}\n95%\ninterval", ha="center", va="bottom", fontsize=7.5)
         for row, method in enumerate(accuracy.index):
-            axes.text(x, row, own.get(method, ""), ha="center", va="center", fontsize=8)
+            axes.text(x, row, of_methods.get(method, ""), ha="center", va="center", fontsize=8)
     axes.set_xlim(-0.5, values.shape[1] + len(intervals) - 0.5)
     groups = ["", *(name.split(",")[0] for name in accuracy.columns)]
     for column in range(1, len(groups)):

@@ -65,11 +65,11 @@ class Point:
         """For each seed, the % of probes whose class is among the first so many. None if the method has no scores."""
         if not self.records or not all("ranks" in record for record in self.records):
             return None
-        return np.array([100 * np.mean([0 < (own or 0) <= rank for own in r["ranks"]]) for r in self.records])
+        return np.array([100 * np.mean([0 < (place or 0) <= rank for place in r["ranks"]]) for r in self.records])
 
     @cached_property
     def outcomes(self) -> tuple[np.ndarray, np.ndarray]:
-        """Whether each probe of each seed was named rightly, and its subject. More seeds give no more subjects."""
+        """Whether each probe of each seed was named correctly, and its subject. More seeds give no more subjects."""
         correct = np.concatenate([correct_in(record) for record in self.records])
         return correct, np.concatenate([record["labels"] for record in self.records])
 
@@ -79,7 +79,7 @@ class Point:
 
     @property
     def hits(self) -> np.ndarray:
-        """For each subject, the probes named rightly, as a mean over the seeds."""
+        """For each subject, the probes named correctly, as a mean over the seeds."""
         return by_subject(*self.outcomes) / len(self.records)
 
     @property
@@ -252,11 +252,12 @@ class Results:
         return notes
 
     def _stored_note(self) -> list[str]:
-        names, rows = [], self.rows()
+        names = []
+        rows = self.rows()
         for method, label in self.methods.items():
-            own = {name: points[method] for name, points in rows.items() if method in points}
-            stored = [name for name, point in own.items() if any(record.get("stored") for record in point.records)]
-            if all(record.get("stored") for point in own.values() for record in point.records) and stored:
+            by_row = {name: points[method] for name, points in rows.items() if method in points}
+            stored = [name for name, point in by_row.items() if any(record.get("stored") for record in point.records)]
+            if all(record.get("stored") for point in by_row.values() for record in point.records) and stored:
                 names.append(label)
             elif stored:
                 names.append(f"{label} (in whole or part: {'; '.join(stored)})")

@@ -47,7 +47,9 @@ def shown_intervals(results: Results, table: pd.DataFrame) -> dict[str, dict[str
     """By condition and method, for the conditions that ask for them."""
     labels = [str(condition["label"]) for condition in results.spec["conditions"] if condition.get("with_interval")]
     rows = {label: table[table["condition"] == label].itertuples() for label in labels}
-    return {label: {row.method: f"{row.low:.0f}–{row.high:.0f}" for row in own} for label, own in rows.items()}
+    return {
+        label: {row.method: f"{row.low:.0f}–{row.high:.0f}" for row in standings} for label, standings in rows.items()
+    }
 
 
 def leaderboard_csv(table: pd.DataFrame) -> str:
@@ -73,14 +75,24 @@ def machines_note(results: Results) -> list[str]:
 
 def leaderboard_table(results: Results, table: pd.DataFrame) -> Table:
     accuracy, tied, seconds = (by_method(results, table, name) for name in ("accuracy", "is_tied", "seconds_per_probe"))
-    groups, intervals = [], shown_intervals(results, table)
+    groups = []
+    intervals = shown_intervals(results, table)
     for method, values in accuracy.iterrows():
         cells = [
             "failed" if np.isnan(value) else (Best if is_tied else str)(f"{value:.1f}")
             for value, is_tied in zip(values, tied.loc[method])
         ]
         means = [f"{values.mean():.1f}", f"{seconds.loc[method].mean():.2g}"] if values.notna().all() else ["", ""]
-        groups.append([[results.methods[method], *means, *cells, *(own.get(method, "") for own in intervals.values())]])
+        groups.append(
+            [
+                [
+                    results.methods[method],
+                    *means,
+                    *cells,
+                    *(of_methods.get(method, "") for of_methods in intervals.values()),
+                ]
+            ]
+        )
     first, *others = leaderboard_notes(results)
     notes = [
         f"{first} Bold {TIED}. Time is processor time, as a mean over the conditions.",

@@ -121,7 +121,8 @@ def paired_table(results: Results) -> Table | None:
     def column(name: str, method: str) -> list[str]:
         if (name, method) not in leads:
             return ["", "", "failed"]
-        lead, p = leads[name, method].round(9), p_values[name, method]
+        lead = leads[name, method].round(9)
+        p = p_values[name, method]
         return [str((lead > 0).sum()), str((lead < 0).sum()), (Best if p < LEVEL else str)(f"{p:.2g}")]
 
     quantities = [f"subjects with {results.methods[reference]} ahead", "with the other ahead", "p"]
@@ -146,7 +147,10 @@ def _paired_note(leads: list[np.ndarray]) -> str:
 
 def losses_table(all_results: Sequence[Results], method: str) -> Table | None:
     """Every condition in which another method scores higher than ``method``."""
-    rows, leads, seen, label = [], [], set(), None
+    rows = []
+    leads = []
+    seen = set()
+    label = None
     for results in all_results:
         for name, points in results.rows().items():
             point = points.get(method)

@@ -46,11 +46,12 @@ def write_reports(
         record = find(cell)
         return {**record, "stored": False} if publish and record and record.get("stored") else record
 
-    page, all_results = Page(folder), [Results(experiment, as_measured) for experiment in experiments]
+    page = Page(folder)
+    all_results = [Results(experiment, as_measured) for experiment in experiments]
     if publish is not None and store is not None:
         whole = {
-            own.name: {cell.settings_key: record for cell in own.cells if (record := find(cell))}
-            for own, results in zip(experiments, all_results)
+            planned.name: {cell.settings_key: record for cell in planned.cells if (record := find(cell))}
+            for planned, results in zip(experiments, all_results)
             if results.is_complete and results.follows_protocol
         }
         if whole:
@@ -69,7 +70,9 @@ def write_reports(
 @our_style()
 def write_stored_reports(folder: Path, publish: Path | None) -> bool:
     """Every experiment that the shipped store holds. Returns whether there was any. Stale records are not published."""
-    store, page, all_results = Store.read(), Page(folder, for_print=publish is not None), []
+    store = Store.read()
+    page = Page(folder, for_print=publish is not None)
+    all_results = []
     experiments = stored_experiments(store)
     if publish is not None and (findings := check(store, experiments)):
         reasons = some_of(list(dict.fromkeys(finding.reason for finding in findings)), 3)

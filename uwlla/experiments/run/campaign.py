@@ -5,7 +5,7 @@ from pathlib import Path
 
 from uwlla.checks import check_choice, check_jobs, check_keys
 from uwlla.config.choices import options
-from uwlla.config.settings import GROUPS, compose, own_keys, quote_paths, resolved
+from uwlla.config.settings import GROUPS, compose, quote_paths, resolved, top_level_keys
 from uwlla.errors import InputError, MissingDataError, MissingExtraError, warn
 from uwlla.experiments.plan import leaderboard
 from uwlla.experiments.plan.cell import Cell
@@ -32,13 +32,13 @@ class Campaign:
     """``words`` are a user's key=value settings: of paper.yaml, of the cells, and of the launcher."""
 
     def __init__(self, words: Sequence[str], config_dir: Path | None) -> None:
-        own, of_cells, of_launcher = _sort_words(words)
+        of_campaign, of_cells, of_launcher = _sort_words(words)
         # Hydra would take dataset= for a choice in its group of that name, which paper.yaml does not have.
-        chosen = [word for word in own if word.startswith("dataset=")]
-        self.settings = settings = resolved(compose("paper", [word for word in own if word not in chosen]))
+        chosen = [word for word in of_campaign if word.startswith("dataset=")]
+        self.settings = settings = resolved(compose("paper", [word for word in of_campaign if word not in chosen]))
         for word in chosen:
             settings["dataset"] = word.removeprefix("dataset=")
-        check_keys("", settings, own_keys("paper"))
+        check_keys("", settings, top_level_keys("paper"))
         check_choice("launcher", settings["launcher"], LAUNCHERS)
         for key in ("quick", "stored", "tuned"):
             check_choice(key, settings[key], [True, False])
@@ -92,7 +92,7 @@ class Campaign:
             print("Tuning on the development subjects.")
         for experiment in experiments:
             leaderboard.collect_trials(self.planner, experiment, self.find, self._run_trials)
-        for cell in (cell for own in experiments if own.spec["report"] == "ranks" for cell in own.cells):
+        for cell in (cell for ranked in experiments if ranked.spec["report"] == "ranks" for cell in ranked.cells):
             if (record := self.store.find(cell)) and "ranks" not in record:
                 self._is_current[cell.settings_key] = False
         cells = [entry.cell for experiment in experiments for entry in experiment.entries]
@@ -168,7 +168,7 @@ class Campaign:
 
 
 def _sort_words(words: Sequence[str]) -> tuple[list[str], list[str], list[str]]:
-    own: list[str] = []
+    of_campaign: list[str] = []
     of_cells: list[str] = []
     of_launcher: list[str] = []
     for word in map(quote_paths, words):
@@ -179,5 +179,5 @@ def _sort_words(words: Sequence[str]) -> tuple[list[str], list[str], list[str]]:
                 f"{key} is set by the experiment: use methods=[...] or seeds=[...], or `uwlla` for one cell"
             )
         is_of_cells = key.startswith(tuple(f"{group}." for group in GROUPS))
-        (of_launcher if key.startswith("hydra.") else of_cells if is_of_cells else own).append(word)
-    return own, of_cells, of_launcher
+        (of_launcher if key.startswith("hydra.") else of_cells if is_of_cells else of_campaign).append(word)
+    return of_campaign, of_cells, of_launcher

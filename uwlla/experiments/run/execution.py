@@ -16,6 +16,7 @@ from uwlla.errors import InputError
 from uwlla.estimator import RobustClassifier
 from uwlla.experiments import provenance
 from uwlla.experiments.evaluation import Evaluation, evaluate, ranks_of, seeded
+from uwlla.experiments.plan.abilities import RefusesStrangers
 from uwlla.experiments.plan.cell import Cell
 from uwlla.experiments.plan.fingerprints import code_fingerprint
 from uwlla.experiments.plan.published import published_for
@@ -31,7 +32,8 @@ def answer(
     cell: Cell, probes: np.ndarray, threads: int | None, advance: Callable[[int], object] = lambda count: None
 ) -> tuple[Any, Evaluation]:
     """The cell's method, fitted to its gallery, and what it says of these probes."""
-    problem, config = cell.problem(), cell.config
+    problem = cell.problem()
+    config = cell.config
     # Its libraries are imported before they are seeded.
     target_of(config["method"])
     with seeded(config["seed"]):
@@ -51,13 +53,16 @@ def answer(
 
 def run_cell(cell: Cell, threads: int | None = None, advance: Callable[[int], object] = lambda count: None) -> Record:
     """Compute the cell and write its record. ``threads`` overrides the method's own ``n_jobs``."""
-    problem, config, path = cell.problem(), cell.config, record_path(cell)
+    problem = cell.problem()
+    config = cell.config
+    path = record_path(cell)
     ensure_folder(path.parent)
     model, result = answer(cell, problem.probes, threads, advance)
     n_test = len(problem.labels)
     predictions = [None if n in problem.faceless else label for n, label in enumerate(result.predictions.tolist())]
     correct = np.array([given == right for given, right in zip(predictions, problem.labels.tolist())])
-    share, model_files = float(correct.mean()), [*cell.model_files(), *map(Path, problem.models)]
+    share = float(correct.mean())
+    model_files = [*cell.model_files(), *map(Path, problem.models)]
     record: Record = {
         "format_version": FORMAT_VERSION,
         "method": cell.method,
@@ -99,7 +104,7 @@ def run_cell(cell: Cell, threads: int | None = None, advance: Callable[[int], ob
         record["pooled_accuracies"] = [
             100 * float(c.mean()) for c in np.split(correct, np.cumsum(problem.part_sizes)[:-1])
         ]
-    if getattr(model, "takes_photographs", False) and hasattr(model, "open_set"):
+    if getattr(model, "takes_photographs", False) and isinstance(model, RefusesStrangers):
         record["open_set"] = model.open_set(problem.labels)
     if result.warning:
         record["warning"] = result.warning
@@ -128,12 +133,12 @@ def _blaming_settings(cell: Cell) -> Iterator[None]:
         for key, value in arguments_of(cell.config["method"]).items():
             if isinstance(value, str) and re.fullmatch(r"[-+]?[\d.,]+([eE][-+]?\d+)?|[Tt]rue|[Ff]alse|None", value):
                 cause = f"method={cell.method} failed ({error}), and its {key} is the text {value!r}"
-                mend = "write it in the YAML without quotes, as in 3, 0.5, true or null"
+                fix = "write it in the YAML without quotes, as in 3, 0.5, true or null"
                 point = f"write a decimal point, as in {value.replace(',', '.')}"
-                raise InputError(f"{cause}: {point if ',' in value else mend}") from None
+                raise InputError(f"{cause}: {point if ',' in value else fix}") from None
         if "tuple" in str(error) or "unhashable type: 'list'" in str(error):
-            mend = "write a setting that must be a tuple as {_target_: builtins.tuple, _args_: [[1, 2]]}"
-            raise InputError(f"method={cell.method} failed ({error}), and YAML has only lists: {mend}") from None
+            fix = "write a setting that must be a tuple as {_target_: builtins.tuple, _args_: [[1, 2]]}"
+            raise InputError(f"method={cell.method} failed ({error}), and YAML has only lists: {fix}") from None
         if type(error).__name__ == "InvalidParameterError":
-            raise InputError(f"method={cell.method}: {error} Mend its YAML.") from None
+            raise InputError(f"method={cell.method}: {error} Fix its YAML.") from None
         raise

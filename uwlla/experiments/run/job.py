@@ -10,7 +10,7 @@ from hydra.core.hydra_config import HydraConfig
 from hydra.types import RunMode
 from omegaconf import DictConfig, OmegaConf, open_dict
 
-from uwlla.config.settings import GROUPS, Config, own_keys, plain_errors, refuse_unread, resolved
+from uwlla.config.settings import GROUPS, Config, plain_errors, refuse_unread, resolved, top_level_keys
 from uwlla.errors import InputError
 from uwlla.experiments.plan.cell import Cell
 from uwlla.experiments.plan.labels import dataset_label, method_label
@@ -19,7 +19,7 @@ from uwlla.experiments.run.execution import run_cell
 from uwlla.experiments.run.launchers import Launcher
 from uwlla.experiments.run.sweep import run_missing
 from uwlla.experiments.statistics import subject_interval
-from uwlla.utils.messages import complain
+from uwlla.utils.messages import log_line
 from uwlla.utils.paths import user_path
 from uwlla.utils.progress import progress, ticking
 
@@ -78,7 +78,7 @@ def _from_start(config: Config, start: Path) -> Config:
 def cell_of_job(config: DictConfig, choices: Mapping[str, str], words: Sequence[str], start: Path) -> Cell:
     """``words`` are those that composed it, and ``start`` is where the command was given."""
     with plain_errors(words):
-        refuse_unread(cast(Config, OmegaConf.to_container(config)), [*GROUPS, *own_keys("config")])
+        refuse_unread(cast(Config, OmegaConf.to_container(config)), [*GROUPS, *top_level_keys("config")])
         with open_dict(config):
             # Data sets refer to it, and a user's own corruption need not name it.
             config.corruption.setdefault("disguise", None)
@@ -88,14 +88,14 @@ def cell_of_job(config: DictConfig, choices: Mapping[str, str], words: Sequence[
             method, dataset, corruption, settings if start == Path.cwd() else _from_start(settings, start)
         )
     if config.level and not cell.config["level"] and any(word.startswith("level=") for word in words):
-        complain("warning", f"corruption={corruption} has no level, so level={config.level} is ignored")
+        log_line("warning", f"corruption={corruption} has no level, so level={config.level} is ignored")
     return cell
 
 
 def print_result(cell: Cell, record: Record, words: Sequence[str]) -> None:
     print(summary(cell, record, words), flush=True)
     if "warning" in record:
-        complain("warning", f"method={cell.method}: {record['warning']}")
+        log_line("warning", f"method={cell.method}: {record['warning']}")
 
 
 def run_job(config: DictConfig) -> float:

@@ -35,7 +35,9 @@ GENERAL_KEYS = (
     "stderr_to_stdout",
 )
 # While nothing happens, squeue is asked ever more seldom.
-SLURM_POLL_SECONDS, SLOWING, LONGEST_POLL_SECONDS = 3.0, 1.3, 30.0
+SLURM_POLL_SECONDS = 3.0
+SLOWING = 1.3
+LONGEST_POLL_SECONDS = 30.0
 # NFS caches a folder for up to a minute, so a result may show that long after its job has left the queue.
 GRACE_SECONDS = 90.0
 
@@ -132,7 +134,8 @@ class LocalPool(Pool):
 
     def __init__(self, settings: Config, workers: int) -> None:
         super().__init__()
-        self.executor, self.workers = _executor("local", settings), workers
+        self.executor = _executor("local", settings)
+        self.workers = workers
 
     def follow(self) -> Iterator[tuple[Task, Outcome]]:
         running: dict[submitit.Job[Outcome], Task] = {}
@@ -150,7 +153,8 @@ class SlurmPool(Pool):
 
     def __init__(self, settings: Config) -> None:
         super().__init__()
-        self.settings, self.executor = settings, _executor("slurm", settings)
+        self.settings = settings
+        self.executor = _executor("slurm", settings)
         limit = re.search(r"MaxArraySize\s*=\s*(\d+)", _ask("scontrol", "show", "config") or "")
         self.array_limit = max(1, int(limit[1])) if limit else 1000
 
@@ -161,7 +165,8 @@ class SlurmPool(Pool):
         while self.waiting or running:
             running |= self._submit_waiting()
             time.sleep(pause)
-            pause, states = min(SLOWING * pause, LONGEST_POLL_SECONDS), self._states()
+            pause = min(SLOWING * pause, LONGEST_POLL_SECONDS)
+            states = self._states()
             for job in list(running):
                 # A controller that does not answer has lost no job.
                 if states is None or job.job_id in states or job not in last_seen:

@@ -47,7 +47,7 @@ def sample(store: Store) -> list[Record]:
     return [
         min(records, key=lambda record: abs(record["accuracy"] - 50))
         for (dataset, method, subjects), records in sorted(groups.items())
-        if subjects != "development" or not any((dataset, method, own) in groups for own in ("all", "test"))
+        if subjects != "development" or not any((dataset, method, reported) in groups for reported in ("all", "test"))
     ]
 
 
@@ -85,10 +85,11 @@ def compare(record: Record, n_probes: int) -> Comparison:
     found = Comparison(record, len(rows), has_other_pixels=problem.fingerprint != record["data_fingerprint"])
     classes = np.unique(problem.train_labels).tolist()
     for number, (row, label) in enumerate(zip(rows, result.predictions.tolist())):
-        stored, today = record["predictions"][row], None if row in problem.faceless else label
+        stored = record["predictions"][row]
+        today = None if row in problem.faceless else label
         if stored == today:
             continue
-        scores = [own.errors[number] for own in (result, exact) if own.errors is not None]
+        scores = [outcome.errors[number] for outcome in (result, exact) if outcome.errors is not None]
         if (
             scores
             and today is not None
@@ -102,8 +103,9 @@ def compare(record: Record, n_probes: int) -> Comparison:
 
 
 def _some_probes(record: Record, count: int) -> list[int]:
-    """In turn one that was named wrongly and one that was named rightly."""
-    rng, correct = np.random.default_rng(0), correct_in(record)
+    """In turn one that was named wrongly and one that was named correctly."""
+    rng = np.random.default_rng(0)
+    correct = correct_in(record)
     turn = np.empty(len(correct))
     for is_right in (False, True):
         turn[correct == is_right] = rng.permutation(int((correct == is_right).sum()))
@@ -122,5 +124,6 @@ def is_near_tie(errors: np.ndarray, exact: np.ndarray, stored: int) -> bool:
     Where all classes tie, the code has lost its way.
     """
     is_ranked = np.isfinite(errors) & np.isfinite(exact)
-    spread, rounding = np.median(errors[is_ranked]) - errors.min(), np.ptp(errors[is_ranked] - exact[is_ranked])
+    spread = np.median(errors[is_ranked]) - errors.min()
+    rounding = np.ptp(errors[is_ranked] - exact[is_ranked])
     return bool(errors[stored] - errors.min() < max(NEAR_TIE * spread, ROUNDINGS * rounding))

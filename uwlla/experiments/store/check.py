@@ -30,7 +30,8 @@ def stored_experiments(store: Store) -> list[Experiment]:
 def check(store: Store, experiments: Sequence[Experiment]) -> list[Finding]:
     """The cells that are stale, missing or no longer wanted."""
     cells = [cell for experiment in experiments for cell in experiment.cells]
-    stale, findings = store.stale(cells), []
+    stale = store.stale(cells)
+    findings = []
     for experiment in experiments:
         planned = {cell.settings_key: cell for cell in experiment.cells}
         for key, cell in planned.items():

@@ -45,9 +45,11 @@ class Store:
             return cls()
         try:
             content = json.loads(lzma.decompress(place.read_bytes()))
-            version, store = content["format_version"], cls(content["experiments"], content["records"])
+            version = content["format_version"]
+            store = cls(content["experiments"], content["records"])
             # The file keeps the keys that version 0.2 gave them.
-            store.golden, store.golden_of = content.get("witnesses", {}), content.get("vouchers", {})
+            store.golden = content.get("witnesses", {})
+            store.golden_of = content.get("vouchers", {})
         except (lzma.LZMAError, ValueError, KeyError, TypeError):
             raise InputError(f"{place} is not a whole store of records: restore it, or move it away") from None
         if version != FORMAT_VERSION:
@@ -98,7 +100,7 @@ class Store:
         """For the records that have none, if this very code made them. An old one that still holds is shared."""
         keys = [key for key, record in self.records.items() if key not in self.golden_of and not is_outdated(record)]
         asked = {key: cases_of(cell_of(self.records[key])) for key in keys}
-        cases = {topic: case for own in asked.values() for topic, case in own.items()}
+        cases = {topic: case for topics in asked.values() for topic, case in topics.items()}
         old = [name for name, output in self.golden.items() if output["topic"] in cases]
         failed = self._failures(old)
         names = {self.golden[name]["topic"]: name for name in old if name not in failed}
@@ -108,8 +110,8 @@ class Store:
             output: GoldenOutput = {"topic": topic, "question": cases[topic], "answer": answer}
             names[topic] = settings_fingerprint(output)[:10]
             self.golden[names[topic]] = output
-        self.golden_of |= {key: [names[topic] for topic in own] for key, own in asked.items()}
-        self.golden = {name: self.golden[name] for own in self.golden_of.values() for name in own}
+        self.golden_of |= {key: [names[topic] for topic in topics] for key, topics in asked.items()}
+        self.golden = {name: self.golden[name] for topics in self.golden_of.values() for name in topics}
 
     def stale(self, cells: Iterable[Cell]) -> dict[str, str]:
         """By settings key, why a cell's stored record no longer describes this code. It replays golden outputs."""
@@ -117,14 +119,16 @@ class Store:
         failed = self._failures({name for key in stored for name in self.golden_of.get(key, [])})
         reasons = {}
         for key, cell in stored.items():
-            own = self.golden_of.get(key, [])
-            if not own and is_outdated(self.records[key]):
+            golden_names = self.golden_of.get(key, [])
+            if not golden_names and is_outdated(self.records[key]):
                 reasons[key] = f"the code of {cell.method} has changed"
             elif any(CHECKSUMS.get(name, used) != used for name, used in self.records[key].get("models", {}).items()):
                 reasons[key] = f"method={cell.method} on dataset={cell.dataset} ran with another model"
-            elif own and _of_data(self.golden[name]["topic"] for name in own) != _of_data(cases_of(cell)):
+            elif golden_names and _of_data(self.golden[name]["topic"] for name in golden_names) != _of_data(
+                cases_of(cell)
+            ):
                 reasons[key] = f"dataset={cell.dataset} has another loader"
-            elif reason := next((failed[name] for name in own if name in failed), None):
+            elif reason := next((failed[name] for name in golden_names if name in failed), None):
                 reasons[key] = reason
         return reasons
 

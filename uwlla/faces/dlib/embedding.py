@@ -49,6 +49,7 @@ def embed_gallery(images: np.ndarray, points: np.ndarray) -> np.ndarray:
 def embed_photograph(photograph: Image.Image, landmarks: np.ndarray) -> np.ndarray:
     """From the whole colour face. A large one is shrunk first, because dlib's own sampling of it is slow."""
     factor = max(1, int(np.ptp(landmarks, axis=0).max() / (2 * WIDTH)))
-    colour, points = np.array(photograph.reduce(factor).convert("RGB")), landmarks[FIVE_OF_68] / factor
+    colour = np.array(photograph.reduce(factor).convert("RGB"))
+    points = landmarks[FIVE_OF_68] / factor
     content = models.identity(models.NETWORK) + points.tobytes() + colour.tobytes()
     return remembered("photographs", content, __file__, lambda: embed(colour, points))

@@ -63,5 +63,6 @@ def _landmarks(photograph: Image.Image, box: np.ndarray, turn: float) -> np.ndar
     shape = models.landmark_model(68)(_view(photograph, scale, turn), rectangle)
     centre = (np.array(photograph.size) - 1) / 2
     points = (np.array([(point.x, point.y) for point in shape.parts()]) + 0.5) / scale - 0.5 - centre
-    cos, sin = math.cos(math.radians(turn)), math.sin(math.radians(turn))
+    cos = math.cos(math.radians(turn))
+    sin = math.sin(math.radians(turn))
     return centre + points @ np.array([[cos, sin], [-sin, cos]])

@@ -11,7 +11,7 @@ from uwlla.errors import InputError
 from uwlla.identify.cli.arguments import parse
 from uwlla.io.writing import ensure_folder
 from uwlla.utils.console import command
-from uwlla.utils.messages import complain
+from uwlla.utils.messages import log_line
 from uwlla.utils.paths import user_path
 
 if TYPE_CHECKING:
@@ -91,7 +91,7 @@ def _entries(gallery: "FaceGallery", flags: argparse.Namespace, errors: list[str
         answers = list(group)
         for answer, files in zip(answers, _drawn(answers, flags)):
             if error := answer.refused if answer.is_unreadable else files.get("unwritten"):
-                complain("error", error)
+                log_line("error", error)
                 errors.append(error)
             if lists_unreadable or not answer.is_unreadable:
                 yield {**answer.summary(flags.runners_up), **files}
@@ -128,10 +128,10 @@ def main() -> int:
             ensure_folder(user_path(getattr(flags, key)), f"--{key}")
     gallery = _gallery(flags)
     _change(gallery, flags)
-    complain("gallery", gallery.describe())
+    log_line("gallery", gallery.describe())
     if flags.save:
         gallery.save(flags.save, overwrite=flags.overwrite)
-        complain("saved", flags.save)
+        log_line("saved", flags.save)
     if flags.list:
         printing.print_pictures(gallery.pictures, flags.json, flags.csv)
     if flags.list and not flags.probes:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from uwlla.errors import InputError
 from uwlla.utils.console import as_flags, command, share
-from uwlla.utils.messages import complain
+from uwlla.utils.messages import log_line
 from uwlla.utils.paths import expanded, user_path
 
 if TYPE_CHECKING:
@@ -57,12 +57,13 @@ def main() -> int:
         one = verify(flags.photographs[0], flags.photographs[1], *options)
         print(json.dumps(asdict(one)) if flags.json else _line(one))
         return 0
-    pairs, entries = read_pairs(user_path(flags.pairs)), []
+    pairs = read_pairs(user_path(flags.pairs))
+    entries = []
     for (first, second), found in zip(pairs, verify_pairs(pairs, *options)):
         answer = {"same": None, "refused": str(found)} if isinstance(found, InputError) else asdict(found)
         entries.append({"a": str(first), "b": str(second), **answer})
         if isinstance(found, InputError):
-            complain("error", found)
+            log_line("error", found)
         if not flags.json:
             print(f"{first}, {second}: {'refused' if isinstance(found, InputError) else _line(found)}")
     if flags.json:

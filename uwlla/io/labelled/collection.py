@@ -110,7 +110,8 @@ class Collection:
         return f"{describe_classes(self.labels)}; {count} images of {height}x{width}"
 
     def split(self, seed: int = 0, train_fraction: float = 0.5, train_per_class: int | None = None) -> Split:
-        sides, origin = self.sides, self.origin
+        sides = self.sides
+        origin = self.origin
         if train_fraction != 0.5 and train_per_class is not None:
             raise InputError("dataset.train_fraction and dataset.train_per_class both split the data: set only one")
         if sides is not None and train_fraction != 0.5:
@@ -123,7 +124,8 @@ class Collection:
             origin = f"seed {seed}, with {share} of each class for training"
         if unused := len(self.images) - sum(map(len, sides)):
             origin += f", which leaves {unused} images unused"
-        train, test = sides[0][~np.isin(sides[0], self.faceless)], sides[1]
+        train = sides[0][~np.isin(sides[0], self.faceless)]
+        test = sides[1]
         warn_of_lost_people(self.labels[sides[0]], self.labels[train])
         faceless = tuple(np.flatnonzero(np.isin(test, self.faceless)).tolist())
         split = replace(user_split(self.images, self.labels, self.names, train, test), origin=origin, faceless=faceless)

@@ -80,12 +80,15 @@ def find_labelled(
     found = []
     for side, place in places:
         if name is None:
-            own = _from_lists(place, settings, stack) or _from_paths(place, settings, stack, side)
-        elif not (own := [Labelled(file, name, None) for file in only_images(stack.enter_context(open_files(place)))]):
+            labelled = _from_lists(place, settings, stack) or _from_paths(place, settings, stack, side)
+        elif not (
+            labelled := [Labelled(file, name, None) for file in only_images(stack.enter_context(open_files(place)))]
+        ):
             raise InputError(f"{place} holds no images: check the path")
         # macOS stores accents decomposed.
         found += [
-            Labelled(item.file, unicodedata.normalize("NFC", printable(item.label)), side or item.side) for item in own
+            Labelled(item.file, unicodedata.normalize("NFC", printable(item.label)), side or item.side)
+            for item in labelled
         ]
     warn_of_like_spellings(item.label for item in found)
     return found

@@ -44,7 +44,7 @@ def header_and_body(
     above = rows[first - 1]
     lacks_picture = any(is_picture(cell) and not head for cell, head in zip(rows[first].cells, above.cells))
     if lacks_picture and not any(map(is_label_head, above.cells)):
-        raise InputError(f"{listing.where}, line {above.line}, names no image file: mend or drop it")
+        raise InputError(f"{listing.where}, line {above.line}, names no image file: fix or drop it")
     return above.cells, [row for row in rows[first:] if row.cells != above.cells]
 
 
@@ -80,7 +80,7 @@ def _take_path(listing: File, row: Row, by_name: dict[str, list[File]]) -> tuple
     """The file that a row names, and its other cells. A path may be from another machine, so its end decides."""
     at = next((index for index, cell in enumerate(row.cells) if names_image(cell)), None)
     if at is None:
-        raise InputError(f"{listing.where}, line {row.line}, names no image file: mend or drop it")
+        raise InputError(f"{listing.where}, line {row.line}, names no image file: fix or drop it")
     # Where spaces part the cells, a path with spaces spans the first few.
     for start in dict.fromkeys([0, at]):
         parts = _plain(" ".join(row.cells[start : at + 1])).split("/")
@@ -93,7 +93,7 @@ def _take_path(listing: File, row: Row, by_name: dict[str, list[File]]) -> tuple
         if len(exact or best) == 1 and (exact or matches[best[0]] >= min(2, len(parts), len(best[0].relative.parts))):
             return (exact or best)[0], [*row.cells[:start], *row.cells[at + 1 :]]
     raise InputError(
-        f"{listing.where}, line {row.line}, names {row.cells[at]}, which is no one file here: mend the path"
+        f"{listing.where}, line {row.line}, names {row.cells[at]}, which is no one file here: fix the path"
     )
 
 

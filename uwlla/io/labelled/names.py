@@ -45,10 +45,11 @@ def names_without_counters(files: list[File], prefix: str) -> list[str]:
 
 def _without_attached_counters(stems: list[str]) -> list[str]:
     """Ana1, Ana2 and Bo1 count pictures, because each name starts again. emp101 and emp102 count people."""
-    names, numbers = [stem.rstrip("0123456789") for stem in stems], defaultdict(list)
+    names = [stem.rstrip("0123456789") for stem in stems]
+    numbers = defaultdict(list)
     for name, stem in zip(names, stems):
         numbers[name].append(int(stem[len(name) :] or 1))
-    are_counters = len(numbers) > 1 and all(len(name) > 1 and min(own) <= 1 for name, own in numbers.items())
+    are_counters = len(numbers) > 1 and all(len(name) > 1 and min(counters) <= 1 for name, counters in numbers.items())
     return names if are_counters else stems
 
 
@@ -69,9 +70,15 @@ def names_by_pattern(files: list[File], pattern: str, prefix: str) -> list[str]:
 
 def warn_of_like_spellings(names: Iterable[str], known: Iterable[str] | None = None) -> None:
     """Of those that differ only in letter case or spacing: among themselves, or else from one that is ``known``."""
-    new, old, spellings = set(names), set(known or ()), defaultdict(set)
+    new = set(names)
+    old = set(known or ())
+    spellings = defaultdict(set)
     for name in new | old:
         spellings[re.sub(r"[\s_-]+", " ", name.casefold())].add(name)
-    groups = [own for own in spellings.values() if len(own) > 1 and (known is None or (own - old and own & old))]
-    if alike := sorted(" and ".join(sorted(own)) for own in groups):
+    groups = [
+        variants
+        for variants in spellings.values()
+        if len(variants) > 1 and (known is None or (variants - old and variants & old))
+    ]
+    if alike := sorted(" and ".join(sorted(variants)) for variants in groups):
         warn(f"{some_of(alike, 2)} count as different people: if not, spell them alike")

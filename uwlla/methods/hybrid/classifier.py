@@ -1,7 +1,7 @@
 """The hybrid: shortlist the classes, find the damage, repair it, and fuse the evidence."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -17,7 +17,8 @@ from uwlla.solution import HybridResult, HybridSolution
 from uwlla.utils.threads import thread_count
 
 # The share of the shortlist that the network names, and the steps of the glance that fills the rest.
-NETWORK_SHARE, GLANCE_STEPS = 0.25, 2
+NETWORK_SHARE = 0.25
+GLANCE_STEPS = 2
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
@@ -48,6 +49,8 @@ class Hybrid(Embedder, SpatialMixture):
     judge: Flag = True
 
     reads_crop_pixels = True
+    # What fit_embedded was given, while it runs. An annotation would make this a setting.
+    _known = cast("tuple[np.ndarray, np.ndarray] | None", None)
 
     def _check_settings(self) -> None:
         self.check_embedder("method=hybrid")
@@ -81,8 +84,9 @@ class Hybrid(Embedder, SpatialMixture):
     def _prepare(self, gallery: Gallery) -> None:
         super()._prepare(gallery)
         images = gallery.images()
-        if hasattr(self, "_known"):
-            embeddings, self.points_ = self._known[0][np.argsort(gallery.position_of_input)], self._known[1]
+        if self._known is not None:
+            embeddings = self._known[0][np.argsort(gallery.position_of_input)]
+            self.points_ = self._known[1]
         else:
             self.points_ = shared_points(gallery.mean_image.reshape(gallery.shape))
             embeddings = self.embed_crops(images, self.points_, thread_count(self.n_jobs))
@@ -138,29 +142,33 @@ class Hybrid(Embedder, SpatialMixture):
         solution.labels[index] = self.classes_[solution.class_errors[index].argmin()]
 
     def _solve_chunk(self, probes: np.ndarray) -> HybridResult:
-        count, steps = len(probes), sum(len(stage.max_scales) for stage in self.stages_)
+        count = len(probes)
+        steps = sum(len(stage.max_scales) for stage in self.stages_)
         x, weights, faces, errors, *halves = (
             np.array(part, probes.dtype) for part in zip(*map(self._weigh_probe, probes))
         )
         return HybridResult(x, weights, faces, errors, np.full(count, steps), np.ones(count, bool), *halves)
 
     def _weigh_probe(self, row: np.ndarray) -> tuple[np.ndarray, ...]:
-        image, probe = row.reshape(self.gallery_.shape), self._as_probe(row)
-        plain, (priors, poses) = self._cosines(image), self._first_guesses(probe)
+        image = row.reshape(self.gallery_.shape)
+        probe = self._as_probe(row)
+        plain = self._cosines(image)
+        priors, poses = self._first_guesses(probe)
         classes = self._shortlisted(probe, priors[-1], poses[-1], plain)
         x, weights, face, errors = self._search(row, probe, self._hypotheses(classes, priors, poses))
         mixture = -np.minimum(errors, errors[classes].max())
-        mended = self.repairer_(image, weights.reshape(image.shape)) if self.repair else image
-        repaired = self._cosines(mended) if self.repair else plain
+        repaired_image = self.repairer_(image, weights.reshape(image.shape)) if self.repair else image
+        repaired = self._cosines(repaired_image) if self.repair else plain
         scores = self.fuse(mixture, plain, repaired, weights, seen=sight(image))
-        return x, weights, face, -scores, mended, mixture, plain, repaired
+        return x, weights, face, -scores, repaired_image, mixture, plain, repaired
 
     def _cosines(self, image: np.ndarray) -> np.ndarray:
         return self.scorer_(self.embed_crop(image, self.points_)[None].astype(float))[0]
 
     def _shortlisted(self, probe: Probe, prior: np.ndarray, pose: np.ndarray, cosines: np.ndarray) -> np.ndarray:
         """The network's favourites, and the classes that fit best at a glance, where a model of any face saw one."""
-        everyone, dtype = np.arange(len(self.bases_)), prior.dtype
+        everyone = np.arange(len(self.bases_))
+        dtype = prior.dtype
         if self.shortlist is None or len(everyone) <= self.shortlist:
             return everyone
         size = int(np.clip(len(everyone) // 4, self.shortlist, 4 * self.shortlist))

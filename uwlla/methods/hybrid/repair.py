@@ -16,7 +16,8 @@ DIRECTIONS = 150
 # For each pixel, so that a finer image of the same face gets the same fill.
 RIDGE = 1e-5
 # The residuals' reach as a share of the height, and the weight of "no residual" among them.
-REACH, NO_RESIDUAL = 0.0175, 0.04
+REACH = 0.0175
+NO_RESIDUAL = 0.04
 MOST_IMAGES = 1000
 
 

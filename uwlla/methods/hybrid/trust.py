@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from uwlla.faces.remedies import noise_level
+from uwlla.faces.filters import noise_level
 
 
 class Signs(NamedTuple):

@@ -21,14 +21,16 @@ def convergence_curves(results: Results) -> dict[str, Figure]:
 
     If a method does not count its steps, the accuracy is drawn against the cap itself.
     """
-    records, panels = [record for point in results.points for record in point.records], results.panels()
+    records = [record for point in results.points for record in point.records]
+    panels = results.panels()
     if not records or not all(record["iterations"] and min(record["iterations"]) > 0 for record in records):
         return sensitivity_curves(results)
     figure = Figure((max(6.0, 4.4 * len(panels)), 6.4), layout="constrained")
     grid = figure.subplots(2, len(panels), squeeze=False, sharex=True, height_ratios=[3, 2])
     for (top, bottom), (panel, points) in zip(grid.T, panels.items()):
         for method, label in results.methods.items():
-            curve, style = [p for p in points if p.method == method and p.records], line_style(method, results.methods)
+            curve = [p for p in points if p.method == method and p.records]
+            style = line_style(method, results.methods)
             curve.sort(key=lambda point: point.mean("iterations"))
             steps = [point.mean("iterations") for point in curve]
             draw_curve(top, results, steps, curve, bool(curve), label=literal(label), **style)

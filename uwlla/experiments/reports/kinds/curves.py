@@ -20,13 +20,17 @@ def write(results: Results, out: Outlet) -> None:
 
 def level_curves(results: Results) -> dict[str, Figure]:
     """A figure for each condition, with a curve for each method. Its axis is the varied key, or else the level."""
-    figures, key = {}, results.keys[0] if results.keys else "level"
+    figures = {}
+    key = results.keys[0] if results.keys else "level"
     by_condition = {name: [p for p in results.points if p.condition == name] for name in results.conditions}
     for index, (panel, points) in enumerate((results.panels() if results.keys else by_condition).items()):
-        figure, axis = Figure((7.4, 4.9), layout="constrained"), Axis.of(key, points)
-        axes, (name, mark) = figure.subplots(), lettered(results.name, index)
+        figure = Figure((7.4, 4.9), layout="constrained")
+        axis = Axis.of(key, points)
+        axes = figure.subplots()
+        name, mark = lettered(results.name, index)
         for method, label in results.methods.items():
-            curve, style = [point for point in points if point.method == method], line_style(method, results.methods)
+            curve = [point for point in points if point.method == method]
+            style = line_style(method, results.methods)
             x = [axis.place(value_of(point, key)) for point in curve]
             has_band = results.has_deviations or method == results.reference
             draw_curve(axes, results, x, curve, has_band, label=literal(label), **style)

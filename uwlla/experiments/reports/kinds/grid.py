@@ -23,7 +23,8 @@ def write(results: Results, out: Outlet) -> None:
 
 def heat_maps(results: Results) -> dict[str, Figure]:
     """A figure for each condition, with a map for each method. The first key runs upwards, and the second across."""
-    figures, across = {}, min(MAPS_IN_A_ROW, len(results.methods))
+    figures = {}
+    across = min(MAPS_IN_A_ROW, len(results.methods))
     down = math.ceil(len(results.methods) / across)
     for index, (panel, points) in enumerate(results.panels().items()):
         rows, columns = (Axis.of(key, points) for key in results.keys)

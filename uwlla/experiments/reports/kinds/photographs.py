@@ -30,7 +30,7 @@ def _rows(results: Results) -> list[list[Row]]:
         groups[group].append((group, kind, [[points[method]] for method in results.methods]))
     for group, rows in groups.items():
         if len(rows) > 1:
-            pooled = [[point for (point,) in own] for own in zip(*(row[2] for row in rows))]
+            pooled = [[point for (point,) in column] for column in zip(*(row[2] for row in rows))]
             rows.insert(0, (group, f"mean of {len(rows)} kinds", pooled))
     return list(groups.values())
 
@@ -46,7 +46,7 @@ def _accuracy(points: list[Point]) -> tuple[float, float, float]:
 def damage_table(results: Results) -> Table:
     groups = [
         [
-            [group, kind, *("{:.1f} ({:.0f}–{:.0f})".format(*_accuracy(own)) for own in pooled)]
+            [group, kind, *("{:.1f} ({:.0f}–{:.0f})".format(*_accuracy(column)) for column in pooled)]
             for group, kind, pooled in rows
         ]
         for rows in _rows(results)
@@ -57,7 +57,7 @@ def damage_table(results: Results) -> Table:
 def strangers_table(results: Results) -> Table:
     def rates(points: list[Point]) -> str:
         found = [record["open_set"] for point in points for record in point.records if "open_set" in record]
-        strangers, known = (np.mean([own[key] for own in found] or np.nan) for key in ("strangers", "known"))
+        strangers, known = (np.mean([measured[key] for measured in found] or np.nan) for key in ("strangers", "known"))
         return f"{strangers:.1f} / {known:.1f}"
 
     groups = [[[group, kind, *map(rates, pooled)] for group, kind, pooled in rows] for rows in _rows(results)]

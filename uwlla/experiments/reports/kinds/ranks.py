@@ -48,10 +48,14 @@ def rank_curves(results: Results) -> dict[str, Figure]:
     """For each condition, the cumulative match characteristic (CMC)."""
     figures = {}
     for index, (row, points) in enumerate(results.rows().items()):
-        figure, (name, mark) = Figure((7.4, 4.9), layout="constrained"), lettered(results.name, index)
-        axes, curves = figure.subplots(), {method: _cmc(point) for method, point in points.items()}
+        figure = Figure((7.4, 4.9), layout="constrained")
+        name, mark = lettered(results.name, index)
+        axes = figure.subplots()
+        curves = {method: _cmc(point) for method, point in points.items()}
         for method, shares in ((method, shares) for method, shares in curves.items() if shares.size):
-            ranks, means, style = np.arange(len(shares)) + 1, shares.mean(axis=1), line_style(method, results.methods)
+            ranks = np.arange(len(shares)) + 1
+            means = shares.mean(axis=1)
+            style = line_style(method, results.methods)
             axes.plot(ranks, means, label=literal(results.methods[method]), **style)
             if results.has_deviations:
                 ends = means + np.outer([-1, 1], shares.std(axis=1, ddof=1))

@@ -29,7 +29,7 @@ MOST_PROBES = 7
 ROUNDING = {"float64": (1e-14, 1000, 1e-7, 1.0), "float32": (2e-7, 30, 1e-3, 0.5)}
 # An ONNX network computes in float32 whatever the method's dtype.
 NETWORK_TOLERANCE = 1e-4
-# Rounding may move single pixels across a remedy's threshold.
+# Rounding may move single pixels across a filter's threshold.
 PHOTOGRAPH_TOLERANCE = 3e-4
 TURNED_NOSE = np.array([0, 0, 15, 0, 0])
 
@@ -46,8 +46,8 @@ def cases_of(cell: Cell) -> dict[str, Config]:
     """By topic. Cells with a topic in common can share its golden output."""
     method = {key: value for key, value in cell.config["method"].items() if key not in ("meta", "n_jobs")}
     cases: dict[str, Config] = {}
-    own = {"method": _overriding(method, dtype="float64"), "problem": TINY}
-    cases[f"method {cell.method} {settings_fingerprint(method)}"] = own
+    in_float64 = {"method": _overriding(method, dtype="float64"), "problem": TINY}
+    cases[f"method {cell.method} {settings_fingerprint(method)}"] = in_float64
     caps = {key: min(cap, method[key]) for key, cap in CAPS.items() if key in method}
     # Another solver is other code.
     solver = f" {method['solver']}" if "solver" in method else ""
@@ -102,7 +102,8 @@ def _scores(method: Config, train: np.ndarray, labels: np.ndarray, probes: np.nd
     result = evaluate(model, train, labels, probes, 0, lambda count: None)
     if result.errors is None:
         return result.predictions.tolist()
-    table, predictions = result.errors.astype(float), result.predictions
+    table = result.errors.astype(float)
+    predictions = result.predictions
     # A prediction counts by its error, so that a near tie between two classes is no difference.
     columns = [table[np.arange(len(table)), predictions], np.sort(table)[:, 1:4], table[:, :2], np.median(table, 1)]
     # One huge error must not hide the others.
@@ -110,7 +111,8 @@ def _scores(method: Config, train: np.ndarray, labels: np.ndarray, probes: np.nd
 
 
 def _photograph_scores(method: Config) -> list[float]:
-    model, pictures = build_method(method | {"n_jobs": 1}), np.array(photographs())
+    model = build_method(method | {"n_jobs": 1})
+    pictures = np.array(photographs())
     model.fit(pictures[[0, 2, 4, 7]], np.array([0, 1, 2, 2])).predict(pictures[:4, :, ::-1])
     # The stand-in detector finds no profile, so one is planted.
     embedder = Embedder()

@@ -28,7 +28,8 @@ def _clouds(rng: np.random.Generator, count: int, shape: tuple[int, int], grain:
 
 def people(n_classes: int, per_class: int, shape: tuple[int, int]) -> np.ndarray:
     """(classes, images, height, width): a part that all share, a part for each class, light, and a little noise."""
-    rng, grain = np.random.default_rng([n_classes, per_class, *shape]), max(2, shape[0] // 8)
+    rng = np.random.default_rng([n_classes, per_class, *shape])
+    grain = max(2, shape[0] // 8)
     faces = (_clouds(rng, 1, shape, grain) + _clouds(rng, n_classes, shape, grain))[:, None] // 2
     lights = 150 + _clouds(rng, n_classes * per_class, shape, 4 * grain).reshape(n_classes, per_class, *shape) // 2
     return np.clip(faces * lights // 220 + rng.integers(-5, 6, lights.shape), 0, 255).astype(np.uint8)
@@ -37,7 +38,9 @@ def people(n_classes: int, per_class: int, shape: tuple[int, int]) -> np.ndarray
 @cache
 def small_problem(n_classes: int, per_class: int, shape: tuple[int, int]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """A gallery, its labels, and four probes: shifted, under a patch, under a black block, and with noise as well."""
-    images, rng, (height, width) = people(n_classes, per_class + 1, shape), np.random.default_rng(0), shape
+    images = people(n_classes, per_class + 1, shape)
+    rng = np.random.default_rng(0)
+    height, width = shape
     probes = images[:4, -1].copy()
     probes[0] = np.roll(probes[0], (1 + height // 30, -1), axis=(0, 1))
     probes[[1, 3], height // 4 : -1, : 2 * width // 3] = _clouds(rng, 1, shape, 2)[
@@ -52,10 +55,12 @@ def small_problem(n_classes: int, per_class: int, shape: tuple[int, int]) -> tup
 
 def photographs() -> list[np.ndarray]:
     """In colour: as it is, with wrong pixels, noisy, dark, under white, black and coloured lines, and with waves."""
-    rng, (y, x) = np.random.default_rng(0), np.indices((128, 160))[..., None]
+    rng = np.random.default_rng(0)
+    y, x = np.indices((128, 160))[..., None]
     scenes = (2 * _clouds(rng, 8, (128, 160), 16)[..., None] + 255 * np.arange(1, 4)[::-1] // 2) // 3
     scenes += _clouds(rng, 8, (128, 160), 2)[..., None] // 6
-    noise, is_line = rng.integers(0, 256, scenes.shape[1:]), (x + 2 * y) % 23 < 5
+    noise = rng.integers(0, 256, scenes.shape[1:])
+    is_line = (x + 2 * y) % 23 < 5
     pictures = [
         scenes[0],
         np.where(rng.integers(0, 10, x.shape) < 3, noise, scenes[1]),

@@ -27,7 +27,8 @@ def _rectangle(left: int, top: int, right: int, bottom: int) -> Any:
 
 def _detect(picture: np.ndarray, enlargements: int) -> list[Any]:
     """Nothing in a third of the pictures, so that later tries run. Else a central face and a larger one aside."""
-    draw, (height, width) = zlib.crc32(picture.tobytes()) + enlargements, picture.shape[:2]
+    draw = zlib.crc32(picture.tobytes()) + enlargements
+    height, width = picture.shape[:2]
     central = _rectangle(width // 3 + draw % 5, height // 3, 2 * width // 3, 2 * height // 3 + draw % 7)
     return [central, _rectangle(0, 0, 2 * width // 5, height // 2)] if draw % 3 else []
 
@@ -88,10 +89,12 @@ def _detector_graph() -> Graph:
         "bbox": ([0.5, 0.5, 1.125, 1.125], 0),
         "kps": (points, 0.25),
     }
-    weights, outputs = {}, []
+    weights = {}
+    outputs = []
     for stride in (8, 16, 32):
         for kind, (bias, gain) in heads.items():
-            name, width = f"{kind}_{stride}", len(bias)
+            name = f"{kind}_{stride}"
+            width = len(bias)
             weights[f"{name}/w"] = np.tile(np.array([2, 1, 1])[:, None, None] * gain / 1024, (width, 1, 1, 1))
             weights[f"{name}/b"] = np.array(bias, float) * (stride == 32)
             weights[f"{name}/shape"] = np.array([1, -1, width])

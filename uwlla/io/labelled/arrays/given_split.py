@@ -68,12 +68,14 @@ def read_split(variables: Variables, names: list[str], count: int) -> tuple[tupl
                 raise InputError(
                     f"{variables.where} gives several splits ({', '.join(names)}): name one file in dataset.split_file"
                 )
-    train, test = masks.get("train"), masks.get("test", masks.get("val"))
+    train = masks.get("train")
+    test = masks.get("test", masks.get("val"))
     rest = ~np.any(list(masks.values()), axis=0)
-    train, test = rest if train is None else train, rest if test is None else test
+    train = rest if train is None else train
+    test = rest if test is None else test
     source = f"{' and '.join(names)} in {variables.where}"
     if (train & test).any():
-        raise InputError(f"{source} put image {(train & test).argmax() + 1} on both sides: mend them")
+        raise InputError(f"{source} put image {(train & test).argmax() + 1} on both sides: fix them")
     return (np.flatnonzero(train), np.flatnonzero(test)), source
 
 
@@ -108,7 +110,5 @@ def _masks(name: str, values: np.ndarray, count: int, base: int, where: str) -> 
         # Numbered in the order of training, validation and test.
         return {"train": values == kinds[0], "test": values == kinds[-1]}
     if side is None or values.dtype.kind == "U" or values.min() < base or values.max() >= count + base:
-        raise InputError(
-            f"{name} in {where} is no split of {count} images: mend it, or name another dataset.split_file"
-        )
+        raise InputError(f"{name} in {where} is no split of {count} images: fix it, or name another dataset.split_file")
     return {side: np.isin(np.arange(count) + base, values)}

@@ -51,7 +51,7 @@ def flat_layout(rows: np.ndarray, shape: Sequence[int] | None, order: str, subje
         shape = _infer_shape(sample, order, subject)
     elif shape[0] * shape[1] != sample.shape[1]:
         raise InputError(
-            f"{subject} has {rows.shape[1]} values an image, not {shape[0]}x{shape[1]}: mend dataset.image_shape"
+            f"{subject} has {rows.shape[1]} values an image, not {shape[0]}x{shape[1]}: fix dataset.image_shape"
         )
     other = "C" if order == "F" else "F"
     if roughness(_fold(sample, shape, other)) < 0.7 * roughness(_fold(sample, shape, order)):
@@ -63,12 +63,14 @@ def is_sideways(images: np.ndarray) -> bool | None:
     """A mean face is nearly its own mirror image from left to right. None if the images do not tell."""
     mean = images.mean(axis=0)
     detail = mean - ndimage.gaussian_filter(mean, min(mean.shape) / 6, mode="nearest")
-    upright, sideways = _correlation(detail, detail[:, ::-1]), _correlation(detail, detail[::-1])
+    upright = _correlation(detail, detail[:, ::-1])
+    sideways = _correlation(detail, detail[::-1])
     return sideways > upright if abs(upright - sideways) > CLEAR_SYMMETRY and max(upright, sideways) > 0.5 else None
 
 
 def _correlation(first: np.ndarray, second: np.ndarray) -> float:
-    a, b = first - first.mean(), second - second.mean()
+    a = first - first.mean()
+    b = second - second.mean()
     return float((a * b).sum() / (np.sqrt((a * a).sum() * (b * b).sum()) + 1e-300))
 
 

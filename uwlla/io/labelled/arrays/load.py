@@ -23,7 +23,9 @@ def load_arrays(path: Path, settings: Settings) -> Collection:
     images, may_be_sideways = pictures(roles.variables, roles.parts, settings)
     sides, origin = given_split(roles, opened.split) or (None, "")
 
-    where, labels, names = roles.variables.where, [], []
+    where = roles.variables.where
+    labels = []
+    names = []
     for part in roles.parts:
         labels.append(checked_labels(roles.labels[part.labels], f"{part.labels} in {where}"))
         names += [f"image {number + 1} of {part.images}" for number in range(len(labels[-1]))]

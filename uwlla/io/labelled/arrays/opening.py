@@ -25,7 +25,8 @@ class Opened(NamedTuple):
 
 
 def open_arrays(path: Path, settings: Settings) -> Opened:
-    variables, no_labels = _open(path, settings), set()
+    variables = _open(path, settings)
+    no_labels = set()
     if settings.label_file is not None:
         no_labels = set(variables.arrays)
         labels = _open(beside(path, settings.label_file), settings)

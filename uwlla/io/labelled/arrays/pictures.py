@@ -24,7 +24,7 @@ def pictures(variables: Variables, readings: list[Reading], settings: Settings) 
         raise InputError(f"{subject} and {readings[-1].images} hold images of different sizes: name a matching pair")
     for reading, part in zip(readings, parts):
         if not np.isfinite(part).all():
-            raise InputError(f"{reading.images} in {variables.where} holds NaN or infinity: mend or drop those images")
+            raise InputError(f"{reading.images} in {variables.where} holds NaN or infinity: fix or drop those images")
     stacks = (
         _folded(variables, parts, settings, subject) if is_flat else _stacked(parts, variables.order, settings, subject)
     )
@@ -96,7 +96,7 @@ def _items(variables: Variables, reading: Reading) -> np.ndarray:
     if odd := [
         n for n, cell in enumerate(cells, start=1) if cell.ndim < 2 or not cell.size or not np.isfinite(cell).all()
     ]:
-        raise InputError(f"cell {odd[0]} of {subject} holds no picture: mend or drop it")
+        raise InputError(f"cell {odd[0]} of {subject} holds no picture: fix or drop it")
     images = [as_images(cell, None, "F", subject)[0] for cell in grey_levels([cell[None] for cell in cells])]
     size = commonest([image.shape for image in images])
     return np.stack([resized(Image.fromarray(image), size) for image in images])

@@ -31,12 +31,15 @@ def labels_by_order(variables: Variables, settings: Settings) -> tuple[Variables
     if not names:
         raise variables.refusal("and none holds images: check the path")
     variables = replace(variables, arrays=dict(variables.arrays), cells=dict(variables.cells))
-    labels, readings, n_classes = {}, [], None
+    labels = {}
+    readings = []
+    n_classes = None
     for name in names:
         items, sizes = _by_class(variables, name, settings, n_classes)
         variables.cells.pop(name, None)
         (variables.cells if items.dtype.kind == "O" else variables.arrays)[name] = items
-        labels[f"the order of {name}"], n_classes = np.repeat(np.arange(1, len(sizes) + 1), sizes), len(sizes)
+        labels[f"the order of {name}"] = np.repeat(np.arange(1, len(sizes) + 1), sizes)
+        n_classes = len(sizes)
         readings.append(Reading(name, f"the order of {name}", 0))
     return variables, labels, readings
 
@@ -52,20 +55,21 @@ def _by_class(
         if (found := _along_an_axis(array, variables.order, settings.class_axis)) is None:
             raise _no_labels(variables)
         return found
-    fitting, order = [], settings.order or variables.order
-    for axis in [axis for own, axis, _ in image_counts(variables, settings) if own == name]:
+    fitting = []
+    order = settings.order or variables.order
+    for axis in [axis for variable, axis, _ in image_counts(variables, settings) if variable == name]:
         items = np.moveaxis(array, axis, 0)
         if len(items) % (n_classes or settings.per_class) == 0 and _look_like_images(items, order, settings):
             fitting.append(items)
     if len(fitting) > 1:
         # Slices along the wrong axis cut across the images, and are far rougher than pictures.
         rough = [roughness(as_images(items, settings.image_shape, order, "")) for items in fitting]
-        fitting = [items for items, own in zip(fitting, rough) if own < 1.5 * min(rough)]
+        fitting = [items for items, amount in zip(fitting, rough) if amount < 1.5 * min(rough)]
     if len(fitting) != 1:
-        mend = "set dataset.image_axis=first|last" if fitting else "check it, and dataset.image_shape"
+        fix = "set dataset.image_axis=first|last" if fitting else "check it, and dataset.image_shape"
         raise InputError(
             f"{name} in {variables.where} has no one way to hold dataset.per_class={settings.per_class} "
-            f"images of each class: {mend}"
+            f"images of each class: {fix}"
         )
     size = len(fitting[0]) // n_classes if n_classes else settings.per_class
     return fitting[0], [size] * (len(fitting[0]) // size)

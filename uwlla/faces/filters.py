@@ -1,7 +1,7 @@
 """Filters that each undo one family of damage. None knows where the face is, or whose it is.
 
 A picture is a float32 array of (3, height, width) from 0 to 255. Lengths are in pixels, for a face about 100 wide.
-Most remedies mark the pixels that show no scene, and fill those from the others. One that finds too little to do
+Most filters mark the pixels that show no scene, and fill those from the others. One that finds too little to do
 returns None.
 """
 
@@ -12,12 +12,13 @@ from scipy import fft, ndimage
 
 from uwlla.utils.grey import LUMA
 
-Remedy = Callable[[np.ndarray], np.ndarray | None]
+Filter = Callable[[np.ndarray], np.ndarray | None]
 
 # Rows: blue and red, each minus the grey level.
 CHROMA = np.array([[-0.169, -0.331, 0.5], [0.5, -0.419, -0.081]], np.float32)
-# A remedy that would replace a share of the pixels outside this range has found no damage of its kind.
-LEAST_SHARE, MOST_SHARE = 0.02, 0.85
+# A filter that would replace a share of the pixels outside this range has found no damage of its kind.
+LEAST_SHARE = 0.02
+MOST_SHARE = 0.85
 
 
 def grey(picture: np.ndarray) -> np.ndarray:
@@ -75,17 +76,20 @@ def _share_of_lone_pixels(values: np.ndarray) -> float:
     def shifted(y: int, x: int) -> np.ndarray:
         return values[:, 1 + y : height - 1 + y : 2, 1 + x : width - 1 + x : 2]
 
-    centre, pairs = shifted(0, 0), [(shifted(y, x), shifted(-y, -x)) for y, x in ((0, 1), (1, 0), (1, 1), (1, -1))]
+    centre = shifted(0, 0)
+    pairs = [(shifted(y, x), shifted(-y, -x)) for y, x in ((0, 1), (1, 0), (1, 1), (1, -1))]
     gaps = [np.abs(centre - _median_of_three(centre, *pair)).max(axis=0) for pair in pairs]
     return float(np.mean(np.min(gaps, axis=0) > 24))
 
 
 def without_impulses(picture: np.ndarray) -> np.ndarray | None:
     """A pixel of the scene has neighbours of nearly its colour. One that noise has replaced has few. It may be grey."""
-    values, (height, width) = picture.astype(np.int16), picture.shape[1:]
+    values = picture.astype(np.int16)
+    height, width = picture.shape[1:]
     if _share_of_lone_pixels(values) < 0.012:
         return None
-    padded, friends = np.pad(values, [(0, 0), (2, 2), (2, 2)], "reflect"), np.zeros((height, width), np.uint8)
+    padded = np.pad(values, [(0, 0), (2, 2), (2, 2)], "reflect")
+    friends = np.zeros((height, width), np.uint8)
     for y, x in np.ndindex(5, 5):
         friends += np.abs(padded[:, y : y + height, x : x + width] - values).max(axis=0) < 20
     guess = _filled(picture, friends < 4)
@@ -141,7 +145,8 @@ def without_colour(picture: np.ndarray) -> np.ndarray | None:
 
 def without_pattern(picture: np.ndarray) -> np.ndarray | None:
     """A pattern that repeats is a few peaks in the spectrum. In logarithms a shadow adds, as an overlay does."""
-    logs, (height, width) = np.log(picture + 32), picture.shape[1:]
+    logs = np.log(picture + 32)
+    height, width = picture.shape[1:]
     power = np.abs(fft.fft2((grey(logs) - logs.mean()) * np.outer(np.hanning(height), np.hanning(width)))) ** 2
     usual = np.exp(ndimage.uniform_filter(np.log(power + 1e-9), 11, mode="wrap"))
     is_peak = (power > 60 * usual) & (np.hypot(*np.meshgrid(fft.fftfreq(width), fft.fftfreq(height))) > 0.035)
@@ -167,10 +172,12 @@ def level_gain(picture: np.ndarray) -> tuple[float, float]:
 
 def finished(picture: np.ndarray) -> tuple[np.ndarray, tuple[str, ...]]:
     """Smoothed as much as its noise needs and with its levels stretched, and which of these was done."""
-    (low, gain), steps = level_gain(picture), []
+    low, gain = level_gain(picture)
+    steps = []
     if (noise := gain * noise_level(picture)) > 3:
         # The network needs less detail in the hue than in the grey level.
-        sigma, levels = min(0.3 * noise**0.5, 2.0), grey(picture)
+        sigma = min(0.3 * noise**0.5, 2.0)
+        levels = grey(picture)
         picture = _blurred(levels, sigma) + _blurred(picture - levels, 2 * sigma)
         steps.append("noise smoothed")
     if gain > 1.25:
@@ -181,8 +188,8 @@ def finished(picture: np.ndarray) -> tuple[np.ndarray, tuple[str, ...]]:
 
 # By the words that tell a user what was done. The first goes before each of the others, at the photograph's own size,
 # because resampling would smear the wrong pixels.
-FIRST_REMEDY: tuple[str, Remedy] = "wrong pixels filled", without_impulses
-REMEDIES: dict[str, Remedy] = {
+FIRST_FILTER: tuple[str, Filter] = "wrong pixels filled", without_impulses
+FILTERS: dict[str, Filter] = {
     "bright marks filled": without_bright_marks,
     "dark marks filled": without_dark_marks,
     "one colour filled": without_paint,
