@@ -2,7 +2,7 @@
 
 Faces that are degraded alike move in one direction, and so match each other. Three things show it:
 
-- both lie along one of some 280 known directions d, by  likeness = max over d of sqrt((a . d) (b . d));
+- both lie along one of some 300 known directions d, by  likeness = max over d of sqrt((a . d) (b . d));
 - both embeddings were short, before they were scaled to length 1;
 - both have odd pixels (texture.py), which also catches kinds that no direction was taken from.
 

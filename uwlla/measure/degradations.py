@@ -8,6 +8,8 @@ import numpy as np
 from PIL import Image, ImageFilter
 from scipy import ndimage
 
+from uwlla.faces.framing import TEMPLATE
+
 Degradation = Callable[[np.ndarray], np.ndarray]
 Generator = np.random.Generator
 DRAWS = 30
@@ -109,6 +111,21 @@ def _rings(rng: Generator, side: int) -> Degradation:
     return partial(_exposed, (offsets * wave * rng.uniform(0.15, 0.3) * 1j ** rng.uniform(0, 4))[None])
 
 
+def _perspective(rng: Generator, side: int) -> Degradation:
+    """A camera that is close, or looks at a print askew, stretches the whole face by a quadratic."""
+    places = np.arange(side) + 1j * np.arange(side)[:, None]
+    rows, columns = np.rint([TEMPLATE.imag, TEMPLATE.real]).astype(int)
+    offsets = (places - TEMPLATE.mean()) / (side / 2)
+    x = offsets.real
+    y = offsets.imag
+    symmetric = np.array([1j * y, x * y, 1j * y**2, 1j * x**2])
+    moves = np.tensordot(rng.normal(size=4) + 0.3j * rng.normal(size=4), symmetric, 1)
+    # Framing the face by its five points undoes a shift, a zoom and a turn.
+    zoom, shift = np.polyfit(offsets[rows, columns], moves[rows, columns], 1)
+    moves -= zoom * offsets + shift
+    return partial(_exposed, moves[None] * rng.uniform(6, 11) / moves.std())
+
+
 def _blocks(rng: Generator, side: int) -> Degradation:
     return _shrunk(*rng.integers(1, 13, 2).tolist())
 
@@ -135,7 +152,7 @@ def _overlay(rng: Generator, side: int) -> Degradation:
 def drawn(side: int) -> dict[str, Degradation]:
     """Random members of broad families, for square pictures. They stand in for the degradations that nobody listed."""
     rng = np.random.default_rng(0)
-    families = (_shake, _sweep, _warp, _blocks, _tones, _edges, _overlay, _bend, _rings)
+    families = (_shake, _sweep, _warp, _blocks, _tones, _edges, _overlay, _bend, _rings, _perspective)
     return {f"{family.__name__[1:]} {number}": family(rng, side) for family in families for number in range(DRAWS)}
 
 
@@ -189,6 +206,7 @@ SHAPED_ON: dict[str, Degradation] = {
     "blur": NAMED["blur"],
     "blocks of 9": NAMED["blocks of 9"],
     "swirl": partial(_radial, lambda distance: np.exp(0.2j * np.sin(distance / 5))),
+    "keystone": _keystone,
 }
 # It was not shaped on these.
 UNSEEN: dict[str, Degradation] = {
@@ -197,6 +215,6 @@ UNSEEN: dict[str, Degradation] = {
     "photocopy": _photocopied,
     "low rank": _low_rank,
     "night camera": _night_camera,
-    "keystone": _keystone,
+    "fisheye": partial(_radial, lambda distance: 0.65 + distance / 200),
     "fluted glass": _fluted_glass,
 }
