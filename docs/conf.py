@@ -25,6 +25,7 @@ root_doc = "README"
 include_patterns = [
     "README.md",
     "CONTRIBUTING.md",
+    "CHANGELOG.md",
     "docs/**",
     "results/*.md",
     "results/paired/*.md",
@@ -51,11 +52,13 @@ sphinx_gallery_conf = {
 }
 html_theme, html_title = "pydata_sphinx_theme", f"uwlla {release}"
 html_theme_options = {
-    "header_links_before_dropdown": 6,
+    "header_links_before_dropdown": 7,
     "secondary_sidebar_items": ["page-toc"],
     "navbar_align": "left",
 }
-html_sidebars: dict[str, list[str]] = {name: [] for name in ("README", "CONTRIBUTING", "docs/tutorial", "results/*")}
+html_sidebars: dict[str, list[str]] = {
+    name: [] for name in ("README", "CONTRIBUTING", "CHANGELOG", "docs/tutorial", "results/*")
+}
 html_static_path, html_css_files, html_show_sourcelink = ["site.css"], ["site.css"], False
 
 WRAPPED = "white-space: pre-wrap; overflow-wrap: anywhere"
@@ -67,6 +70,7 @@ CONTENTS = {
         "Examples <docs/examples/index>",
         "Reference <docs/reference>",
         "Contributing <CONTRIBUTING>",
+        "Changelog <CHANGELOG>",
     ]
 }
 

@@ -19,7 +19,7 @@ from uwlla.experiments.store.check import stored_experiments
 from uwlla.experiments.store.shipped import Store
 from uwlla.identify.cli import identify
 
-PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")])
 PUBLIC = [*(getattr(own, name) for own in (uwlla, baselines, datasets) for name in own.__all__), Corruption, damaged]
 PUBLIC = [thing for thing in PUBLIC if not inspect.ismodule(thing)]
 FOR_THE_HARNESS = ("model_files", "warm_up", "refuse")
@@ -110,4 +110,4 @@ def test_the_readme_s_figures_are_the_stored_ones():
         row = [mean("photographs", f"photographs/{name}", group) for name in ("plain", "median", "restored")]
         restored = chosen("photographs", "photographs/restored", group)
         known = np.mean([point.records[0]["open_set"]["known"] for point in restored])
-        assert "| {:.0f}% | {:.0f}% | **{:.0f}%** | {:.0f}% |".format(*row, known) in text
+        assert "| {:.0f}% | {:.0f}% | {:.0f}% | **{:.0f}%** |".format(*row, known) in text

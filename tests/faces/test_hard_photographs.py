@@ -130,13 +130,14 @@ def test_what_the_detector_only_half_takes_for_a_face_is_refused(shots):
     assert all("no face" in answer.refused for answer in gallery_of(shots[:2]).identify(doubtful))
 
 
-@pytest.mark.parametrize("kind", ["zoom", "ghost", "ripple"])
+@pytest.mark.parametrize("kind", ["zoom", "ghost", "ripple", "keystone"])
 def test_strangers_who_are_degraded_alike_in_a_way_that_keeps_the_embedding_long_do_not_match(shots, kind):
     y, x = np.mgrid[:250, :250]
     sources = {
         "zoom": [(125 + (y - 125) * share, 125 + (x - 125) * share) for share in np.linspace(0.7, 1, 9)],
         "ghost": [(y, x), (y, x - 12)],
         "ripple": [(y + 4 * np.sin(x / 4), x + 4 * np.sin(y / 4))],
+        "keystone": [125 + np.array([y - 125, x - 125]) / (1 + (y - 125) / 170)],
     }[kind]
     places = np.rint(sources).astype(int).clip(0, 249)
     pictures = [np.asarray(Image.open(files[0]))[places[:, 0], places[:, 1]].mean(axis=0) for files in shots[30:44]]
