@@ -6,7 +6,7 @@ FACES := $(VENV)/.faces
 # An idle thread of OpenBLAS would spin, and take the core from another test.
 PYTEST := OPENBLAS_THREAD_TIMEOUT=4 $(BIN)/python -m pytest --numprocesses=auto --maxprocesses=4 --dist=worksteal
 PUBLISH := publish=results store=uwlla/assets/store.json.xz
-EXPERIMENTS := table1 table2 table3 table3_lfw3d lfw3d_framing figure4 figure7 ablation sensitivity convergence occluders references hard_conditions classic
+EXPERIMENTS := table1 table2 table3 table3_lfw3d lfw3d_framing figure4 figure7 ablation sensitivity convergence occluders references hard_conditions classic cited_methods
 ON_WARPED_FACES := table3_warped mixture_ablation
 WITH_NETWORKS := hybrid_ablation photographs
 

@@ -8,16 +8,17 @@ import numpy as np
 from uwlla.estimator import RobustClassifier
 from uwlla.numerics.batch import Batch, State
 from uwlla.numerics.gallery import Gallery
+from uwlla.numerics.nuclear import nuclear_class_errors
 from uwlla.numerics.rows import correlations, row_norms, unit_rows
 from uwlla.numerics.spectrum import RidgeInverse, Spectrum
-from uwlla.numerics.svt import Threshold, new_bases, shrink, singular_values
+from uwlla.numerics.svt import Threshold, new_bases, shrink
 from uwlla.numerics.weights import display_weights
 from uwlla.parameters import Count, Flag, NonNegative, Positive
 from uwlla.solution import ChunkResult
 
 
 @dataclass
-class _State(State):
+class NuclearState(State):
     y: np.ndarray
     """The probe."""
     u: np.ndarray
@@ -26,6 +27,8 @@ class _State(State):
     """D'u."""
     descent: np.ndarray
     """Minus the gradient of the next x-step's problem."""
+    rank_weights: np.ndarray
+    """What multiplies each singular value of E, smallest first. NMR leaves them at 1."""
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
@@ -67,37 +70,49 @@ class NMR(RobustClassifier):
 
     def _prepare(self, gallery: Gallery) -> None:
         self.atoms_ = gallery.atoms if self.unit_length else gallery.rows()
-        self.inverse_ = RidgeInverse(Spectrum(self.atoms_), 1.0, float(self.lam / self.mu), precise=True)
+        self.inverses_ = {self.mu: self._x_step_inverse(self.mu)}
+
+    def _x_step_inverse(self, mu: float) -> RidgeInverse:
+        return RidgeInverse(Spectrum(self.atoms_), 1.0, float(self.lam / mu), precise=True)
 
     def _solve_chunk(self, probes: np.ndarray) -> ChunkResult:
+        gallery = self.gallery_
         y = unit_rows(probes) if self.unit_length else probes
         x = np.zeros((len(probes), len(self.atoms_)), probes.dtype)
-        batch = Batch(_State(x=x, y=y.copy(), u=np.zeros_like(y), correlated_u=x.copy(), descent=x.copy()))
-        bases = new_bases(len(probes), self.gallery_.shape, probes.dtype)
-        for s in batch:
-            self._step(s, bases)
-            batch.retire(s.converged | (s.steps >= self.max_steps))
-        final = batch.final()
-        x = final.x
-        fit = x @ self.atoms_
-        errors = [
-            singular_values(fit - x[:, members] @ self.atoms_[members], self.gallery_.shape).sum(axis=1)
-            for members in self.gallery_.class_slices
-        ]
+        start = NuclearState(
+            x=x,
+            y=y.copy(),
+            u=np.zeros_like(y),
+            correlated_u=x.copy(),
+            descent=x.copy(),
+            rank_weights=np.ones((len(y), min(gallery.shape)), y.dtype),
+        )
+        final = self._minimise(start, new_bases(len(y), gallery.shape, y.dtype))
+        errors = nuclear_class_errors(final.x, self.atoms_, gallery.class_slices, gallery.shape, final.rank_weights)
+        fit = final.x @ self.atoms_
         if self.unit_length:
             fit *= row_norms(probes)[:, None]
-        weights = display_weights(fit - probes)
-        return ChunkResult(x, weights, fit, np.stack(errors, axis=1), final.steps, final.converged)
+        return ChunkResult(final.x, display_weights(fit - probes), fit, errors, final.steps, final.converged)
 
-    def _step(self, s: _State, bases: np.ndarray) -> None:
+    def _minimise(self, start: NuclearState, bases: np.ndarray) -> NuclearState:
+        return self._run_admm(start, bases, self.mu, self.max_steps)
+
+    def _run_admm(self, start: NuclearState, bases: np.ndarray, mu: float, max_steps: int) -> NuclearState:
+        batch = Batch(start)
+        for step, s in enumerate(batch, start=1):
+            self._step(s, bases, float(mu))
+            batch.retire(s.converged | (step >= max_steps))
+        return batch.final()
+
+    def _step(self, s: NuclearState, bases: np.ndarray, mu: float) -> None:
         """x moves by the gradient of its subproblem, so that rounding errors do not add up in float32."""
-        mu, ridge = float(self.mu), float(self.lam / self.mu)
-        s.x += self.inverse_(s.descent)
+        ridge = float(self.lam / mu)
+        s.x += self.inverses_[mu](s.descent)
         fit = s.x @ self.atoms_
         shifted = fit - s.y + s.u
         error = shifted.copy()
         track = self.shortcuts and fit.dtype == np.float32
-        shrink(error, self.gallery_.shape, bases, s.probe, Threshold(1 / mu), track)
+        shrink(error, self.gallery_.shape, bases, s.probe, Threshold(1 / mu), track, s.rank_weights)
         shifted -= error
         primal = row_norms(shifted - s.u)
         correlated_u = correlations(shifted, self.atoms_)

@@ -59,21 +59,27 @@ class RRC(RobustClassifier):
 
     def _prepare(self, gallery: Gallery) -> None:
         if self.penalty == "l1":
-            self.lasso_ = WeightedLasso(gallery.atoms, *LASSO_RHO, self.lasso_tol, max_steps=5000)
+            self.lasso_ = WeightedLasso(gallery.atoms, *self._lasso_rho(), self.lasso_tol, max_steps=5000)
         else:
             self.ridge_ = WeightedRidge(gallery.atoms).prepared(per_coefficient=False)
 
     def _solve_chunk(self, probes: np.ndarray) -> ChunkResult:
         gallery, y = self.gallery_, unit_rows(probes)
-        w = logistic(probes - gallery.mean_image, self.quantile)
+        w = self._weigh(probes - gallery.mean_image)
         batch = Batch(ReweightingState(y=y.copy(), w=w, **cold_start(y, len(gallery.atoms))))
         for passes, s in enumerate(batch, start=1):
             self._fit_coefficients(s)
-            w = logistic(s.r, self.quantile)
+            w = self._weigh(s.r)
             s.converged, s.w = moved_less_than(w, s.w, self.tol), w
             batch.retire(s.converged | (passes >= (self.max_passes or DEFAULT_PASSES[self.penalty])))
         final = batch.final()
         return gallery.result(probes, final, np.sqrt(gallery.class_errors(y, final.x, final.w**2)))
+
+    def _lasso_rho(self) -> tuple[float, float]:
+        return LASSO_RHO
+
+    def _weigh(self, residuals: np.ndarray) -> np.ndarray:
+        return logistic(residuals, self.quantile)
 
     def _fit_coefficients(self, s: ReweightingState) -> None:
         kept = np.where(s.w > 0.001 * s.w.max(axis=1, keepdims=True), s.w, 0)

@@ -16,7 +16,7 @@ from sklearn.preprocessing import FunctionTransformer
 from sklearn.utils.estimator_checks import estimator_checks_generator
 
 from uwlla import checks
-from uwlla.baselines import HQ
+from uwlla.baselines import CESR, HQ, RSC
 from uwlla.config.choices import options
 from uwlla.config.settings import compose, resolved
 from uwlla.config.targets import build_method
@@ -57,7 +57,8 @@ def test_recognises_clean_faces_and_explains_itself(model, faces, dtype):
     solution = model.set_params(dtype=dtype).fit(faces.train, faces.train_labels).solve(faces.test)
     assert is_classifier(model)
     # On so small a gallery the search of HQ's authors stalls with two or three images in its set. Chance is 0.17.
-    floor = 0.55 if getattr(model, "solver", None) == "feature_sign" else 0.65
+    # CESR and RSC take the oblique light for an occluder, as their plain transcriptions do.
+    floor = 0.55 if getattr(model, "solver", None) == "feature_sign" or isinstance(model, CESR | RSC) else 0.65
     assert (solution.labels == faces.test_labels).mean() >= floor
     assert (solution.labels == model.classes_[solution.class_errors.argmin(axis=1)]).all()
     assert solution.coefficients.shape == (12, 30) and solution.coefficients.dtype == dtype

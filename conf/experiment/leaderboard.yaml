@@ -1,6 +1,6 @@
 title: "Leaderboard: every method with the same tuning"
 report: leaderboard
-methods: [rrc_l1, rrc_l2, hq_a, hq_m, flr_irnnls, irgsc, nmr, lum, uwlla, src, crc, igo, egsnr, gd_haslr, embedding, spatial_mixture, network, hybrid, filtered_igo, filtered_network]
+methods: [rrc_l1, rrc_l2, hq_a, hq_m, flr_irnnls, irgsc, nmr, lum, uwlla, src, crc, igo, egsnr, gd_haslr, embedding, spatial_mixture, network, hybrid, filtered_igo, filtered_network, cesr, rmr, lrc, rlrc, ssrc, rsc, ldmr, procrc]
 takes_extra_methods: true
 # Development probes for each condition of a trial, spread over the subjects.
 tuning_probes: {exyaleb: 20, ar: 60, lfwa: 53, mfr2: 60}

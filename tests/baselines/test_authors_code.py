@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from sklearn.preprocessing import normalize
 
-from uwlla.baselines import EGSNR, GDHASLR, HQ
+from uwlla.baselines import CESR, EGSNR, GDHASLR, HQ, LDMR, ProCRC
 from uwlla.config.config_dir import named_classifier
 from uwlla.measure.plain import plain_feature_sign
 
@@ -48,3 +48,21 @@ def test_gd_haslr_agrees_with_its_authors_code(shortcuts, tolerance):
     solution = model.solve(case["probes"])
     np.testing.assert_allclose(solution.coefficients, case["coefficients"], rtol=0, atol=tolerance)
     assert solution.labels.tolist() == case["answers"].tolist()
+
+
+@pytest.mark.parametrize(
+    ("file", "key", "model"),
+    [
+        ("cesr", "coefficients", CESR()),
+        ("ldmr", "zero_to_one", LDMR()),
+        ("ldmr", "unit_length", LDMR(unit_length=True)),
+        ("procrc", "plain", ProCRC()),
+        ("procrc", "robust", ProCRC(robust=True)),
+    ],
+)
+def test_the_coefficients_are_those_of_the_authors_code(reference, file, key, model):
+    case = np.load(reference(f"reference/{file}.npz"))
+    solution = model.set_params(dtype="float64").fit(case["train"], case["labels"]).solve(case["probes"])
+    np.testing.assert_allclose(solution.coefficients, case[key], rtol=0, atol=1e-6)
+    if file == "ldmr":
+        assert solution.labels.tolist() == case[f"{key}_labels"].tolist()

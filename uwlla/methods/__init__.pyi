@@ -1,4 +1,5 @@
 from .hybrid.classifier import Hybrid as Hybrid
+from .rivals import CESR as CESR
 from .rivals import CRC as CRC
 from .rivals import EGSNR as EGSNR
 from .rivals import FLRIRNNLS as FLRIRNNLS
@@ -6,14 +7,21 @@ from .rivals import GDHASLR as GDHASLR
 from .rivals import HQ as HQ
 from .rivals import IGO as IGO
 from .rivals import IRGSC as IRGSC
+from .rivals import LDMR as LDMR
+from .rivals import LRC as LRC
 from .rivals import LUM as LUM
 from .rivals import NMR as NMR
+from .rivals import RLRC as RLRC
+from .rivals import RMR as RMR
 from .rivals import RRC as RRC
+from .rivals import RSC as RSC
 from .rivals import SRC as SRC
+from .rivals import SSRC as SSRC
 from .rivals import Embedding as Embedding
 from .rivals import FilteredIGO as FilteredIGO
 from .rivals import FilteredNetwork as FilteredNetwork
 from .rivals import ImpulseFilter as ImpulseFilter
 from .rivals import Network as Network
+from .rivals import ProCRC as ProCRC
 from .spatial_mixture.classifier import SpatialMixture as SpatialMixture
 from .unified.classifier import UWLLA as UWLLA

@@ -49,10 +49,12 @@ class _Descent(Weighted):
 class WeightedRidge:
     """The preconditioner puts the mean weight in place of w: (mean(w) D'D + diag(penalty))^-1.
 
-    With a penalty for each coefficient, it takes D'D as its leading part plus a diagonal.
+    With a penalty for each coefficient, it takes D'D as its leading part plus a diagonal. Where such penalties are
+    slight beside the weights, it is better to keep D'D whole and take their median.
     """
 
-    def __init__(self, atoms: np.ndarray, tolerance: float | None = None) -> None:
+    def __init__(self, atoms: np.ndarray, tolerance: float | None = None, has_slight_penalties: bool = False) -> None:
+        self.has_slight_penalties = has_slight_penalties
         self.atoms, self.spectrum = atoms, Spectrum(atoms)
         self.tolerance = tolerance or TOLERANCE[atoms.dtype.name]
 
@@ -82,7 +84,7 @@ class WeightedRidge:
 
         ``penalty`` has one column for a plain ridge, or a column for each coefficient.
         """
-        if penalty.shape[1] > 1:
+        if penalty.shape[1] > 1 and not self.has_slight_penalties:
             woodbury = self.factor(w, penalty) if woodbury is None else woodbury.mapped(np.copy)
         batch = Batch(self._start(x, r, w, penalty, woodbury))
         for step, s in enumerate(batch):
@@ -128,7 +130,7 @@ class WeightedRidge:
 
     def _precondition(self, s: _Descent) -> np.ndarray:
         if s.woodbury is None:
-            return self.spectrum.solve(s.descent, s.mean_weight, s.penalty)
+            return self.spectrum.solve(s.descent, s.mean_weight, np.median(s.penalty, axis=1, keepdims=True))
         leading, scaled = self._leading[0], s.descent * s.woodbury.inverse_diagonal
         inner = np.matmul(s.woodbury.core, (scaled @ leading)[:, :, None])[:, :, 0]
         return (scaled - s.woodbury.inverse_diagonal * (inner @ leading.T)).astype(s.x.dtype)

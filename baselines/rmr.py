@@ -1,0 +1,119 @@
+"""An unverified version of RMR (Xie, Yang, Qian, Tai and Zhang, IEEE TIP 2017).
+
+Neither that paper nor its code was at hand. The weighted SVT and the four penalties' names are sourced (eq. 8 to 10 of
+the UWLLA paper). The rest is a model's recollection of the method, with formulas and constants of our choice.
+"""
+
+from dataclasses import dataclass
+from typing import Annotated
+
+import numpy as np
+
+from uwlla.baselines.nmr import NMR, NuclearState
+from uwlla.numerics.batch import Batch
+from uwlla.numerics.gallery import Gallery
+from uwlla.numerics.rows import TINY, moved_less_than
+from uwlla.numerics.svt import singular_values
+from uwlla.numerics.weights import falling_sigmoid
+from uwlla.parameters import Count, Flag, NonNegative, Positive, Share, among
+
+# Its slope falls faster than the others', so its scale is larger.
+ATAN_WIDTH = 3
+
+
+@dataclass
+class _State(NuclearState):
+    scale: np.ndarray
+    """Epsilon."""
+
+
+@dataclass(kw_only=True, eq=False, repr=False)
+class RMR(NMR):
+    """Robust matrix regression: NMR with a concave penalty f on the singular values (unverified).
+
+        min sum(f(sigma_i(Dx - y))) + (lam/2) ||x||^2
+        label = argmin_c sum(s_i sigma_i(Dx - D_c x_c))
+
+    It starts with NMR, and takes epsilon = ``width`` mean(sigma) from that. Each further pass replaces f by its
+    tangent, whose slope at q = sigma_i / epsilon is s_i, and resumes NMR's ADMM with the thresholds s_i / pass_mu::
+
+        log_sum:  1 / (1 + q)            atan:     1 / (1 + q/3 + (q/3)^2)
+        lp:       (1 + q)^(p - 1)        log_exp:  2 / (1 + exp(q))
+
+    RMR learns no pixel weights; those returned are ``1 - |E| / max|E|``, for display.
+
+    Parameters
+    ----------
+    penalty : {"log_sum", "atan", "lp", "log_exp"}, default="log_sum"
+        The concave function f.
+    p : float, default=0.5
+        The exponent of ``lp``. With 1 every s_i is 1, which is NMR.
+    width : float, default=1.0
+        Epsilon, in mean singular values of NMR's error.
+    mu : float, default=1.0
+        ADMM's penalty for NMR. A much larger one stops far from the optimum.
+    pass_mu : float, default=10.0
+        That of the further passes. Their problems are not convex, and oscillate under a small one.
+    unit_length : bool, default=False
+        Scale each image to length 1. Otherwise intensities run from 0 to 1.
+    max_steps : int, default=50
+        The cap on the ADMM steps of NMR.
+    steps_per_pass : int, default=15
+        The cap on those of each further pass.
+    max_passes : int, default=3
+        The cap on further passes.
+    tol : float, default=0.01
+        The relative change of s that ends a run.
+    """
+
+    penalty: Annotated[str, among("log_sum", "atan", "lp", "log_exp")] = "log_sum"
+    p: Share = 0.5
+    width: Positive = 1.0
+    mu: Positive = 1.0
+    pass_mu: Positive = 10.0
+    unit_length: Flag = False
+    max_steps: Count = 50
+    steps_per_pass: Count = 15
+    max_passes: Count = 3
+    tol: NonNegative = 0.01
+
+    def _prepare(self, gallery: Gallery) -> None:
+        super()._prepare(gallery)
+        self.inverses_[self.pass_mu] = self._x_step_inverse(self.pass_mu)
+
+    def _minimise(self, start: NuclearState, bases: np.ndarray) -> NuclearState:
+        convex = self._run_admm(start, bases, self.mu, self.max_steps)
+        self._change_mu(convex)
+        sigma = self._spectrum(convex)
+        scale = np.maximum(float(self.width) * sigma.mean(axis=1, keepdims=True), TINY)
+        fields = {name: rows for name, rows in vars(convex).items() if name not in ("probe", "converged")}
+        state = _State(**fields, scale=scale)
+        state.rank_weights = self._slopes(sigma / scale)
+        batch = Batch(state)
+        for passes, s in enumerate(batch, start=1):
+            self._run_admm(s, bases, self.pass_mu, self.steps_per_pass)
+            slopes = self._slopes(self._spectrum(s) / s.scale)
+            s.converged &= moved_less_than(slopes, s.rank_weights, self.tol)
+            is_done = s.converged | (passes >= self.max_passes)
+            # The label takes the weights that x was fitted with.
+            s.rank_weights[~is_done] = slopes[~is_done]
+            batch.retire(is_done)
+        return batch.final()
+
+    def _change_mu(self, s: NuclearState) -> None:
+        """The scaled dual and the x-step's ridge both go with 1/mu."""
+        kept = float(self.mu / self.pass_mu)
+        s.descent += (1 - kept) * (s.correlated_u + float(self.lam / self.mu) * s.x)
+        s.u *= kept
+        s.correlated_u *= kept
+
+    def _spectrum(self, s: NuclearState) -> np.ndarray:
+        return singular_values(s.x @ self.atoms_ - s.y, self.gallery_.shape)
+
+    def _slopes(self, q: np.ndarray) -> np.ndarray:
+        if self.penalty == "atan":
+            q = q / ATAN_WIDTH
+            return 1 / (1 + q + q * q)
+        if self.penalty == "log_exp":
+            return 2 * falling_sigmoid(q)
+        return (1 + q) ** (float(self.p) - 1 if self.penalty == "lp" else -1)

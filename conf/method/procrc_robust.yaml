@@ -1,0 +1,5 @@
+defaults:
+  - procrc
+  - _self_
+meta: {label: R-ProCRC}
+robust: true

@@ -1,0 +1,27 @@
+_target_: uwlla.baselines.RMR
+meta:
+  label: RMR
+  note: reconstruction
+  ranges:
+    penalty: {choices: [log_sum, atan, lp, log_exp], default: log_sum}
+    lam: {low: 0.1, high: 30.0, log: true, default: 1.0}
+    width: {low: 0.2, high: 5.0, log: true, default: 1.0}
+  thorough: {max_steps: 100, steps_per_pass: 30, max_passes: 6}
+  unsourced: [penalty, lam, width]
+penalty: log_sum
+lam: 1.0
+width: 1.0
+p: 0.5
+unit_length: false
+# Ours: these set how exactly the problem is solved.
+mu: 1.0
+pass_mu: 10.0
+eps_abs: 1.0e-6
+eps_rel: 1.0e-3
+max_steps: 50
+steps_per_pass: 15
+max_passes: 3
+tol: 0.01
+shortcuts: true
+dtype: float32
+n_jobs: -1
