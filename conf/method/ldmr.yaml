@@ -15,7 +15,8 @@ beta: 1.0e-3
 delta: 2.0
 max_steps: 100
 tol: 1.0e-3
-unit_length: false
+# No source: from `uwlla-tune method=ldmr --unsourced`.
+unit_length: "${by_corruption:{default: false, noise: true}}"
 shortcuts: true
 dtype: float32
 n_jobs: -1

@@ -7,7 +7,8 @@ meta:
     label: {choices: [plain, robust], default: plain}
   unsourced: [label]
 k: 1.345   # Huber's usual constant
-label: plain
+# No source: from `uwlla-tune method=rlrc --unsourced`, which chooses the same with pixel noise and without.
+label: robust
 # Ours: these set how exactly the problem is solved.
 max_steps: 100
 tol: 1.0e-3

@@ -8,9 +8,11 @@ meta:
     width: {low: 0.2, high: 5.0, log: true, default: 1.0}
   thorough: {max_steps: 100, steps_per_pass: 30, max_passes: 6}
   unsourced: [penalty, lam, width]
+# No source: from `uwlla-tune method=rmr --unsourced`.
 penalty: log_sum
-lam: 1.0
-width: 1.0
+lam: "${by_corruption:{default: 8.07, noise: 3.96}}"
+width: "${by_corruption:{default: 1.14, noise: 1.71}}"
+# No source either.
 p: 0.5
 unit_length: false
 # Ours: these set how exactly the problem is solved.
