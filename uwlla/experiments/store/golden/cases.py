@@ -113,7 +113,11 @@ def _scores(method: Config, train: np.ndarray, labels: np.ndarray, probes: np.nd
 def _photograph_scores(method: Config) -> list[float]:
     model = build_method(method | {"n_jobs": 1})
     pictures = np.array(photographs())
-    model.fit(pictures[[0, 2, 4, 7]], np.array([0, 1, 2, 2])).predict(pictures[:4, :, ::-1])
+    # The stand-in detector finds a face wherever it is bright, and a group picture is set aside.
+    gallery = pictures[[0, 2, 4, 4]] // 4
+    gallery[:, 32:64, 64:96] = pictures[[0, 2, 4, 4], 32:64, 64:96] // 2 + 127
+    gallery[3] += 2
+    model.fit(gallery, np.array([0, 1, 2, 2])).predict(pictures[:4, :, ::-1])
     # The stand-in detector finds no profile, so one is planted.
     embedder = Embedder()
     shown = best_faces(Image.fromarray(pictures[0]), embedder, False, False).shown[0]
