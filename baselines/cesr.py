@@ -7,6 +7,7 @@ import numpy as np
 
 from uwlla.estimator import RobustClassifier
 from uwlla.numerics.batch import Batch, Weighted
+from uwlla.numerics.history import record
 from uwlla.numerics.rows import TINY, correlations, unit_rows
 from uwlla.numerics.weights import EXPONENT_CAP
 from uwlla.parameters import Count, Positive, among
@@ -45,6 +46,8 @@ class CESR(RobustClassifier):
     label: Annotated[str, among("plain", "robust")] = "plain"
     max_passes: Count = 200
 
+    takes_features = True
+
     def _solve_chunk(self, probes: np.ndarray) -> ChunkResult:
         gallery = self.gallery_
         y = unit_rows(probes)
@@ -52,6 +55,7 @@ class CESR(RobustClassifier):
         batch = Batch(_State(x=np.zeros_like(likeness), w=np.ones_like(y), y=y.copy(), entering=likeness.argmax(1)))
         for s in batch:
             self._pass(s)
+            record(s.x, s.probe)
             batch.retire(s.converged | (s.steps >= self.max_passes))
         final = batch.final()
         weights = final.w if self.label == "robust" else np.ones_like(y)

@@ -27,6 +27,8 @@ class CRC(RobustClassifier):
 
     lam: Positive = 1e-3
 
+    takes_features = True
+
     def _prepare(self, gallery: Gallery) -> None:
         # In float64: with so small a ridge, D'D is too ill-conditioned for float32.
         self.projection_ = RidgeInverse(Spectrum(gallery.atoms), 1.0, float(self.lam), precise=True)(gallery.atoms.T)

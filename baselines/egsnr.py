@@ -9,6 +9,7 @@ from scipy.linalg import get_lapack_funcs
 from uwlla.estimator import RobustClassifier
 from uwlla.numerics.batch import Batch, State
 from uwlla.numerics.gallery import Gallery
+from uwlla.numerics.history import record
 from uwlla.numerics.rows import TINY, correlations, row_norms, unit_rows
 from uwlla.numerics.spectrum import RidgeInverse, Spectrum
 from uwlla.numerics.svt import singular_values
@@ -94,6 +95,7 @@ class EGSNR(RobustClassifier):
         for step, s in enumerate(batch):
             s.converged = self._step(s, min(FIRST_MU * MU_GROWTH**step, LAST_MU)) < self.tol
             s.steps += 1
+            record(s.x, s.probe)
             batch.retire(s.converged | (step + 1 >= self.max_steps))
         final = batch.final()
         fit = y - final.r

@@ -9,6 +9,7 @@ from uwlla.estimator import RobustClassifier
 from uwlla.numerics.batch import Batch, Weighted
 from uwlla.numerics.feature_sign import FeatureSign
 from uwlla.numerics.gallery import Gallery
+from uwlla.numerics.history import record
 from uwlla.numerics.lasso import PlainLasso, ReweightingState, WeightedLasso, cold_start
 from uwlla.numerics.rows import TINY, moved_less_than, unit_rows
 from uwlla.numerics.weights import EXPONENT_CAP
@@ -64,6 +65,8 @@ class HQ(RobustClassifier):
     tol: NonNegative = 1e-3
     lasso_tol: Positive = 0.01
 
+    takes_features = True
+
     def _prepare(self, gallery: Gallery) -> None:
         rho = RHO_PER_GAMMA * float(self.gamma)
         if self.solver == "feature_sign":
@@ -93,6 +96,7 @@ class HQ(RobustClassifier):
                 s.r = s.y - s.x @ gallery.atoms
             else:
                 self.lasso_.resume(s, s.w, np.full((len(s.x), 1), self.gamma, y.dtype))
+            record(s.x, s.probe)
             s.w = self._weigh(s.r)
             s.converged = moved_less_than(s.x, previous, self.tol)
             batch.retire(s.converged | (passes >= self.max_passes))

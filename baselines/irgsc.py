@@ -14,6 +14,7 @@ import numpy as np
 from uwlla.estimator import RobustClassifier
 from uwlla.numerics.batch import Batch, Weighted
 from uwlla.numerics.gallery import Gallery
+from uwlla.numerics.history import record
 from uwlla.numerics.kernels import kernel
 from uwlla.numerics.ridge import WeightedRidge
 from uwlla.numerics.rows import TINY, correlations, moved_less_than, row_dots, unit_rows
@@ -65,6 +66,8 @@ class IRGSC(RobustClassifier):
     max_passes: Count = 15
     tol: NonNegative = 0.05
 
+    takes_features = True
+
     def _prepare(self, gallery: Gallery) -> None:
         self.ridge_ = WeightedRidge(gallery.atoms).prepared(per_coefficient=True)
         self.early_ridge_ = copy.copy(self.ridge_)
@@ -88,6 +91,7 @@ class IRGSC(RobustClassifier):
                 ridge = self.ridge_ if solve == SOLVES_PER_PASS - 1 else self.early_ridge_
                 s.x, s.r, steps = ridge.solve(s.x, s.r, s.w, penalty, woodbury)
                 s.steps += steps
+            record(s.x, s.probe)
             w = self._weigh(s.r)
             s.converged, s.w = moved_less_than(w, s.w, self.tol), w
             batch.retire(s.converged | (passes >= self.max_passes))

@@ -10,6 +10,7 @@ from uwlla.estimator import RobustClassifier
 from uwlla.numerics.batch import Batch, State
 from uwlla.numerics.class_spans import ClassSpans
 from uwlla.numerics.gallery import Gallery
+from uwlla.numerics.history import record
 from uwlla.numerics.nuclear import nuclear_class_errors
 from uwlla.numerics.rows import TINY, correlations, row_dots, row_norms, unit_rows
 from uwlla.numerics.spectrum import RidgeInverse, Spectrum
@@ -115,6 +116,7 @@ class LDMR(RobustClassifier):
         bases = new_bases(len(y), gallery.shape, y.dtype)
         for s in batch:
             self._step(s, inverses, bases)
+            record(s.x, s.probe)
             batch.retire(s.converged | (s.steps >= self.max_steps))
         final = batch.final()
         errors = nuclear_class_errors(final.x, spans.basis, spans.slices, gallery.shape)

@@ -21,6 +21,8 @@ class LRC(RobustClassifier):
     The coefficients returned are those of the best class.
     """
 
+    takes_features = True
+
     def _prepare(self, gallery: Gallery) -> None:
         self.spans_ = ClassSpans(gallery)
 

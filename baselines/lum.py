@@ -13,6 +13,7 @@ import numpy as np
 from uwlla.estimator import RobustClassifier
 from uwlla.numerics.batch import Batch, Weighted
 from uwlla.numerics.gallery import Gallery
+from uwlla.numerics.history import record
 from uwlla.numerics.rows import TINY, correlations, moved_less_than, soft, unit_rows
 from uwlla.numerics.spectrum import RidgeInverse, Spectrum
 from uwlla.numerics.svt import Threshold, new_bases, shrink, singular_values
@@ -107,6 +108,7 @@ class LUM(RobustClassifier):
             pixel_threshold = s.w * s.inverse_rho
             for _ in range(self.steps_per_pass):
                 self._step(s, bases, pixel_threshold)
+            record(s.x, s.probe)
             w, sigma = self._weigh(s.r), singular_values(s.r, gallery.shape)
             mean = np.maximum(sigma.mean(axis=1, keepdims=True), TINY)
             s.converged = moved_less_than(w, s.w, self.tol) & (passes >= self.min_passes)

@@ -8,10 +8,11 @@ import numpy as np
 from uwlla.estimator import RobustClassifier
 from uwlla.numerics.batch import Batch, State
 from uwlla.numerics.gallery import Gallery
+from uwlla.numerics.history import record
 from uwlla.numerics.nuclear import nuclear_class_errors
 from uwlla.numerics.rows import correlations, row_norms, unit_rows
 from uwlla.numerics.spectrum import RidgeInverse, Spectrum
-from uwlla.numerics.svt import Threshold, new_bases, shrink
+from uwlla.numerics.svt import Threshold, new_bases, shrink, singular_values
 from uwlla.numerics.weights import display_weights
 from uwlla.parameters import Count, Flag, NonNegative, Positive
 from uwlla.solution import ChunkResult
@@ -101,8 +102,15 @@ class NMR(RobustClassifier):
         batch = Batch(start)
         for step, s in enumerate(batch, start=1):
             self._step(s, bases, float(mu))
+            self._record_step(s)
             batch.retire(s.converged | (step >= max_steps))
         return batch.final()
+
+    def _record_step(self, s: NuclearState) -> None:
+        record(s.x, s.probe, lambda: self._spectrum(s).sum(axis=1) + self.lam / 2 * row_norms(s.x) ** 2)
+
+    def _spectrum(self, s: NuclearState) -> np.ndarray:
+        return singular_values(s.x @ self.atoms_ - s.y, self.gallery_.shape)
 
     def _step(self, s: NuclearState, bases: np.ndarray, mu: float) -> None:
         """x moves by the gradient of its subproblem, so that rounding errors do not add up in float32."""

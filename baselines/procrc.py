@@ -9,6 +9,7 @@ import scipy.linalg
 from uwlla.estimator import RobustClassifier
 from uwlla.numerics.batch import Weighted
 from uwlla.numerics.gallery import Gallery
+from uwlla.numerics.history import record
 from uwlla.numerics.ridge import WeightedRidge
 from uwlla.numerics.rows import correlations, moved_less_than, unit_rows
 from uwlla.parameters import Count, Flag, NonNegative, Positive
@@ -51,6 +52,8 @@ class ProCRC(RobustClassifier):
     robust: Flag = False
     max_passes: Count = 10
 
+    takes_features = True
+
     def _prepare(self, gallery: Gallery) -> None:
         atoms = gallery.atoms.astype(np.float64)
         gram = atoms @ atoms.T
@@ -90,4 +93,5 @@ class ProCRC(RobustClassifier):
             s.converged = moved_less_than(x, s.x, AT_REST)
             s.x = x
             s.steps += steps
+            record(s.x)
         s.w = w[:, :n_pixels]

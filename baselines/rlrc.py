@@ -35,7 +35,7 @@ class RLRC(RobustClassifier):
     """Robust linear regression classifier: Huber's estimate on each class alone (unverified).
 
         t_c = argmin_t sum(huber(y - D_c t; k sigma)),   sigma = median|y - D_c t_c| / 0.6745
-        label = argmin_c ||y - D_c t_c||
+        label = argmin_c sigma
 
     Each step regresses the clipped residual on the class, which is Huber's own algorithm. It has the fixed point of
     reweighted least squares, and forms no Gram matrix. The coefficients and weights returned are the best class's.
@@ -44,8 +44,8 @@ class RLRC(RobustClassifier):
     ----------
     k : float, default=1.345
         Where the loss turns from a square into a line, in robust standard deviations.
-    label : {"plain", "robust"}, default="plain"
-        Compare the classes by the residual's length, or by sigma.
+    label : {"robust", "plain"}, default="robust"
+        Compare the classes by sigma, or by the residual's length.
     max_steps : int, default=100
         The cap on the steps of one class.
     tol : float, default=1e-3
@@ -53,9 +53,11 @@ class RLRC(RobustClassifier):
     """
 
     k: Positive = 1.345
-    label: Annotated[str, among("plain", "robust")] = "plain"
+    label: Annotated[str, among("plain", "robust")] = "robust"
     max_steps: Count = 100
     tol: NonNegative = 1e-3
+
+    takes_features = True
 
     def _prepare(self, gallery: Gallery) -> None:
         self.spans_ = ClassSpans(gallery)

@@ -12,8 +12,8 @@ import numpy as np
 from uwlla.baselines.nmr import NMR, NuclearState
 from uwlla.numerics.batch import Batch
 from uwlla.numerics.gallery import Gallery
+from uwlla.numerics.history import record
 from uwlla.numerics.rows import TINY, moved_less_than
-from uwlla.numerics.svt import singular_values
 from uwlla.numerics.weights import falling_sigmoid
 from uwlla.parameters import Count, Flag, NonNegative, Positive, Share, among
 
@@ -48,7 +48,9 @@ class RMR(NMR):
         The concave function f.
     p : float, default=0.5
         The exponent of ``lp``. With 1 every s_i is 1, which is NMR.
-    width : float, default=1.0
+    lam : float, default=8.07
+        The ridge penalty.
+    width : float, default=1.14
         Epsilon, in mean singular values of NMR's error.
     mu : float, default=1.0
         ADMM's penalty for NMR. A much larger one stops far from the optimum.
@@ -68,7 +70,8 @@ class RMR(NMR):
 
     penalty: Annotated[str, among("log_sum", "atan", "lp", "log_exp")] = "log_sum"
     p: Share = 0.5
-    width: Positive = 1.0
+    lam: Positive = 8.07
+    width: Positive = 1.14
     mu: Positive = 1.0
     pass_mu: Positive = 10.0
     unit_length: Flag = False
@@ -107,8 +110,9 @@ class RMR(NMR):
         s.u *= kept
         s.correlated_u *= kept
 
-    def _spectrum(self, s: NuclearState) -> np.ndarray:
-        return singular_values(s.x @ self.atoms_ - s.y, self.gallery_.shape)
+    def _record_step(self, s: NuclearState) -> None:
+        """Its objective is not known before epsilon is."""
+        record(s.x, s.probe)
 
     def _slopes(self, q: np.ndarray) -> np.ndarray:
         if self.penalty == "atan":

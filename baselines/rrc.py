@@ -8,6 +8,7 @@ import numpy as np
 from uwlla.estimator import RobustClassifier
 from uwlla.numerics.batch import Batch
 from uwlla.numerics.gallery import Gallery
+from uwlla.numerics.history import record
 from uwlla.numerics.lasso import ReweightingState, WeightedLasso, cold_start
 from uwlla.numerics.ridge import WeightedRidge
 from uwlla.numerics.rows import moved_less_than, row_norms, unit_rows
@@ -57,6 +58,8 @@ class RRC(RobustClassifier):
     tol: NonNegative = 0.05
     lasso_tol: Positive = 0.01
 
+    takes_features = True
+
     def _prepare(self, gallery: Gallery) -> None:
         if self.penalty == "l1":
             self.lasso_ = WeightedLasso(gallery.atoms, *self._lasso_rho(), self.lasso_tol, max_steps=5000)
@@ -69,6 +72,7 @@ class RRC(RobustClassifier):
         batch = Batch(ReweightingState(y=y.copy(), w=w, **cold_start(y, len(gallery.atoms))))
         for passes, s in enumerate(batch, start=1):
             self._fit_coefficients(s)
+            record(s.x, s.probe)
             w = self._weigh(s.r)
             s.converged, s.w = moved_less_than(w, s.w, self.tol), w
             batch.retire(s.converged | (passes >= (self.max_passes or DEFAULT_PASSES[self.penalty])))

@@ -7,6 +7,7 @@ import numpy as np
 from uwlla.estimator import RobustClassifier
 from uwlla.numerics.batch import Batch, State
 from uwlla.numerics.gallery import Gallery
+from uwlla.numerics.history import record
 from uwlla.numerics.rows import correlations, row_norms, unit_rows
 from uwlla.numerics.spectrum import RidgeInverse, Spectrum
 from uwlla.numerics.weights import display_weights
@@ -49,6 +50,8 @@ class SRC(RobustClassifier):
     tol: NonNegative = 2e-3
     max_steps: Count = 500
 
+    takes_features = True
+
     def _prepare(self, gallery: Gallery) -> None:
         self.error_threshold_ = ERROR_THRESHOLD / gallery.atoms.shape[1] ** 0.5
         self.ridge_ = self.error_threshold_ / COEFFICIENT_THRESHOLD
@@ -79,5 +82,6 @@ class SRC(RobustClassifier):
         s.r -= image
         s.u1 -= image
         s.steps += 1
+        record(s.x, s.probe, lambda: np.abs(s.x).sum(axis=1) + np.abs(s.r).sum(axis=1))
         unrest = np.maximum.reduce([row_norms(change), row_norms(copy_gap), row_norms(fit_gap)])
         s.converged = unrest <= self.tol * row_norms(s.x)

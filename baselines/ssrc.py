@@ -40,6 +40,8 @@ class SSRC(RobustClassifier):
     tol: Positive = 1e-3
     max_steps: Count = 1000
 
+    takes_features = True
+
     def _prepare(self, gallery: Gallery) -> None:
         images = gallery.rows()
         means = np.stack([images[members].mean(axis=0) for members in gallery.class_slices])

@@ -1,31 +1,19 @@
 """
-How do I read a sweep into pandas?
-==================================
+How do I get a sweep into pandas?
+=================================
 
-``uwlla -m`` runs every combination of its settings and writes a record of each. ``read_records`` makes a table of them.
+``evaluate`` runs every method at every level and seed, and gives a row for each.
 """
-
-import subprocess
-import sys
-import tempfile
-from pathlib import Path
 
 import matplotlib.pyplot as plt
 
-from uwlla import read_records
+from uwlla import evaluate, plot_curves
 
-command = [
-    Path(sys.executable).with_name("uwlla"),
-    "-m",
-    "method=crc,igo",
-    "corruption=block,pixel",
-    "level=0.1,0.3,0.5",
-]
-with tempfile.TemporaryDirectory() as folder:
-    subprocess.run([*map(str, command), f"output={folder}"], check=True, capture_output=True)
-    records = read_records(folder)
+frame = evaluate(["crc", "lrc", "igo"], corruption="block", levels=[0.1, 0.3, 0.5], seeds=[0, 1])
+print(frame.pivot_table("accuracy", index="level", columns="method"))
 
-table = records.pivot_table("accuracy", index="level", columns=["method", "corruption"])
-print(table)
-table.plot(marker="o", ylabel="Accuracy (%)")
+plot_curves(frame, ax=plt.gca())
 plt.show()
+
+# %%
+# ``read_records()`` gives the shipped records of the real data sets, which ``plot_curves`` and ``compare`` take too.

@@ -158,10 +158,38 @@ def test_bad_input_is_named(fitted, faces):
             fitted.predict(probes)
     with pytest.raises(InputError, match="NaN"):
         fitted.fit(holed, faces.test_labels)
-    with pytest.raises(InputError, match="image_shape"):
-        fitted.fit(faces.train.reshape(30, -1), faces.train_labels)
     with pytest.raises(InputError, match="one label for each"):
         fitted.fit(faces.train, faces.train_labels[1:])
+
+
+def test_feature_vectors_are_taken_unless_it_needs_the_shape(model, faces):
+    rows, probes = (images.reshape(len(images), -1) for images in (faces.train, faces.test))
+    if not model.takes_features:
+        with pytest.raises(InputError, match="image_shape"):
+            model.fit(rows, faces.train_labels)
+        return
+    expected = model.set_params(dtype="float64").fit(faces.train, faces.train_labels).decision_function(faces.test)
+    np.testing.assert_allclose(model.fit(rows, faces.train_labels).decision_function(probes), expected, rtol=1e-6)
+    rng = np.random.default_rng(0)
+    centres = rng.standard_normal((4, 100))
+    gallery = np.repeat(centres, 5, axis=0) + 0.3 * rng.standard_normal((20, 100))
+    for scale in (1e-4, 1, 1e4):
+        model.fit(scale * gallery, np.repeat(range(4), 5))
+        assert model.predict(scale * centres).tolist() == [0, 1, 2, 3]
+        found = model.decision_function(scale * centres)
+        expected = found if scale == 1e-4 else expected
+        np.testing.assert_allclose(found, expected, rtol=1e-3)
+
+
+def test_a_history_follows_each_probe_and_leaves_no_trace(model, faces, occluded):
+    model.set_params(dtype="float64").fit(faces.train, faces.train_labels)
+    before = model.decision_function(occluded[:3])
+    histories = model.history(occluded[:3])
+    (alone,) = model.history(occluded[2:3])
+    assert len(histories) == 3 and alone.keys() == histories[2].keys() <= {"residual", "objective"}
+    for quantity, values in alone.items():
+        np.testing.assert_allclose(histories[2][quantity], values, atol=1e-4)
+    assert np.array_equal(model.decision_function(occluded[:3]), before)
 
 
 def test_every_setting_refuses_nonsense(model, faces):

@@ -11,7 +11,10 @@ from . import parameters as parameters
 from . import solution as solution
 from .config.methods import make_method as make_method
 from .estimator import RobustClassifier as RobustClassifier
-from .experiments.records import read_records as read_records
+from .experiments.api.comparing import compare as compare
+from .experiments.api.evaluating import evaluate as evaluate
+from .experiments.api.frames import read_records as read_records
+from .experiments.api.plotting import plot_curves as plot_curves
 from .identify.answers import Answer as Answer
 from .identify.gallery import FaceGallery as FaceGallery
 from .identify.verification import Verification as Verification

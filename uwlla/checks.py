@@ -119,17 +119,20 @@ def _as_numbers(name: str, images: Any) -> np.ndarray:
     return array
 
 
-def check_images(name: str, images: Any, shape: tuple[int, int] | None, method: str = "the method") -> np.ndarray:
+def check_images(
+    name: str, images: Any, shape: tuple[int, int] | None, method: str = "the method", takes_features: bool = False
+) -> np.ndarray:
     """Return ``images`` as (count, height, width), without a copy where possible."""
     array = _as_numbers(name, images)
-    if array.ndim == 2 and shape is None and array.shape[1] < LEAST_PICTURE:
+    if array.ndim == 2 and shape is None and (takes_features or array.shape[1] < LEAST_PICTURE):
         shape = (1, array.shape[1])
     if array.ndim == 2 and shape is not None and array.shape[1] == shape[0] * shape[1]:
         array = array.reshape(-1, *shape)
     if shape is None and array.ndim != 3:
         raise InputError(
             f"{name} have shape {array.shape}. Reshape your data to grey images as (count, height, width), "
-            "or give flat rows together with image_shape=(height, width)"
+            "or give flat rows together with image_shape=(height, width). For feature vectors, choose a method that "
+            "needs no shape, such as SRC"
         )
     if shape is not None and array.shape[1:] != shape:
         found = math.prod(array.shape[1:])

@@ -1,7 +1,7 @@
 """The scikit-learn classifier that every method builds on."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, fields
 from typing import Any
 
@@ -13,7 +13,8 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 from uwlla import checks
 from uwlla.errors import InputError, warn
 from uwlla.numerics.gallery import Gallery
-from uwlla.numerics.intensity import gallery_white, scale_probes
+from uwlla.numerics.history import History, record, recording
+from uwlla.numerics.intensity import feature_scale, gallery_white, scale_probes
 from uwlla.parameters import check_parameters, with_inherited_parameters
 from uwlla.solution import ChunkResult, HybridResult, HybridSolution, Solution
 from uwlla.utils.threads import blas_threads, map_in_rounds, thread_count
@@ -36,7 +37,8 @@ class RobustClassifier(ClassifierMixin, BaseEstimator):
     Parameters
     ----------
     image_shape : (int, int), default=None
-        Height and width, if the images come as flat rows.
+        Height and width, if the images come as flat rows. Without it, a method that needs no shape takes the rows as
+        feature vectors.
     dtype : {"float32", "float64"}, default="float32"
         The precision. float64 is the exact path.
     n_jobs : int, default=-1
@@ -56,6 +58,8 @@ class RobustClassifier(ClassifierMixin, BaseEstimator):
 
     # The side of the smallest image in which the method can tell anything apart.
     _least_side = 1
+    # Whether it does without the images' shape, so that any vectors will do.
+    takes_features = False
 
     def __init_subclass__(cls, **options: Any) -> None:
         super().__init_subclass__(**options)
@@ -72,6 +76,10 @@ class RobustClassifier(ClassifierMixin, BaseEstimator):
         """Solve flat probes with intensities from 0 to 1. Runs on several threads at once."""
         raise NotImplementedError
 
+    def _record(self, x: np.ndarray, objective: Callable[[], np.ndarray] | None = None) -> None:
+        """Call it after each iteration, with a row of x for each probe. It does nothing outside ``history``."""
+        record(x, None, objective)
+
     def check_settings(self) -> None:
         """Raise InputError for a wrong setting, before any data is needed."""
         checks.check_dtype(self.dtype)
@@ -84,7 +92,8 @@ class RobustClassifier(ClassifierMixin, BaseEstimator):
         Parameters
         ----------
         X : array-like of shape (n_images, height, width), or (n_images, height * width) with ``image_shape``
-            Grey images that are aligned alike, from 0 (black) to 1 or 255 (white).
+            Grey images that are aligned alike, from 0 (black) to 1 or 255 (white). A method that needs no shape also
+            takes feature vectors of any sign and scale, as (n_images, n_features).
         y : array-like of shape (n_images,)
             A label of any type for each.
 
@@ -95,7 +104,8 @@ class RobustClassifier(ClassifierMixin, BaseEstimator):
         self.check_settings()
         dtype = checks.check_dtype(self.dtype)
         shape = None if self.image_shape is None else checks.check_size("image_shape", self.image_shape)
-        images = checks.check_images("training images", X, shape)
+        images = checks.check_images("training images", X, shape, takes_features=self.takes_features)
+        self.has_features_ = self.takes_features and shape is None and np.asarray(X).ndim == 2
         labels = checks.check_labels(y, len(images))
         count, height, width = images.shape
         if min(height, width) < self._least_side:
@@ -113,7 +123,7 @@ class RobustClassifier(ClassifierMixin, BaseEstimator):
         self.classes_, class_index = np.unique(labels, return_inverse=True)
         self.image_shape_ = (height, width)
         self.n_features_in_ = height * width
-        self.white_ = gallery_white(images)
+        self.white_ = feature_scale(images) if self.has_features_ else gallery_white(images)
         self.input_dtype_ = images.dtype
         with blas_threads(thread_count(self.n_jobs)):
             self.gallery_ = Gallery(images, class_index, self.white_, dtype)
@@ -221,6 +231,28 @@ class RobustClassifier(ClassifierMixin, BaseEstimator):
         """
         return self._solve_checked(self._check_probes(X))
 
+    def history(self, X: Any) -> list[History]:
+        """Solve each probe, and give what the solver did in each of its iterations.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_probes, height, width) or (n_probes, height * width)
+
+        Returns
+        -------
+        list of dict
+            For each probe, arrays with a value for each iteration. "residual" is the relative change of the
+            coefficients, and "objective" is there if the method has one. It is empty if the method records nothing.
+        """
+        probes = self._check_probes(X)
+        size = self._chunk_size(*self.gallery_.atoms.shape)
+        histories = []
+        for chunk in np.split(probes, range(size, len(probes), size)):
+            with recording() as recorder, blas_threads(thread_count(self.n_jobs)):
+                self._solve_images(chunk)
+            histories += [recorder.history(probe) for probe in range(len(chunk))]
+        return histories
+
     def warm_up(self) -> None:
         """Do what only a process's first call does, such as compiling, so that it stays out of a timing."""
         tiny = np.random.default_rng(0).random((4, 8, 8))
@@ -240,11 +272,17 @@ class RobustClassifier(ClassifierMixin, BaseEstimator):
         validate_data(self, X, reset=False, skip_check_array=True, ensure_2d=False)
         return checks.check_images("probes", X, self.image_shape_, type(self).__name__)
 
-    def _solve_images(self, images: np.ndarray) -> Solution:
-        gallery = self.gallery_
+    def _scaled(self, images: np.ndarray) -> np.ndarray:
+        dtype = self.gallery_.atoms.dtype
+        if self.has_features_ and (images.dtype.kind == "f") == (self.input_dtype_.kind == "f"):
+            return (images[:, 0] / self.white_).astype(dtype, order="C")
         # Probes of another type than the gallery's need not share its scale.
         white = self.white_ if images.dtype == self.input_dtype_ or self.white_ < 1 else 255.0
-        result = self._solve_chunk(scale_probes(images, white, gallery.atoms.dtype, float(gallery.lengths.mean())))
+        return scale_probes(images, white, dtype, float(self.gallery_.lengths.mean()))
+
+    def _solve_images(self, images: np.ndarray) -> Solution:
+        gallery = self.gallery_
+        result = self._solve_chunk(self._scaled(images))
         # A blank probe shows nobody, whatever a method makes of it.
         is_blank = (images == images[:, :1, :1]).all(axis=(1, 2)) & (images[0].size >= checks.LEAST_PICTURE)
         if np.shape(result.class_errors)[:1] == is_blank.shape and is_blank.any():

@@ -20,4 +20,4 @@ conditions:
   - {label: "Warped LFW-a, clean", dataset: lfwa, corruption: none, settings: {dataset.landmarks: true}}
   - {label: "Warped LFW-a, 40% block", dataset: lfwa, corruption: block, levels: [0.4], settings: {dataset.landmarks: true}}
   - {label: "Warped LFW-a, 40% mixed", dataset: lfwa, corruption: mix, levels: [0.4], settings: {dataset.landmarks: true}}
-  - {label: "MFR2, real masks", dataset: mfr2, corruption: none, in_paper: false, optional: true, with_interval: true}
+  - {label: "MFR2, real masks", dataset: mfr2, corruption: none, in_paper: false, with_interval: true}

@@ -1,35 +1,55 @@
 """An example of a method from outside the package: linear regression classification with Huber's loss."""
 
+from dataclasses import dataclass
+from functools import partial
+
 import numpy as np
-from sklearn.base import BaseEstimator, ClassifierMixin
+
+from uwlla import RobustClassifier
+from uwlla.parameters import Count, Positive
+from uwlla.solution import ChunkResult
 
 
-class HuberLRC(ClassifierMixin, BaseEstimator):
-    """Fits the probe by each class alone. The runner passes a flat image in each row, from 0 to 1."""
+@dataclass(kw_only=True, eq=False, repr=False)
+class HuberLRC(RobustClassifier):
+    """Fits the probe by each class alone, by reweighted least squares, for all probes at once."""
 
-    def __init__(self, knee: float = 0.02, passes: int = 10) -> None:
-        self.knee = knee
-        self.passes = passes
+    knee: Positive = 0.02
+    passes: Count = 10
 
-    def fit(self, X: np.ndarray, y: np.ndarray) -> "HuberLRC":
-        self.classes_ = np.unique(y)
-        self.images_ = [X[y == label] for label in self.classes_]
-        return self
+    def _solve_chunk(self, probes: np.ndarray) -> ChunkResult:
+        classes = self.gallery_.class_slices
+        images = self.gallery_.atoms
+        x = np.zeros((len(probes), len(images)), probes.dtype)
+        errors = np.empty((len(probes), len(classes)), probes.dtype)
+        for number in range(self.passes):
+            for c, members in enumerate(classes):
+                weights = self._weights(probes - x[:, members] @ images[members]) if number else np.ones_like(probes)
+                x[:, members] = weighted_fit(images[members], probes, weights)
+                errors[:, c] = self._loss(probes - x[:, members] @ images[members])
+            self._record(x, objective=partial(errors.min, axis=1))
+        x *= self.gallery_.class_index == errors.argmin(axis=1)[:, None]
+        faces = x @ images
+        return ChunkResult(
+            coefficients=x,
+            weights=self._weights(probes - faces),
+            reconstructions=faces,
+            class_errors=errors,
+            iterations=np.full(len(probes), self.passes),
+            converged=np.zeros(len(probes), bool),
+        )
 
-    def decision_function(self, X: np.ndarray) -> np.ndarray:
-        """A score for each probe and class. It is optional, and gives the CMC curves."""
-        return -np.column_stack([self._errors(images, X) for images in self.images_])
+    def _weights(self, residuals: np.ndarray) -> np.ndarray:
+        return self.knee / np.maximum(np.abs(residuals), self.knee)
 
-    def predict(self, X: np.ndarray) -> np.ndarray:
-        return self.classes_[self.decision_function(X).argmax(axis=1)]
+    def _loss(self, residuals: np.ndarray) -> np.ndarray:
+        sizes = np.abs(residuals)
+        inside = np.minimum(sizes, self.knee)
+        return (inside * (sizes - inside / 2)).sum(axis=1)
 
-    def _errors(self, images: np.ndarray, probes: np.ndarray) -> np.ndarray:
-        """Reweighted least squares, for all probes at once."""
-        count, probes, images = len(images), probes.astype(np.float32), images.astype(np.float32)
-        products, weights = (images[:, None] * images).reshape(count * count, -1), np.ones_like(probes)
-        for _ in range(self.passes):
-            grams = (weights @ products.T).reshape(-1, count, count) + 1e-4 * np.eye(count, dtype=np.float32)
-            coefficients = np.linalg.solve(grams, ((weights * probes) @ images.T)[..., None])[..., 0]
-            sizes = np.abs(probes - coefficients @ images)
-            weights = self.knee / np.maximum(sizes, self.knee)
-        return sizes.sum(axis=1)
+
+def weighted_fit(images: np.ndarray, probes: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    count = len(images)
+    products = (images[:, None] * images).reshape(count * count, -1)
+    grams = (weights @ products.T).reshape(-1, count, count) + 1e-6 * np.eye(count)
+    return np.linalg.solve(grams, ((weights * probes) @ images.T)[..., None])[..., 0]

@@ -78,7 +78,7 @@ def test_rlrc_is_huber_s_estimate_in_each_class(faces, occluded, k):
     probe = occluded[0, 1:, 1:]
     y = probe.ravel() / np.linalg.norm(probe)
     fits = [RLM(y, D, HuberT(k)).fit(maxiter=500, tol=1e-12, conv="coefs") for D in class_columns(faces, train)]
-    model = RLRC(k=k, tol=1e-10, max_steps=5000, dtype="float64").fit(train, faces.train_labels)
+    model = RLRC(k=k, label="plain", tol=1e-10, max_steps=5000, dtype="float64").fit(train, faces.train_labels)
     solution = model.solve(probe[None])
     errors = [np.linalg.norm(fit.resid) for fit in fits]
     np.testing.assert_allclose(solution.class_errors[0], errors, rtol=1e-6)
@@ -100,7 +100,7 @@ def test_ssrc_lends_one_person_s_variation_to_another():
 
 
 def test_rmr_with_unit_weights_is_nmr(faces, occluded):
-    exactly = {"eps_abs": 0, "eps_rel": 1e-8, "max_steps": 3000, "unit_length": False, "mu": 1.0}
+    exactly = {"eps_abs": 0, "eps_rel": 1e-8, "max_steps": 3000, "unit_length": False, "mu": 1.0, "lam": 1.0}
     expected = solved(NMR(**exactly), faces, occluded[:3])
     found = solved(RMR(penalty="lp", p=1, **exactly), faces, occluded[:3])
     np.testing.assert_allclose(found.coefficients, expected.coefficients, atol=1e-4)
@@ -110,14 +110,16 @@ def test_rmr_with_unit_weights_is_nmr(faces, occluded):
 @pytest.mark.parametrize("penalty", PENALTIES)
 def test_rmr_lowers_its_objective_from_pass_to_pass_and_comes_to_rest(penalty, faces, occluded):
     probes = occluded[:3]
-    exactly = {"eps_abs": 0, "eps_rel": 1e-5, "max_steps": 1000, "mu": 1.0, "unit_length": False}
+    exactly = {"eps_abs": 0, "eps_rel": 1e-5, "max_steps": 1000, "mu": 1.0, "lam": 1.0, "unit_length": False}
 
     def spectra(solution):
         return np.linalg.svd(solution.reconstructions - probes / 255, compute_uv=False)
 
     solutions = [solved(NMR(**exactly), faces, probes)]
     for passes in (1, 2, 4, 40):
-        model = RMR(penalty=penalty, pass_mu=30.0, steps_per_pass=300, max_passes=passes, tol=1e-3, **exactly)
+        model = RMR(
+            penalty=penalty, width=1.0, pass_mu=30.0, steps_per_pass=300, max_passes=passes, tol=1e-3, **exactly
+        )
         solutions.append(solved(model, faces, probes))
     scale = spectra(solutions[0]).mean(axis=1, keepdims=True)
     objectives = np.array(

@@ -6,8 +6,16 @@ import numpy as np
 import pytest
 from scipy.special import expit, logit
 from scipy.stats import binomtest
+from statsmodels.stats.multitest import multipletests
 
-from uwlla.experiments.statistics import least_p, not_behind, paired_p_values, subject_interval
+from uwlla.experiments.statistics import (
+    difference_interval,
+    holm,
+    least_p,
+    not_behind,
+    paired_p_values,
+    subject_interval,
+)
 
 SUBJECTS, PROBES = 25, 8
 
@@ -58,3 +66,31 @@ def test_few_subjects_get_the_exact_p_even_beside_many():
     for row in np.random.default_rng(1).integers(-3, 4, (10, 9)):
         sums = np.abs(np.array(list(product((-1, 1), repeat=9))) @ row)
         assert paired_p_values([row]) == pytest.approx([np.mean(sums >= abs(row.sum()))])
+
+
+def test_holm_s_correction_is_that_of_statsmodels():
+    p_values = np.random.default_rng(0).random(12) ** 4
+    np.testing.assert_allclose(holm(p_values), multipletests(p_values, method="holm")[1])
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_difference_s_interval_ends_where_the_paired_test_rejects(seed):
+    rng = np.random.default_rng(seed)
+    counts = rng.integers(3, 12, 11)
+    leads = rng.normal(0.1, 0.3, 11) * counts
+    low, high = difference_interval(leads, counts)
+    p_values = paired_p_values(
+        [leads - end / 100 * counts for end in (low - 1e-4, low + 1e-4, high - 1e-4, high + 1e-4)]
+    )
+    assert (p_values < 0.05).tolist() == [True, False, False, True]
+
+
+def test_a_difference_s_interval_covers_the_truth():
+    rng = np.random.default_rng(0)
+    covered = []
+    for _ in range(400):
+        ease = rng.beta(4, 2, 25)
+        leads = rng.binomial(12, 0.2 + 0.8 * ease) - rng.binomial(12, ease)
+        low, high = difference_interval(leads.astype(float), np.full(25, 12))
+        covered.append(low <= 100 * 0.2 / 3 <= high)
+    assert np.mean(covered) > 0.93 and difference_interval(np.ones(5), np.ones(5)) == (-100, 100)

@@ -1,7 +1,6 @@
 """A researcher's own study, from YAML files."""
 
 import csv
-import shutil
 import sys
 from pathlib import Path
 
@@ -166,10 +165,13 @@ def test_a_table_has_deviations_and_tests_against_its_reference(call):
         experiment(call, seeds=[0, 1, 2], spread="std", reference="plain", methods_as_rows=True, time_row=True)[0] == 0
     )
     accuracy = read_records("outputs").query("method == 'crc'")["accuracy"]
-    assert rows("mine.csv")[1][:3] == ["CRC", "measured", f"{accuracy.mean():.2f} ± {accuracy.std():.2f}"]
-    assert rows("paired/mine.csv")[1][1] == "subjects with plain ahead" and not Path("outputs/partial").exists()
+    assert [row[:3] for row in rows("mine.csv")[1:3]] == [
+        ["CRC", "measured", f"{accuracy.mean():.2f}"],
+        ["CRC", "std", f"{accuracy.std():.2f}"],
+    ]
+    assert rows("paired/mine.csv")[1][1:3] == ["plain", "crc"] and not Path("outputs/partial").exists()
     lines = [line for line in Path("outputs/report/mine.tex").read_text().splitlines() if line.endswith(r"\\")]
-    assert {line.count("&") for line in lines} == {3} and "UWLLA" not in Path("outputs/report/mine.md").read_text(
+    assert {line.count("&") for line in lines} == {2} and "UWLLA" not in Path("outputs/report/mine.md").read_text(
         "utf-8"
     )
 
@@ -186,19 +188,19 @@ def test_a_table_has_deviations_and_tests_against_its_reference(call):
 def test_any_key_gives_a_curve_with_a_fitting_axis(call, key, values, scale, ticks):
     fixed = {name: value for name, value in SMALL.items() if name != key}
     assert experiment(call, report="curves", vary={key: values}, condition={"settings": fixed})[0] == 0
-    (figure,) = curves.level_curves(results()).values()
-    axes, records = figure.axes[0], read_records("outputs").query("method == 'plain'")
+    (drawing,) = curves.level_curves(results()).values()
+    axes, records = drawing.figure.axes[0], read_records("outputs").query("method == 'plain'")
     assert axes.get_xscale() == scale and [tick.get_text() for tick in axes.get_xticklabels()] == ticks
     column = records[f"config.{key if '.' in key else 'method.' + key}"].tolist()
     assert list(axes.lines[1].get_ydata()) == [records["accuracy"].iloc[column.index(value)] for value in values]
-    assert "interval of CRC" in " ".join(figure.get_supxlabel().split())
+    assert "interval of CRC" in drawing.notes[0]
 
 
 def test_two_keys_give_a_heat_map(call):
     vary = {"method.lam": [0.001, 100.0], "level": [0.1, 0.3, 0.5]}
     assert experiment(call, report="grid", methods=["crc"], vary=vary, condition={"levels": None})[0] == 0
     expected = read_records("outputs").pivot(index="config.method.lam", columns="level", values="accuracy")
-    np.testing.assert_array_equal(heat_maps(results())["minea"].axes[0].images[0].get_array(), expected)
+    np.testing.assert_array_equal(heat_maps(results())["mine"].figure.axes[0].images[0].get_array(), expected)
 
 
 def test_ranks_are_the_places_of_the_true_classes(call):
@@ -211,14 +213,14 @@ def test_ranks_are_the_places_of_the_true_classes(call):
     assert [row[1:3] for row in rows("mine.csv")[1:]] == [
         [f"rank {k}", f"{100 * np.mean(ranks <= k):.2f}"] for k in (1, 5)
     ]
-    assert rows("mine.csv")[2][3] == "no scores" and Path("outputs/report/minea.png").exists()
+    assert rows("mine.csv")[2][3] == "no scores" and Path("outputs/report/mine.png").exists()
 
 
 @pytest.mark.parametrize("report", ["convergence", "sensitivity"])
 def test_a_method_without_steps_gets_a_figure(call, report):
     assert experiment(call, report=report, methods=["plain"], vary={"knee": [0.1, 1.0]})[0] == 0
     assert Path("outputs/report/mine.png").exists()
-    assert "paper" not in convergence.convergence_curves(results())["mine"].get_supxlabel()
+    assert "paper" not in " ".join(convergence.cap_curves(results())["mine"].notes)
 
 
 @pytest.mark.parametrize(
@@ -249,14 +251,6 @@ def test_a_folder_too_deep_and_a_no_break_space_are_named(call):
         "_target_: study_code.Plain\nknee:\u00a00.02\nother: 1\n", encoding="utf-8"
     )
     assert "line 2, has a no-break space" in call(run, "-cd", "conf", "method=plain")[2]
-
-
-@pytest.mark.slow
-def test_the_example_is_a_whole_study(call):
-    shutil.copytree(ROOT / "examples/own_method", "own")
-    assert call(paper, "study", "-cd", "own/conf", "dataset.n_classes=4", "dataset.size=[24,20]", "seeds=[0,1]")[0] == 0
-    made = {path.name for path in Path("outputs/partial").rglob("*")}
-    assert made > {"comparison.tex", "noisea.png", "traininga.png", "kneea.png", "ranksa.png", "ranks.tex", "paired"}
 
 
 def test_a_study_runs_on_another_data_set_that_the_command_names(call, in_process):

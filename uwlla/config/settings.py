@@ -39,7 +39,7 @@ TEXT_KEYS = {
 # No YAML file need list these, so that a cell that leaves them alone keeps its place in the store.
 UNLISTED_KEYS = ("dataset.train_per_class", "dataset.protocol", "corruption.gallery")
 META_KEYS = {
-    "method": ("label", "note", "ranges", "thorough", "unsourced"),
+    "method": ("label", "latex", "note", "ranges", "thorough", "unsourced"),
     "dataset": ("label",),
     "corruption": ("noise",),
 }

@@ -116,7 +116,7 @@ def locate(key: str, path: str | os.PathLike[str] | None = None) -> Path:
                 return entry
     raise MissingDataError(
         f"{known.title} was not found under {root}. {known.source}, and put it there as {known.names[0]} "
-        "(a folder or archive), or set UWLLA_DATA or dataset.path"
+        "(a folder or archive), or set UWLLA_DATA. A run on this set alone may also give dataset.path"
     )
 
 

@@ -134,10 +134,7 @@ def evaluate(
     advance: Callable[[int], object],
 ) -> Evaluation:
     """The images are in 8 bits. A probe that the method does not name has the prediction None."""
-    for name, value in _settings_of(model).items():
-        fallback = {"random_state": seed, "image_shape": train.shape[1:]}.get(name.split("__")[-1])
-        if value is None and fallback is not None:
-            model.set_params(**{name: fallback})
+    _fill_in(model, seed, train.shape[1:])
     _warm_up(model)
     adapter = _adapter_for(model, labels)
     gallery = adapter.prepared(train)
@@ -153,6 +150,17 @@ def evaluate(
     if errors is not None and _contradict(errors, predictions, adapter.classes):
         return Evaluation(predictions, adapter.iterations, adapter.converged, *times, warning=CONTRADICTION)
     return Evaluation(predictions, adapter.iterations, adapter.converged, *times, errors)
+
+
+def _fill_in(model: Any, seed: int, image_shape: tuple[int, ...]) -> None:
+    """Settings that were left at None. A step of a pipeline that takes features may no longer be given images."""
+    settings = _settings_of(model)
+    for name, value in settings.items():
+        owner, _, setting = name.rpartition("__")
+        shape = None if getattr(settings.get(owner), "takes_features", False) else image_shape
+        fallback = {"random_state": seed, "image_shape": shape}.get(setting)
+        if value is None and fallback is not None:
+            model.set_params(**{name: fallback})
 
 
 def _contradict(errors: np.ndarray, predictions: np.ndarray, classes: list[Any]) -> bool:

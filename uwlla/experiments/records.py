@@ -1,16 +1,15 @@
 """The JSON record of a cell. The folder of records is also the cache of a sweep."""
 
 import json
-import os
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypedDict
 
 import numpy as np
-import pandas as pd
 
 from uwlla.config.settings import Config
 from uwlla.errors import InputError
+from uwlla.experiments.details import Pictures
 from uwlla.experiments.plan.cell import Cell
 from uwlla.utils.paths import user_path
 
@@ -28,6 +27,9 @@ class _Optional(TypedDict, total=False):
     """The place of each probe's true class, from 1, where the method gives scores."""
     n_classes: int
     """In the gallery. It comes with the ranks."""
+    pictures: Pictures
+    history: dict[str, list[float]]
+    """By quantity, its median over the probes in each iteration."""
     processor: str
     warning: str
     """What was odd about the method's answers."""
@@ -98,26 +100,6 @@ def read_record(path: Path) -> Record:
     if version != FORMAT_VERSION:
         raise InputError(f"{path} has format version {version}, and this uwlla reads {FORMAT_VERSION}: upgrade uwlla")
     return record
-
-
-def read_records(folder: str | os.PathLike[str]) -> pd.DataFrame:
-    """Read all the records of a run.
-
-    Parameters
-    ----------
-    folder : path
-        What ``output=`` named, or its ``records`` folder.
-
-    Returns
-    -------
-    pandas.DataFrame
-        A row for each record and a column for each key. Nested keys are spelled out, as in "config.method.beta1".
-    """
-    place = user_path(folder)
-    paths = sorted((place / "records" if (place / "records").is_dir() else place).glob("*.json"))
-    if not paths:
-        raise InputError(f"{place} holds no records: give the folder that a run's output= named")
-    return pd.json_normalize([dict(read_record(path)) for path in paths])
 
 
 def correct_in(record: Record) -> np.ndarray:

@@ -4,7 +4,8 @@
 """
 
 from collections.abc import Sequence
-from typing import Any
+from functools import lru_cache
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import special, stats
@@ -74,6 +75,62 @@ def _exact_p(differences: np.ndarray) -> float:
     for difference in differences:
         sums = np.concatenate([sums + difference, sums - difference])
     return float(np.mean(np.abs(sums) >= abs(differences.sum()) - 1e-9))
+
+
+class Comparison(NamedTuple):
+    """Of two methods on the same probes. The first three are in points of accuracy."""
+
+    difference: float
+    low: float
+    high: float
+    p: float
+    p_holm: float
+    ahead: int
+    """The subjects on whom the first method does better."""
+    behind: int
+    n_subjects: int
+
+
+def paired_comparisons(pairs: Sequence[tuple[np.ndarray, np.ndarray, np.ndarray]]) -> list[Comparison]:
+    """Each pair is ``correct`` of the first method, that of the second, and the probes' subjects."""
+    leads = [by_subject(first.astype(float) - second, subjects) for first, second, subjects in pairs]
+    p_values = paired_p_values(leads)
+    comparisons = []
+    for (_, _, subjects), lead, p, p_holm in zip(pairs, leads, p_values.tolist(), holm(p_values).tolist()):
+        counts = np.unique(subjects, return_counts=True)[1]
+        difference = 100 * float(lead.sum() / counts.sum())
+        signs = int((lead > 0).sum()), int((lead < 0).sum())
+        comparisons.append(Comparison(difference, *difference_interval(lead, counts), p, p_holm, *signs, len(lead)))
+    return comparisons
+
+
+def difference_interval(leads: np.ndarray, counts: np.ndarray) -> tuple[float, float]:
+    """The differences in points that the paired test would not reject, from each subject's lead and probes.
+
+    Flipping the signs of some subjects leaves the sum as it is just where the difference equals those subjects' own.
+    So the ends are quantiles of the differences within subsets (Hartigan 1969).
+    """
+    subsets = _subsets(len(leads))
+    ordered = np.sort((subsets @ leads) / (subsets @ counts))
+    beyond = int(LEVEL / 2 * (len(ordered) + 1))
+    return (100 * float(ordered[beyond - 1]), 100 * float(ordered[-beyond])) if beyond else (-100.0, 100.0)
+
+
+@lru_cache(maxsize=4)
+def _subsets(n_subjects: int) -> np.ndarray:
+    """A row of 0 and 1 for each that is not empty, or for a sample of them."""
+    if n_subjects <= MOST_EXACT:
+        return (np.arange(1, 2**n_subjects)[:, None] >> np.arange(n_subjects) & 1).astype(float)
+    sample = np.random.default_rng(0).random((RESAMPLES, n_subjects)) < 0.5
+    return sample[sample.any(axis=1)].astype(float)
+
+
+def holm(p_values: np.ndarray) -> np.ndarray:
+    """Holm's step-down correction. Below LEVEL, the chance of any false finding among them all is at most that."""
+    order = np.argsort(p_values)
+    corrected = np.empty(len(p_values))
+    corrected[order] = np.maximum.accumulate(p_values[order] * np.arange(len(order), 0, -1))
+    return np.minimum(corrected, 1)
 
 
 def least_p(n_subjects: int) -> float:

@@ -6,7 +6,7 @@ from uwlla.io.writing import ensure_folder
 from uwlla.utils.console import command
 from uwlla.utils.paths import user_path
 
-PARTS = ("speed", "ratio", "agreement", "scaling", "hq")
+PARTS = ("speed", "ratio", "agreement", "scaling", "hq", "cited")
 OTHER_PARTS = (
     *("reports", "enrolling", "matching", "shortlist", "hybrid", "restoring", "opencv"),
     *("strangers", "crops", "poor", "faceless", "misfiled", "warnings", "verifying", "crowd"),

@@ -9,10 +9,12 @@ from sklearn.base import clone
 from sklearn.preprocessing import normalize
 
 from uwlla.config.targets import build_method
+from uwlla.experiments.evaluation import evaluate
 from uwlla.experiments.plan.cell import Cell
 from uwlla.experiments.plan.experiment import DEFAULT_METHODS
 from uwlla.experiments.plan.labels import dataset_label, footnotes, method_label
 from uwlla.experiments.reports.formats import Table
+from uwlla.measure import transcriptions
 from uwlla.measure.plain import plain_feature_sign, product_seconds
 from uwlla.measure.timing import measure
 from uwlla.methods.unified.equations import PlainUwlla
@@ -86,6 +88,34 @@ def hq(cell_for: CellFor) -> Table:
         groups.append([[method_label(cell), *figures]])
     header = ["", "Plain (s a probe)", "Ours, one probe at a time", "Ratio", "The same label"]
     return Table(f"HQ against its plain transcription: {_describe(cell)}", header, groups, 1, [])
+
+
+@blas_threads(1)
+def cited(cell_for: CellFor) -> Table:
+    """The cited methods against their plain transcriptions, and against UWLLA's time, on one core."""
+    groups = []
+    for name in progress(["uwlla", *transcriptions.BY_METHOD], "methods"):
+        cell = cell_for(name)
+        problem = cell.problem()
+        model = build_method(cell.config["method"]).set_params(n_jobs=1)
+        run = evaluate(model, problem.train, problem.train_labels, problem.probes, 0, lambda count: None)
+        fast = run.cpu_seconds / len(problem.probes)
+        figures = ["", "", ""]
+        if name != "uwlla":
+            solve = transcriptions.BY_METHOD[name](model, transcriptions.Problem(problem.train, problem.train_labels))
+            rows = np.arange(len(problem.probes))[:: max(1, len(problem.probes) // PLAIN_PROBES)][:PLAIN_PROBES]
+            started = time.process_time()
+            labels = model.classes_[[solve(problem.probes[row].ravel() / 255).class_errors.argmin() for row in rows]]
+            plain = (time.process_time() - started) / len(rows)
+            figures = [
+                f"{plain:.3g}",
+                f"{plain / fast:.1f}",
+                f"{(labels == run.predictions[rows]).sum()} of {len(rows)}",
+            ]
+        groups.append([[method_label(cell), f"{fast:.3g}", *figures]])
+    header = ["", "Ours (s a probe)", "Plain", "Ratio", "The same label"]
+    notes = footnotes([group[0][0] for group in groups])
+    return Table(f"The cited methods against their plain transcriptions: {_describe(cell)}", header, groups, 1, notes)
 
 
 def speed(cell_for: CellFor) -> Table:

@@ -43,11 +43,13 @@ class Problem:
         U, sigma, Vt = np.linalg.svd(flat.reshape(self.shape), full_matrices=False)
         return ((U * np.maximum(sigma - threshold, 0)) @ Vt).ravel()
 
-    def by_class(self, y: np.ndarray, regress: Callable[[np.ndarray], np.ndarray]) -> Fit:
+    def by_class(
+        self, y: np.ndarray, regress: Callable[[np.ndarray], np.ndarray], size: Callable[..., Any] = norm
+    ) -> Fit:
         x = np.zeros(len(self.class_index))
         for members in self.classes:
             x[members] = regress(self.unit[:, members])
-        errors = np.array([norm(y - part) for part in self.parts(self.unit, x)])
+        errors = np.array([size(y - part) for part in self.parts(self.unit, x)])
         return Fit(x * self.classes[errors.argmin()], errors)
 
 
@@ -60,18 +62,25 @@ def lrc(model: Any, problem: Problem) -> Solver:
 
 
 def rlrc(model: Any, problem: Problem) -> Solver:
+    def deviation(residual: np.ndarray) -> float:
+        return float(np.median(np.abs(residual))) / 0.67449
+
     def huber(D: np.ndarray, y: np.ndarray) -> np.ndarray:
         t = np.linalg.lstsq(D, y, rcond=None)[0]
         for _ in range(model.max_steps):
             sizes = np.abs(y - D @ t)
-            w = np.minimum(1, model.k * np.median(sizes) / 0.67449 / np.maximum(sizes, 1e-300))
+            w = np.minimum(1, model.k * deviation(sizes) / np.maximum(sizes, 1e-300))
             previous = t
             t = np.linalg.solve(D.T @ (w[:, None] * D), D.T @ (w * y))
             if norm(D @ (t - previous)) <= model.tol * norm(w * sizes):
                 break
         return t
 
-    return lambda probe: problem.by_class(probe / norm(probe), lambda D: huber(D, probe / norm(probe)))
+    def solve(probe: np.ndarray) -> Fit:
+        y = probe / norm(probe)
+        return problem.by_class(y, lambda D: huber(D, y), norm if model.label == "plain" else deviation)
+
+    return solve
 
 
 def ssrc(model: Any, problem: Problem) -> Solver:

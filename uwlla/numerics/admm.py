@@ -22,6 +22,7 @@ import numpy as np
 
 from uwlla.numerics.batch import Batch
 from uwlla.numerics.gallery import Gallery
+from uwlla.numerics.history import record
 from uwlla.numerics.kernels import kernel
 from uwlla.numerics.products import ExactPass, Fit, fastest_pass
 from uwlla.numerics.rows import row_norms, unit_rows
@@ -110,6 +111,7 @@ class ReweightedAdmm:
         for passes, s in enumerate(batch, start=1):
             self._pass(s, bases, work)
             self.products.end(s, passes)
+            record(s.x, s.probe)
             w = self.weigh(s.r)
             s.converged, s.w = row_norms(w - s.w) < settings.tol * row_norms(s.w), w
             batch.retire(s.converged | (passes >= settings.max_passes))

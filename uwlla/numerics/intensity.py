@@ -17,6 +17,13 @@ def gallery_white(images: np.ndarray) -> float:
     return white_of(peak, images.dtype, is_computed=True)
 
 
+def feature_scale(features: np.ndarray) -> float:
+    """Features have no white. One scale, for the gallery and every probe, brings them within 1."""
+    if features.dtype.kind != "f" and features.min() >= 0:
+        return gallery_white(features)
+    return max(float(features.max()), -float(features.min())) or 1.0
+
+
 def scale_probes(images: np.ndarray, white: float, dtype: np.dtype, length: float | None = None) -> np.ndarray:
     """Flat probes from 0 to 1. Each probe is judged alone, so its neighbours cannot change it.
 

@@ -1,6 +1,7 @@
 """What all figures share: plain text, a footer, grids of images, and bytes."""
 
 import io
+import re
 import textwrap
 import warnings
 from collections.abc import Iterator, Sequence
@@ -11,6 +12,7 @@ import matplotlib.style
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
+from matplotlib.mathtext import MathTextParser
 from matplotlib.text import Text
 
 from uwlla.utils.fonts import SHIPPED, font_for
@@ -32,16 +34,29 @@ def literal(text: str) -> str:
     return text.replace("$", r"\$")
 
 
-def add_footer(figure: Figure, notes: list[str]) -> None:
+def can_draw(text: str) -> bool:
+    """Whether matplotlib understands it. Outside two $ it knows no LaTeX."""
+    parts = re.split(r"(?<!\\)\$", text)
+    if len(parts) % 2 == 0 or re.search(r"\\(?!\$)", "".join(parts[::2])):
+        return False
+    try:
+        MathTextParser("path").parse("".join(f"${part}$" for part in parts[1::2]) or "x")
+    except ValueError:
+        return False
+    return True
+
+
+def _add_footer(figure: Figure, notes: list[str]) -> None:
     marked = [note for note in notes if note[0] in FOOTNOTE_MARKS]
     paragraphs = [" ".join(note for note in notes if note not in marked), " ".join(marked)]
     text = "\n".join(textwrap.fill(words, int(17.5 * figure.get_figwidth())) for words in paragraphs if words)
     figure.supxlabel(literal(text), x=0.01, ha="left", fontsize=7.5, color="#444444")
 
 
-def figure_bytes(figure: Figure, file_format: str, for_print: bool = True) -> bytes:
+def figure_bytes(figure: Figure, file_format: str, for_print: bool = True, is_sharp: bool = False) -> bytes:
     """Without a date, so that an unchanged figure is an unchanged file.
 
+    One that ``is_sharp`` has at least 900 pixels across, however narrow it is in print.
     Journals ask for TrueType fonts in a PDF, and embedding them takes longer than drawing the figure.
     """
     stream = io.BytesIO()
@@ -54,7 +69,12 @@ def figure_bytes(figure: Figure, file_format: str, for_print: bool = True) -> by
             # Once, and not again for each format.
             engine.execute(figure)
             figure.set_layout_engine("none")
-        figure.savefig(stream, format=file_format, dpi=130, metadata=metadata)
+        figure.savefig(
+            stream,
+            format=file_format,
+            dpi=max(130, 900 // figure.get_figwidth()) if is_sharp else 130,
+            metadata=metadata,
+        )
     return stream.getvalue()
 
 
@@ -86,5 +106,5 @@ def image_grid(title: str, rows: Sequence[Sequence[Tile]], notes: Sequence[str] 
             axes.set_title(literal(caption), fontsize=8.5)
     figure.suptitle(literal(title), fontsize=10)
     if notes:
-        add_footer(figure, list(notes))
+        _add_footer(figure, list(notes))
     return figure

@@ -52,3 +52,7 @@ def some_of(names: Sequence[str], most: int = NAMES_SHOWN) -> str:
 
 def one_of(choices: Sequence[str], most: int = 8) -> str:
     return "|".join([*choices[:most], *["..."] * (len(choices) > most)])
+
+
+def print_now(line: str) -> None:
+    print(line, flush=True)

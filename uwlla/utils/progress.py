@@ -1,4 +1,4 @@
-"""Progress on standard error: a bar on a terminal, and now and then a plain line anywhere else."""
+"""Progress on standard error: a bar on a terminal or in a notebook, and now and then a plain line anywhere else."""
 
 import sys
 import threading
@@ -17,10 +17,14 @@ class _Lines(tqdm):
             print(" ".join(str(self).split()), file=self.fp, flush=True)
 
 
+def _shows_bars() -> bool:
+    return sys.stderr.isatty() or "ipykernel" in sys.modules
+
+
 def progress(items: Iterable[Any] | None, what: str, **options: Any) -> tqdm:
     """``options`` are tqdm's. Without a total it counts."""
     options = {"desc": what, "leave": False, "delay": 1, "file": sys.stderr, **options}
-    if sys.stderr.isatty():
+    if _shows_bars():
         return tqdm(items, **options)
     # Without a width, tqdm draws no bar, but it also ignores a format.
     plain = {"bar_format": options["bar_format"].replace("|{bar}|", "")} if "bar_format" in options else {"ncols": 0}
@@ -32,7 +36,7 @@ def progress(items: Iterable[Any] | None, what: str, **options: Any) -> tqdm:
 def ticking(bar: tqdm, describe: Callable[[], str]) -> Iterator[None]:
     """Show the bar anew every few seconds, so that work that hangs is seen, and named."""
     is_over = threading.Event()
-    pause = SECONDS_BETWEEN_LINES / (10 if sys.stderr.isatty() else 1)
+    pause = SECONDS_BETWEEN_LINES / (10 if _shows_bars() else 1)
 
     def tick() -> None:
         while not is_over.wait(pause):

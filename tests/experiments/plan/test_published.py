@@ -46,6 +46,6 @@ def test_figures_are_those_of_the_papers_source(reference):
 def test_the_classic_tables_ask_for_exactly_their_published_cells():
     cells = Planner(resolved(compose("paper", [])), [], None).experiment("classic").cells
     found = {cell.name: published_for(cell, differences=[], source="published_rrc") for cell in cells}
-    assert sum(value is not None for value in found.values()) == len(published_rows("published_rrc")) == 36
+    assert sum(value is not None for value in found.values()) == len(published_rows("published_rrc")) == 56
     assert found["src-ar_wright-both-scarf-seed0"] == 59.5 and found["rrc_l1-exyaleb-pixel-0.9-seed0"] == 67.1
     assert not any(published_for(cell, differences=[]) for cell in cells)

@@ -5,7 +5,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from tests.experiments.conftest import BLOCK
 from tests.helpers import save_classes
+from uwlla import read_records
 from uwlla.config.choices import options
 from uwlla.config.settings import compose, resolved
 from uwlla.errors import InputError
@@ -45,7 +47,7 @@ def test_only_development_probes_decide(call, in_process, faces):
     assert call(run, *settings, *choice.split())[0] == 0
 
 
-@pytest.mark.parametrize("name", [name for name in options("method") if name != "embedding"])
+@pytest.mark.parametrize("name", [name for name in options("method") if name not in ("embedding", "lrc")])
 def test_trials_start_at_the_default_and_fill_the_ranges(name):
     ranges = read_ranges(name, resolved(compose("config", [f"method={name}"]))["method"])
     first, *others = trial_settings(ranges, 16)
@@ -118,3 +120,23 @@ def test_widening_stops_at_a_limit(sign, node, end):
 def test_the_last_trial_runs_the_best_with_the_tighter_stopping_rule():
     search = searched(lambda own: 50 - abs(own["a"] - 0.5) - own["tol"], {"a": {"low": 0.1, "high": 0.9}}, {"tol": 0.1})
     assert len(search.trials) == 16 and search.chosen == search.trials[-1].settings == {"a": 0.5, "tol": 0.1}
+
+
+def test_what_tuning_prints_is_taken_by_a_cell_a_sweep_and_an_experiment(call, study, in_process):
+    small = "dataset.n_classes=6", "dataset.size=[16,14]"
+    choice = call(tune, "method=crc", "corruption=block", *small, "launcher=basic")[1].strip()
+    lam = float(choice.removeprefix("method.crc.lam="))
+    assert call(run, "-m", "method=crc,igo", choice, *small, "output=sweep")[0] == 0
+    assert study(choice, name="typed")[0] == 0
+    assert study(conditions=[BLOCK | {"settings": f"{choice} {' '.join(small)}"}])[0] == 0
+    for folder in ("sweep", "out"):
+        records = read_records(folder)
+        assert set(zip(records["method"], records["config.method.lam"])) == {("crc", lam), ("igo", 0.1)}
+
+
+def test_the_leaderboard_runs_on_whichever_data_sets_are_there(study):
+    absent = [{"label": f"AR {name}", "dataset": "ar", "corruption": name} for name in ("scarf", "sunglass")]
+    code, _, errors = study(report="leaderboard", methods=["lrc"], conditions=[*absent, BLOCK])
+    assert code == 0 and errors.count("AR scarf; AR sunglass are left out") == 1
+    assert set(read_records("out")["dataset"]) == {"synthetic"}
+    assert study(report="leaderboard", methods=["lrc"], conditions=absent)[0] == 2

@@ -8,7 +8,8 @@ from pathlib import Path
 import pytest
 from markdown_it import MarkdownIt
 
-from uwlla.experiments.reports.formats import Best, Table, as_csv, as_html, as_latex, as_markdown, csv_text
+from uwlla.experiments.reports.formats import Best, Table, as_csv, as_html, as_markdown, csv_text
+from uwlla.experiments.reports.latex import table_latex
 
 NAMES = ["=1+1", "<script>alert(1)</script>", r"a_b & 5% \input{x} $^~#", "x|y", "[z]†§", "α=1 Dvořák ×2 顔 ½ 3°"]
 TABLE = Table("Table 1: <b>", ["Method", "Value"], [[[name, Best("-1.50")]] for name in NAMES], 1, ["100%"])
@@ -19,7 +20,7 @@ def test_names_stay_text():
     assert [row[0] for row in rows[1:]] == ["'=1+1", *NAMES[1:]] and rows[1][1] == "-1.50"
     assert "<script>" not in as_html(TABLE) + as_markdown(TABLE)
     assert r"| x\|y | **-1.50** |" in re.sub(" +", " ", as_markdown(TABLE))
-    assert r"a\_b \& 5\% {\textbackslash}input\{x\}" in as_latex(TABLE)
+    assert r"a\_b \& 5\% {\textbackslash}input\{x\}" in table_latex(TABLE, "names")
 
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
@@ -28,7 +29,7 @@ def test_latex_compiles():
     letters = "".join(filter(str.isprintable, map(chr, range(0x2300))))
     rows = [[[letters[start : start + 10], ""]] for start in range(0, len(letters), 10)]
     tables = [TABLE, *(Table("Letters", ["", ""], rows[start : start + 60]) for start in range(0, len(rows), 60))]
-    body = "\\clearpage\n".join(map(as_latex, tables))
+    body = "\\clearpage\n".join(table_latex(table, f"t{number}") for number, table in enumerate(tables))
     Path("page.tex").write_text(f"{preamble}\n{body}\\end{{document}}", encoding="utf-8")
     result = subprocess.run(["pdflatex", "-halt-on-error", "-interaction=batchmode", "page.tex"], check=False)
     assert result.returncode == 0, re.findall("^!.*", Path("page.log").read_text(errors="replace"), re.MULTILINE)

@@ -50,7 +50,7 @@ def strong(isolated):
 def drawn(monkeypatch):
     """The figures that would be saved."""
     figures = []
-    monkeypatch.setattr("uwlla.experiments.reports.page.figure_bytes", lambda one, *_: figures.append(one) or b"")
+    monkeypatch.setattr("uwlla.experiments.reports.page.figure_bytes", lambda one, *_, **__: figures.append(one) or b"")
     return figures
 
 
@@ -213,7 +213,7 @@ def test_a_second_run_adds_to_the_folder_and_an_experiment_may_be_named_cells(st
 def test_seeds_that_change_nothing_give_no_spread(study):
     fixed = {"label": "Clean", "dataset": "synthetic", "corruption": "none", "settings": SMALL | {"dataset.draw": 0}}
     study(conditions=[fixed, BLOCK], seeds=[0, 1], spread="std")
-    assert ["±" in value for value in table("mine").iloc[:, 2]] == [False, True]
+    assert table("mine").iloc[:, :2].values.tolist() == [["Clean", "measured"], ["Block", "measured"], ["Block", "std"]]
     assert "the seed changes neither" in Path("out/report/mine.md").read_text("utf-8")
 
 
@@ -239,8 +239,8 @@ def test_figures_are_drawn_under_our_own_settings_and_a_missing_font_is_said_onc
         Figure, "savefig", lambda one, *a, **k: save(one, *a, **k) or widths.append(one.get_tightbbox().x1)
     )
     with matplotlib.rc_context({"text.usetex": True, "figure.autolayout": True}):
-        code, _, error = study(report="curves", conditions=[BLOCK | {"label": "\U00013461"}])
-    assert code == 0 and max(widths) <= 7.4 and error.count("no installed font") == 1 and "Glyph" not in error
+        code, _, error = study(report="curves", figure={"xlabel": "\U00013461"})
+    assert code == 0 and max(widths) <= 3.4 and error.count("no installed font") == 1 and "Glyph" not in error
 
 
 def test_scores_that_contradict_or_are_nan_give_no_number_in_silence(study):

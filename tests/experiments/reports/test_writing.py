@@ -12,9 +12,9 @@ from uwlla.experiments.plan import published
 from uwlla.experiments.plan.experiment import Planner
 from uwlla.experiments.records import record_path
 from uwlla.experiments.reports.kinds.curves import level_curves
+from uwlla.experiments.reports.paired import losses_table
 from uwlla.experiments.reports.results import Results
 from uwlla.experiments.reports.style import STYLES
-from uwlla.experiments.reports.tables import losses_table
 from uwlla.experiments.reports.writing import Destinations, write_reports
 from uwlla.experiments.run.execution import run_cell
 from uwlla.experiments.statistics import subject_interval
@@ -48,15 +48,17 @@ def test_a_table_pools_seeds_and_sets_the_published_figure_beside(monkeypatch):
     write_reports([experiment], planner, Destinations(Path("report")))
     ranks = np.tile(np.arange(36), 2)
     ends = [subject_interval(ranks < np.repeat(counts, 36), ranks // 3) for counts in ([30, 24], [18, 18])]
-    assert rows("report/table1.csv")[:5] == [
+    assert rows("report/table1.csv")[:6] == [
         ["Condition", "", "UWLLA", "LUM†"],
         ["60% block", "measured", "75.00", "50.00"],
-        ["60% block", "95% interval", *(f"{low:.1f}–{high:.1f}" for low, high in ends)],
+        ["60% block", "95% low", *(f"{low:.1f}" for low, _ in ends)],
+        ["60% block", "95% high", *(f"{high:.1f}" for _, high in ends)],
         ["60% block", "published", "80.00", ""],
         ["60% block", "difference", "-5.00", ""],
     ]
     # Subjects 7 to 10 are ahead, and all four signs agree in 2 of 16 cases.
-    assert [row[2] for row in rows("report/paired/table1.csv")[1:4]] == ["4", "0", "0.12"]
+    tests = dict(zip(*rows("report/paired/table1.csv")[:2]))
+    assert [tests[key] for key in ("difference", "ahead", "behind", "p", "p_holm")] == ["25", "4", "0", "0.125", "0.25"]
     page = Path("report/report.html").read_text(encoding="utf-8")
     assert "on synthetic faces" in page and "† Unverified" in page and 'src="http' not in page
     assert "2 of 2 conditions" in losses_table([Results(experiment)], "lum").title
@@ -78,7 +80,7 @@ def test_publishing_merges_cells_and_skips_an_incomplete_experiment():
 def test_curves_show_the_records_and_work_in_grey():
     figures = level_curves(Results(plant("figure4")[0]))
     assert list(figures) == ["figure4a", "figure4b"]
-    line = figures["figure4a"].axes[0].lines[0]
+    line = figures["figure4a"].figure.axes[0].lines[0]
     assert list(line.get_xdata()) == [20, 50, 80] and list(line.get_ydata()) == pytest.approx([75] * 3)
     for is_of_photographs in (False, True):
         markers = [marker for name, (_, marker, _) in STYLES.items() if ("/" in name) == is_of_photographs]

@@ -50,7 +50,7 @@ def test_a_stored_cell_is_used_only_if_data_and_settings_match(call, in_process,
         other = Campaign([*common, "methods=[crc]", "stored=true", *words], None)
         return other.find(other.plan("table1").cells[0]) is not None
 
-    assert is_stored() and not is_stored("method.lam=0.5") and not is_stored("limit=5")
+    assert is_stored() and not is_stored("method.lam=0.5") and not is_stored("seeds=[7]")
     for record in own.records.values():
         record["data_fingerprint"] = "other pixels"
     assert not is_stored()

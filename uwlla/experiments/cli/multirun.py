@@ -5,6 +5,7 @@ from pathlib import Path
 
 from omegaconf import open_dict
 
+from uwlla.config.scoped_words import methods_in, unscoped
 from uwlla.config.settings import compose, swept
 from uwlla.errors import InputError
 from uwlla.experiments.plan.cell import Cell
@@ -41,7 +42,8 @@ def is_plain(words: list[str]) -> bool:
 
 def run_all(words: list[str], config_dir: Path | None) -> int:
     """The exit code is 2 if only wrong input failed a job, and 1 if anything else did."""
-    jobs = [Job(one) for one in swept([word for word in words if not word.startswith("hydra")], MOST_CELLS, config_dir)]
+    combinations = swept([word for word in words if not word.startswith("hydra")], MOST_CELLS, config_dir)
+    jobs = [Job(unscoped(one, methods_in(words))) for one in combinations]
     codes = []
     for job in jobs:
         try:

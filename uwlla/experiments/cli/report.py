@@ -92,6 +92,9 @@ def main() -> int:
     action.add_argument(
         "--publish", metavar="DIR", help="also write the tables and curves here, unless a record is stale"
     )
+    action.add_argument(
+        "--from", dest="source", metavar="DIR", help="rebuild a study's reports from its output folder instead"
+    )
     action.add_argument("--check", action="store_true", help="exit with 1 unless the records still describe this code")
     action.add_argument("--changed", action="store_true", help="the same, with a line for each stale cell")
     action.add_argument(
@@ -108,7 +111,10 @@ def main() -> int:
     if flags.check or flags.changed:
         return _check(flags.changed)
 
-    from uwlla.experiments.reports.writing import write_stored_reports
+    from uwlla.experiments.reports.writing import rewrite_reports, write_stored_reports
 
+    if flags.source is not None:
+        rewrite_reports(user_path(flags.source), user_path(flags.output))
+        return 0
     has_results = write_stored_reports(user_path(flags.output) / "report", flags.publish and user_path(flags.publish))
     return 0 if has_results else 1

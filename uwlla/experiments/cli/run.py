@@ -10,6 +10,7 @@ from typing import Any
 
 from uwlla.config.choices import CONFIG_MODULE, options
 from uwlla.config.config_dir import use_config_dir
+from uwlla.config.scoped_words import methods_in, unscoped
 from uwlla.errors import InputError
 from uwlla.utils.console import command
 from uwlla.utils.messages import log_line
@@ -65,7 +66,7 @@ def main() -> int:
 
         if multirun.is_plain(arguments):
             return multirun.run_all(arguments, folder)
-    _by_hydra(arguments, is_sweep, folder)
+    _by_hydra(arguments if len(methods_in(arguments)) > 1 else unscoped(arguments), is_sweep, folder)
     return 0
 
 

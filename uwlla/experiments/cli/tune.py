@@ -58,7 +58,7 @@ def _choose(search: "Search", scores: list[float], title: str) -> str:
         )
     for name in search.at_edge(search.trials[best].settings):
         print(f"The best {name} lies at the edge of its range, so a wider range may do better.")
-    return overrides_text(search.trials[best].settings)
+    return overrides_text(search.trials[best].settings, f"method.{search.method}")
 
 
 def _tune(flags: argparse.Namespace) -> tuple[list[str], bool]:

@@ -14,10 +14,12 @@ from uwlla.config.settings import META_KEYS, Config, arguments_of, as_overrides,
 from uwlla.config.targets import build_method, parameters_of, target_of
 from uwlla.corruptions import check_level
 from uwlla.errors import InputError, MissingExtraError
+from uwlla.estimator import RobustClassifier
 from uwlla.experiments.plan.abilities import RunsModels
 from uwlla.experiments.plan.corrupting import corruption_of
 from uwlla.experiments.plan.fingerprints import code_fingerprint, named_files, settings_fingerprint
 from uwlla.experiments.plan.problem import Facts, Problem, check_loader, facts_of, problem_of
+from uwlla.experiments.plan.scopes import members_of
 from uwlla.io.checksums import checksum
 from uwlla.utils.paths import user_path
 
@@ -57,6 +59,11 @@ class Cell:
         if builds:
             check_loader(config["dataset"])
             _check_method(method, config["method"])
+        if builds and config.get("keeps") and not isinstance(build_method(config["method"]), RobustClassifier):
+            raise InputError(
+                f"method={method} gives no weights and no iterations: leave it out of this report, or make it a "
+                "subclass of uwlla.RobustClassifier"
+            )
         level = float(config["level"]) if damage.has_level else 0.0
         return cls(method, dataset, corruption, {**config, "level": level})
 
@@ -99,6 +106,11 @@ class Cell:
         return self.config.get("subjects", "all")
 
     @property
+    def keeps(self) -> Config:
+        """What its record holds beside the answers: a "history", or the pictures of one "probe"."""
+        return self.config.get("keeps", {})
+
+    @property
     def variant(self) -> str:
         """How the data set's settings leave the paper's protocol, or "" if they follow it."""
         node = self.config["dataset"]
@@ -132,6 +144,7 @@ class Cell:
     @property
     def _problem_settings(self) -> str:
         settings = {key: self.config[key] for key in ("dataset", "corruption", "level", "seed", "limit")}
+        settings["probe"] = self.keeps.get("probe")
         return json.dumps({**settings, "subjects": self.subjects, "pooled": self.config.get("pooled")}, sort_keys=True)
 
     def problem(self) -> Problem:
@@ -144,7 +157,7 @@ class Cell:
     @property
     def _identity(self) -> Config:
         method = {key: value for key, value in self.config["method"].items() if key not in ("meta", "n_jobs")}
-        return {"name": self.name, "method": method}
+        return {"name": self.name, "method": method, **self.keeps}
 
     @cached_property
     def key(self) -> str:
@@ -179,7 +192,7 @@ class Cell:
 
 def _value_at(node: Any, key: str) -> Any:
     for name in key.split("."):
-        node = node.get(name) if isinstance(node, dict) else None
+        node = members_of(node).get(name)
     return node
 
 

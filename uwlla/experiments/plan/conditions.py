@@ -9,6 +9,23 @@ from uwlla.config.settings import GROUPS, Config
 CELL_KEYS = ("level", "seed", "limit", "subjects")
 
 
+class Look(TypedDict, total=False):
+    """How an experiment's figures are drawn."""
+
+    width: float | str
+    """In inches, or "column" or "page"."""
+    height: float
+    font: str
+    font_size: float
+    xlabel: str
+    ylabel: str
+    xlim: list[float]
+    ylim: list[float]
+    labels: dict[str, str]
+    """By method, as matplotlib reads them."""
+    colours: dict[str, str]
+
+
 class Spec(TypedDict, total=False):
     title: str
     report: str
@@ -25,9 +42,14 @@ class Spec(TypedDict, total=False):
     reference: str
     """The method of the paired tests."""
     spread: str
-    """It is "interval", or "std" for the standard deviation over the seeds."""
-    published: str
-    """The file of assets/ that holds the published cells, if they are not the paper's."""
+    """It is "interval", "std" for the standard deviation over the seeds, or "none"."""
+    published: str | bool
+    """The file of assets/ that holds the published cells, if they are not the paper's. False shows none."""
+    differences: bool
+    """Whether a row gives measured less published."""
+    figure: Look
+    probe: int
+    """The one whose weights are drawn, by its place among the probes."""
     tuning_probes: dict[str, int]
     """By data set: development probes for each condition of a trial."""
     notes: list[str]
@@ -68,3 +90,8 @@ def as_list(value: Any) -> list[Any]:
 def full_key(key: str) -> str:
     """Of a key under ``vary``."""
     return key if key.partition(".")[0] in (*GROUPS, *CELL_KEYS) else f"method.{key}"
+
+
+def published_source(spec: Spec) -> str | None:
+    source = spec.get("published", True)
+    return source if isinstance(source, str) else "published" if source else None

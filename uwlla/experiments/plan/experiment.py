@@ -59,6 +59,8 @@ class Entry:
     condition: str
     cell: Cell
     varied: Varied = ()
+    chosen: str = ""
+    """The overrides that a search chose for its method."""
 
 
 @dataclass
@@ -82,6 +84,7 @@ class Planner:
     """Expands experiments under the settings of paper.yaml and the user's overrides of cell settings.
 
     With ``builds=False`` no method is imported or checked, which is enough to look cells up in the store.
+    ``given`` holds nodes that no YAML file has, by their group and name.
     """
 
     def __init__(
@@ -91,6 +94,7 @@ class Planner:
         self.overrides = list(overrides)
         self.config_dir = config_dir
         self.builds = builds
+        self.given: dict[tuple[str, str], Config] = {}
         self._node = cache(partial(quick_node, config_dir=config_dir))
         self._composed: dict[tuple[str, ...], Any] = {}
         self._typed = {word.partition("=")[0]: typed_value(word) for word in overrides if scopes.is_of_methods(word)}
@@ -121,7 +125,7 @@ class Planner:
         is_brief = experiment.is_tuned and self.settings["quick"]
         limits = [self.limit({"limit": QUICK_TUNED_PROBES} if is_brief else spec), condition.limit]
         subjects = "test" if experiment.is_tuned else spec.get("subjects", KINDS[spec["report"]].subjects)
-        common = {"limit": min(filter(None, limits), default=None), "subjects": subjects}
+        common = {"limit": min(filter(None, limits), default=None), "subjects": subjects} | _kept(spec)
         for level, seed, method, varied in product(levels, self.seeds(spec), methods, self._variations(spec)):
             changes = {full_key(key): _thawed(value) for key, value in varied}
             cell = self.cell(
@@ -131,8 +135,8 @@ class Planner:
             yield Entry(condition.label, cell, varied)
 
     def _variations(self, spec: Spec) -> list[Varied]:
-        axes = [[(key, _frozen(value)) for value in self._thin(values)] for key, values in spec.get("vary", {}).items()]
-        if KINDS[spec["report"]].studies_own_methods:
+        axes = [[(key, frozen(value)) for value in self._thin(values)] for key, values in spec.get("vary", {}).items()]
+        if axes and KINDS[spec["report"]].studies_own_methods:
             return [(pair,) for axis in axes for pair in axis]
         return list(product(*axes))
 
@@ -231,6 +235,10 @@ class Planner:
 
     def _compose(self, choices: Mapping[str, str], settings: Mapping[str, Any], typed: list[str]) -> Config:
         """The experiment's own choices among plain files need no Hydra, which takes a tenth of a second."""
+        if given := {
+            group: dict(self.given[group, name]) for group, name in choices.items() if (group, name) in self.given
+        }:
+            return self._with_given(given, choices, settings, typed)
         if not typed:
             nodes = {group: dict(self._node(group, str(name)) or {}) for group, name in choices.items()}
             paths = [(*key.partition(".")[::2], value) for key, value in settings.items()]
@@ -240,6 +248,18 @@ class Planner:
                     nodes[group][key] = value
                 return _defaults() | nodes
         return self._by_hydra(*(f"{group}={name}" for group, name in choices.items()), *as_overrides(settings), *typed)
+
+    def _with_given(
+        self, nodes: Config, choices: Mapping[str, str], settings: Mapping[str, Any], typed: list[str]
+    ) -> Config:
+        others = {}
+        for key, value in settings.items():
+            group, _, name = key.partition(".")
+            if group in nodes:
+                nodes[group][name] = value
+            else:
+                others[key] = value
+        return self._compose({group: choices[group] for group in choices if group not in nodes}, others, typed) | nodes
 
     def _by_hydra(self, *overrides: str) -> Config:
         if overrides not in self._composed:
@@ -257,10 +277,17 @@ def _defaults() -> Config:
     return cast(Config, OmegaConf.to_container(compose("config", [])))
 
 
-def _frozen(value: Any) -> Any:
+def _kept(spec: Spec) -> Config:
+    """What a cell must record beside its answers, for this report."""
+    if spec["report"] == "weights":
+        return {"keeps": {"probe": spec.get("probe", 0)}}
+    return {"keeps": {"history": True}} if spec["report"] == "convergence" and "vary" not in spec else {}
+
+
+def frozen(value: Any) -> Any:
     if isinstance(value, dict):
         raise InputError(f"vary cannot take the value {value}: vary one of its keys, as in method.inner.key")
-    return tuple(map(_frozen, value)) if isinstance(value, list) else value
+    return tuple(map(frozen, value)) if isinstance(value, list) else value
 
 
 def _thawed(value: Any) -> Any:

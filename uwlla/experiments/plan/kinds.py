@@ -16,18 +16,21 @@ class Kind:
     studies_own_methods: bool = False
     """It changes one key at a time, and the command's ``methods`` do not apply."""
     is_tuned: bool = False
+    has_figure: bool = True
 
 
-COMPARES = ("reference", "spread", "tuned", "tuning_probes")
-TABULATES = (*COMPARES, "time_row", "methods_as_rows")
+TUNES = ("tuned", "tuning_probes")
+COMPARES = ("reference", "spread", *TUNES)
+TABULATES = (*COMPARES, "time_row", "methods_as_rows", "differences")
 KINDS = {
-    "table": Kind((0, ANY), TABULATES),
+    "table": Kind((0, ANY), TABULATES, has_figure=False),
     "curves": Kind((0, 2), TABULATES),
     "grid": Kind((2, 2), TABULATES, subjects="development"),
     "ranks": Kind((0, ANY), COMPARES),
     "sensitivity": Kind((1, ANY), ("spread",), subjects="development", studies_own_methods=True),
-    "convergence": Kind((1, 1), ("spread",), studies_own_methods=True),
+    "convergence": Kind((0, 1), ("spread", "reference", *TUNES), studies_own_methods=True),
+    "weights": Kind((0, ANY), ("probe", *TUNES)),
     "leaderboard": Kind((0, 0), ("tuning_probes",), is_tuned=True),
-    "candidates": Kind((0, 0)),
+    "candidates": Kind((0, 0), has_figure=False),
     "photographs": Kind((0, 0)),
 }

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple, Protocol
 
-from uwlla.config.settings import meta_of
+from uwlla.config.settings import Config, meta_of
 from uwlla.errors import InputError
 from uwlla.experiments.plan.cell import Cell
 
@@ -18,8 +18,12 @@ FOOTNOTES = {
 
 
 def method_label(cell: Cell, spelled_out: bool = False) -> str:
-    meta = meta_of(cell.config["method"])
-    label = str(meta.get("label", cell.method))
+    return label_in(cell.method, cell.config["method"], spelled_out)
+
+
+def label_in(name: str, node: Config, spelled_out: bool = False) -> str:
+    meta = meta_of(node)
+    label = str(meta.get("label", name))
     note = str(meta.get("note", ""))
     if not note:
         return label

@@ -112,6 +112,10 @@ def _probes(settings: Config) -> tuple[Split, np.ndarray, np.ndarray, np.ndarray
     split = _split_for(settings)
     indices = split.probes_of(settings["subjects"])
     indices = indices[spread_over_classes(split.test_labels[indices], settings["limit"])]
+    if (probe := settings["probe"]) is not None:
+        if probe >= len(indices):
+            raise InputError(f"probe: {probe} is not among the {len(indices)} probes: give 0 to {len(indices) - 1}")
+        indices = indices[[probe]]
     probes = corrupted(settings["corruption"], split.test[indices], settings["level"], settings["seed"], indices)
     return split, probes, split.test_labels[indices], indices
 

@@ -40,13 +40,13 @@ def published_seconds(method: str, dataset: str) -> float | None:
 
 
 def published_for(
-    cell: Cell, dataset: str | None = None, differences: Sequence[str] | None = None, source: str = PAPER
+    cell: Cell, dataset: str | None = None, differences: Sequence[str] | None = None, source: str | None = PAPER
 ) -> float | None:
     """The published accuracy if the cell follows the paper's protocol.
 
     ``dataset`` looks under another name. A record's ``differences`` spare reading the data.
     """
-    if cell.facts.differences if differences is None else differences:
+    if source is None or cell.keeps or (cell.facts.differences if differences is None else differences):
         return None
     if (
         cell.subjects != "all"

@@ -9,18 +9,19 @@ from omegaconf import OmegaConf
 
 from uwlla.checks import check_choice, check_count, check_keys
 from uwlla.config.choices import CONFIG_MODULE, options
-from uwlla.config.settings import GROUPS, Config, misnamed_yaml, plain_errors, refuse_unread, resolved
+from uwlla.config.settings import GROUPS, Config, misnamed_yaml, plain_errors, refuse_unread, resolved, typed_value
 from uwlla.corruptions import check_level
 from uwlla.errors import InputError
 from uwlla.experiments.plan.conditions import Spec, as_list, full_key
 from uwlla.experiments.plan.kinds import KINDS
+from uwlla.experiments.plan.look import check_look
 from uwlla.experiments.plan.published import PAPER, SOURCES
 
 MOST_CELLS = 20_000
 MOST_SEEDS = 1_000
 CONDITION_KEYS = ("label", "dataset", "corruption", "levels", "settings", "limit")
 CONDITION_FLAGS = ("in_paper", "optional", "with_interval")
-FLAGS = ("tuned", "takes_extra_methods", "methods_as_rows", "show_failures", "time_row")
+FLAGS = ("tuned", "takes_extra_methods", "methods_as_rows", "show_failures", "time_row", "differences")
 
 
 def user_experiments(config_dir: Path | None) -> dict[str, Path]:
@@ -44,16 +45,21 @@ def read_spec(name: str, config_dir: Path | None) -> Spec:
     try:
         with plain_errors([]):
             refuse_unread(cast(Config, OmegaConf.to_container(node)), Spec.__annotations__)
-            spec = {key: value for key, value in resolved(node).items() if value is not None}
-        spec |= {key: as_list(spec[key]) for key in ("methods", "seeds", "notes") if key in spec}
-        for check in (_check_conditions, _check_values, _check_report, _check_vary):
-            check(spec)
+            spec = checked_spec(resolved(node))
     except InputError as error:
         raise InputError(f"{file}: {error}") from None
+    spec.setdefault("takes_extra_methods", name in user_experiments(config_dir) or "methods" not in spec)
+    return spec
+
+
+def checked_spec(written: Config) -> Spec:
+    spec = {key: value for key, value in written.items() if value is not None}
+    spec |= {key: as_list(spec[key]) for key in ("methods", "seeds", "notes") if key in spec}
+    for check in (_check_conditions, _check_values, _check_report, _check_vary):
+        check(spec)
     if "notes" in spec:
         spec["notes"] = [str(note) for note in spec["notes"] if note not in (None, "")]
-    takes_extra_methods = name in user_experiments(config_dir) or "methods" not in spec
-    return cast(Spec, {"takes_extra_methods": takes_extra_methods} | spec)
+    return cast(Spec, spec)
 
 
 def check_seeds(seeds: list[Any]) -> None:
@@ -93,6 +99,9 @@ def _check_condition(condition: Config) -> None:
     if condition.get("limit") is not None:
         check_count("a condition's limit", condition["limit"])
     _check_flags(condition, CONDITION_FLAGS)
+    if isinstance(words := condition.get("settings"), str) and all("=" in word for word in words.split()):
+        # As uwlla-tune prints them.
+        condition["settings"] = {word.partition("=")[0]: typed_value(word) for word in words.split()}
     settings = condition.get("settings", {})
     if not isinstance(settings, dict):
         raise InputError("a condition's settings are no mapping: write {dataset.size: [32, 28]}, for example")
@@ -125,8 +134,10 @@ def _check_values(spec: Config) -> None:
     if "limit" in spec:
         check_count("limit", spec["limit"])
     check_choice("subjects", spec.get("subjects", "all"), ["all", "development", "test"])
-    check_choice("spread", spec.get("spread", "interval"), ["interval", "std"])
-    check_choice("published", spec.get("published", PAPER), SOURCES)
+    check_choice("spread", spec.get("spread", "interval"), ["interval", "std", "none"])
+    check_count("probe", spec.get("probe", 0), least=0)
+    check_look(spec.get("figure", {}), spec.get("methods"))
+    check_choice("published", spec.get("published", PAPER), [*SOURCES, True, False])
     probes = spec.get("tuning_probes", {})
     if not isinstance(probes, dict):
         raise InputError("tuning_probes is no mapping: write {exyaleb: 60}, for example")
@@ -143,6 +154,8 @@ def _check_report(spec: Config) -> None:
         readers = [name for name, kind in KINDS.items() if key in kind.reads]
         if readers and report not in readers:
             raise InputError(f"report: {report} does not read {key}: leave it out, or choose {' or '.join(readers)}")
+    if "figure" in spec and not KINDS[report].has_figure:
+        raise InputError(f"report: {report} draws no figure: leave figure out, or choose curves")
     if "tuning_probes" in spec and not (spec.get("tuned") or KINDS[report].is_tuned):
         raise InputError("tuning_probes is read only with tuned: true: add that, or leave it out")
     if spec.get("tuned") and spec.get("subjects", "test") != "test":

@@ -56,15 +56,25 @@ def changed(method: str, node: Config, changes: Mapping[str, Any]) -> Config:
     node = copy.deepcopy(node) if changes else node
     for key in sorted(changes, key=lambda key: key.split(".")[1] == method):
         if path := path_for(key, method, node):
-            inner = node
+            inner: Any = node
             for name in path[:-1]:
-                check_keys(f"in {key}, ", [name], [member for member in inner if isinstance(inner[member], dict)])
-                inner = inner[name]
+                members = members_of(inner)
+                check_keys(f"in {key}, ", [name], [member for member in members if members_of(members[member])])
+                inner = members[name]
+            if not isinstance(inner, dict):
+                raise InputError(f"{key} names a member of a list: set the whole list, or a key of that member")
             if key.startswith("~"):
                 inner.pop(path[-1], None)
             else:
                 inner[path[-1]] = changes[key]
     return node
+
+
+def members_of(node: Any) -> Config:
+    """A list's are named by their places, as the steps of a pipeline are in method.mine._args_.0.n_components."""
+    if isinstance(node, list):
+        return {str(place): member for place, member in enumerate(node)}
+    return node if isinstance(node, dict) else {}
 
 
 def _has(node: Config, name: str, key: str) -> bool:

@@ -99,5 +99,5 @@ def best_of(scores: Sequence[float]) -> int:
     return int(np.argmax(np.round(np.nan_to_num(scores, nan=-1), 9)))
 
 
-def overrides_text(settings: Config) -> str:
-    return " ".join(as_overrides({f"method.{key}": value for key, value in settings.items()}))
+def overrides_text(settings: Config, scope: str = "method") -> str:
+    return " ".join(as_overrides({f"{scope}.{key}": value for key, value in settings.items()}))

@@ -1,5 +1,6 @@
 """An axis that suits the values of a varied key."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -19,10 +20,21 @@ LABELS = {
     "level": "Level of corruption (%)",
     "dataset.train_per_class": "Training images of each person",
     "dataset.size": "Image size (height × width)",
-    "corruption.gallery": "Share of the training images that is corrupted",
+    "corruption.gallery": "Corrupted share of the training images",
 }
+SETTINGS = {"n_components": "Number of dimensions", "max_passes": "Cap on passes", "max_steps": "Cap on steps"}
+GREEK = re.compile(r"(alpha|beta|gamma|delta|lambda|lam|mu|rho|sigma|tau)_?(\d*)")
 # Evenly spaced logarithms call for a logarithmic axis only if the values span this factor.
 LEAST_SPAN = 4
+
+
+def in_words(key: str) -> str:
+    """Of a cell's key. A setting that is named after a Greek letter gets that letter."""
+    name = re.split(r"\.|__", key)[-1]
+    if greek := GREEK.fullmatch(name):
+        letter = "lambda" if greek[1] == "lam" else greek[1]
+        return f"Parameter $\\{letter}_{{{greek[2]}}}$" if greek[2] else f"Parameter $\\{letter}$"
+    return LABELS.get(key) or SETTINGS.get(name) or literal(name.replace("_", " ").capitalize())
 
 
 def value_of(point: Point, key: str) -> Any:
@@ -38,14 +50,19 @@ class Axis:
 
     @classmethod
     def of(cls, key: str, points: Sequence[Point]) -> "Axis":
-        values = list(dict.fromkeys(value_of(point, key) for point in points))
+        ranges = [meta_of(point.cell.config["method"]).get("ranges", {}) for point in points]
+        setting = key.rpartition(".")[2] if is_of_methods(full_key(key)) else None
+        is_tuned_so = any(tuned.get(setting, {}).get("log") for tuned in ranges)
+        return cls.over(key, [value_of(point, key) for point in points], is_tuned_so)
+
+    @classmethod
+    def over(cls, key: str, values: Sequence[Any], is_tuned_so: bool = False) -> "Axis":
+        """``is_tuned_so`` says that a search takes the key on a logarithmic scale."""
+        values = list(dict.fromkeys(values))
         if not all(isinstance(value, int | float) and not isinstance(value, bool) for value in values):
             return cls(key, values, "names")
         values.sort()
         positive = [value for value in values if value > 0]
-        ranges = [meta_of(point.cell.config["method"]).get("ranges", {}) for point in points]
-        setting = key.rpartition(".")[2] if is_of_methods(full_key(key)) else None
-        is_tuned_so = any(tuned.get(setting, {}).get("log") for tuned in ranges)
         if len(positive) > 1 and (is_tuned_so or (key != "level" and _are_geometric(positive))):
             # A logarithmic axis has no place for 0.
             return cls(key, values, "log" if positive == values else "names")
@@ -53,7 +70,7 @@ class Axis:
 
     @property
     def label(self) -> str:
-        return LABELS.get(self.key, literal(self.key.removeprefix("method.all.")))
+        return in_words(self.key)
 
     @property
     def names(self) -> list[str]:
@@ -69,10 +86,10 @@ class Axis:
         spots = np.log(places) if self.scale == "log" else places
         kept = [0]
         for index, name in enumerate(self.names):
-            room = (len(name) + len(self.names[kept[-1]]) + 2) / 90
+            room = (len(name) + len(self.names[kept[-1]]) + 2) / 60
             if index and (self.scale == "names" or spots[index] - spots[kept[-1]] >= room * np.ptp(spots)):
                 kept.append(index)
-        is_crowded = sum(len(self.names[index]) + 2 for index in kept) > 50 and self.scale == "names"
+        is_crowded = sum(len(self.names[index]) + 2 for index in kept) > 40 and self.scale == "names"
         axes.set_xticks(places[kept], [self.names[index] for index in kept], rotation=30 * is_crowded)
         axes.xaxis.set_minor_locator(NullLocator())
 

@@ -1,4 +1,4 @@
-"""One table as Markdown, CSV, LaTeX, HTML and plain text. Whatever a cell holds stays text."""
+"""One table as Markdown, CSV, HTML and plain text. Whatever a cell holds stays text."""
 
 import csv
 import html
@@ -6,33 +6,14 @@ import io
 import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
-from functools import cache
 
-from pylatexenc.latexencode import (
-    RULE_DICT,
-    UnicodeToLatexConversionRule,
-    UnicodeToLatexEncoder,
-    get_builtin_uni2latex_dict,
-)
 from tabulate import tabulate
 
 from uwlla.experiments.plan.labels import CHANGED, FOOTNOTES
 
-# Latin and Greek letters and common signs. Many of pylatexenc's other macros need packages, and so do a few of these.
-# Any other character is spelled out.
-TYPESET = re.compile("[\x00-\u0148\u014a-\u017f\u01cd-\u021f\u0391-\u03c9\u2012-\u2030€™←→−∞≈≠≤≥]")
-NEEDS_MORE_FONTS = re.compile(
-    r"\\(?:k\b|guil|quote?dblbase|quotesinglbase|textquotedbl\b|(?:DH|dh|DJ|dj|NG|ng|TH|th)\b)"
-)
-LATEX_OWN = {
-    "†": r"\textsuperscript{\dag}",
-    "‡": r"\textsuperscript{\ddag}",
-    "§": r"\textsuperscript{\S}",
-    "|": r"\textbar{}",
-    # After the end of a row, these would be read as its options.
-    "[": "{[}",
-    "*": "{*}",
-}
+# After an accuracy that differs significantly from the reference method's.
+BELOW = "↓"
+ABOVE = "↑"
 BYTE_ORDER_MARK = "\ufeff"
 MARKUP = re.compile(r"[\\`*_\[\]|$~]|^[#+=-](?![\d.])")
 NUMBERED_ITEM = re.compile(r"^(\d+)([.)])(?= |$)")
@@ -51,6 +32,8 @@ class Table:
     groups: list[list[list[str]]]
     n_labels: int = 1
     notes: list[str] = field(default_factory=list)
+    caption: str = ""
+    """In print, if not the title."""
 
     def rows_for_reading(self) -> Iterable[tuple[bool, list[str]]]:
         """(starts a group, cells), with a group's name only in its first row."""
@@ -81,13 +64,8 @@ def _markdown_text(value: str) -> str:
     return f"**{escaped}**" if isinstance(value, Best) else escaped
 
 
-def _laid_out(table: Table, form: str, text: Callable[[str], str] = str, rule: str | None = None) -> str:
-    """``rule`` comes before each group but the first."""
-    rows: list[list[str]] = []
-    for starts, row in table.rows_for_reading():
-        rows.append(list(map(text, row)))
-        if rule and starts and len(rows) > 1:
-            rows[-1][0] = rule + rows[-1][0]
+def _laid_out(table: Table, form: str, text: Callable[[str], str] = str) -> str:
+    rows = [list(map(text, row)) for _, row in table.rows_for_reading()]
     alignment = ["left"] * table.n_labels + ["right"] * (len(table.header) - table.n_labels)
     return tabulate(
         rows, list(map(text, table.header)), form, colalign=alignment if rows else None, disable_numparse=True
@@ -97,46 +75,6 @@ def _laid_out(table: Table, form: str, text: Callable[[str], str] = str, rule: s
 def as_markdown(table: Table) -> str:
     parts = [f"**{_markdown_text(table.title)}**", _laid_out(table, "pipe", _markdown_text)]
     return "\n\n".join([*parts, *map(_markdown_text, table.notes)]) + "\n"
-
-
-@cache
-def _latex_encoder() -> UnicodeToLatexEncoder:
-    known = {
-        code: macro
-        for code, macro in get_builtin_uni2latex_dict().items()
-        if TYPESET.match(chr(code)) and not NEEDS_MORE_FONTS.search(macro)
-    }
-    rule = UnicodeToLatexConversionRule(RULE_DICT, known | {ord(letter): macro for letter, macro in LATEX_OWN.items()})
-    return UnicodeToLatexEncoder(conversion_rules=[rule], unknown_char_policy=_spelled_out, unknown_char_warning=False)
-
-
-def _spelled_out(letter: str) -> str:
-    return rf"\texttt{{U+{ord(letter):04X}}}"
-
-
-def _latex_text(value: str) -> str:
-    escaped = _latex_encoder().unicode_to_latex(" ".join(value.split()))
-    escaped = re.sub(r"^-(?=[\d.]+$)", "$-$", escaped)
-    return rf"\textbf{{{escaped}}}" if isinstance(value, Best) else escaped
-
-
-def as_latex(table: Table) -> str:
-    caption = re.sub(r"^Table [0-9]+: (.)", lambda match: match[1].upper(), table.title)
-    # tabulate's own booktabs form would escape the cells again.
-    tabular = _laid_out(table, "latex_raw", _latex_text, r"\midrule ")
-    for rule in (r"\toprule", r"\midrule", r"\bottomrule"):
-        tabular = tabular.replace(r"\hline", rule, 1)
-    lines = [
-        r"% Needs \usepackage{amssymb,booktabs,graphicx}.",
-        r"\begin{table*}",
-        r"\centering\footnotesize",
-        rf"\caption{{{_latex_text(caption)}}}",
-        r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%",
-        tabular + "}",
-        r"\par\smallskip\raggedright " + " ".join(map(_latex_text, table.notes)),
-        r"\end{table*}",
-    ]
-    return "\n".join(lines) + "\n"
 
 
 def as_html(table: Table) -> str:
@@ -157,5 +95,5 @@ def as_html(table: Table) -> str:
 
 def as_text(table: Table, all_notes: bool = False) -> str:
     """Aligned columns, for a terminal."""
-    notes = [note for note in table.notes if all_notes or note.startswith((*FOOTNOTES, CHANGED, "Stored"))]
+    notes = [note for note in table.notes if all_notes or note.startswith((*FOOTNOTES, CHANGED, "Stored", BELOW))]
     return "\n".join([table.title, _laid_out(table, "plain"), *notes])

@@ -2,9 +2,10 @@
 
 import pandas as pd
 
+from uwlla.experiments.plan.conditions import published_source
 from uwlla.experiments.plan.experiment import Entry, Experiment
 from uwlla.experiments.plan.labels import row_names
-from uwlla.experiments.plan.published import PAPER, published_for
+from uwlla.experiments.plan.published import published_for
 from uwlla.experiments.records import Finder, Record
 
 PLACE = ["experiment", "condition", "panel", "row"]
@@ -20,7 +21,7 @@ def tidy_frame(experiment: Experiment, find: Finder) -> pd.DataFrame:
     for entry, (panel, row) in zip(experiment.entries, names):
         record = find(entry.cell)
         place = {"experiment": experiment.name, "condition": entry.condition, "panel": panel, "row": row}
-        measures = _measures(entry, record, experiment.spec.get("published", PAPER)) if record else {}
+        measures = _measures(entry, record, published_source(experiment.spec)) if record else {}
         rows.append(place | _identity(entry) | measures | {"entry": entry, "record": record})
     return pd.DataFrame(rows, columns=[*PLACE, *IDENTITY, *MEASURES, *OBJECTS], dtype=object)
 
@@ -40,7 +41,7 @@ def _identity(entry: Entry) -> dict[str, object]:
     }
 
 
-def _measures(entry: Entry, record: Record, source: str) -> dict[str, object]:
+def _measures(entry: Entry, record: Record, source: str | None) -> dict[str, object]:
     return {
         "accuracy": record["accuracy"],
         "n_test": record["n_test"],

@@ -1,45 +1,44 @@
 """What the figures of curves share."""
 
-from string import ascii_lowercase
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 
 from uwlla.experiments.reports.results import Point, Results
-from uwlla.utils.figures import literal
+from uwlla.experiments.reports.style import line_style
+from uwlla.utils.figures import can_draw, literal
+
+ACCURACY: dict[str, Any] = {"ylabel": "Accuracy (%)", "ylim": (-2, 102)}
 
 
-def lettered(name: str, index: int) -> tuple[str, str]:
-    """The name of one of an experiment's figures, such as figure4a, and the start of its title."""
-    mark = ascii_lowercase[index] if index < len(ascii_lowercase) else str(index + 1)
-    return name + mark, f"({mark})"
+def drawn_label(results: Results, method: str) -> str:
+    """The experiment's own, or the method's label in LaTeX if matplotlib can draw that."""
+    label = results.methods[method]
+    latex = results.latex_labels.get(label, ("", ""))[0]
+    written = results.look.get("labels", {}).get(method) or (latex if can_draw(latex) else "")
+    return written + results.marks[method] if written else literal(label)
 
 
-def accuracy_axes(axes: Axes, title: str) -> None:
-    axes.set(ylabel="Accuracy (%)", ylim=(-2, 102))
-    axes.set_title(literal(title), fontsize=10)
-    axes.grid(color="#e4e4e4")
-    axes.spines[["top", "right"]].set_visible(False)
+def method_style(results: Results, method: str) -> dict[str, Any]:
+    colour = results.look.get("colours", {}).get(method)
+    return line_style(method, results.methods, results.reference, colour) | {"label": drawn_label(results, method)}
 
 
 def draw_curve(axes: Axes, results: Results, x: list[float], points: list[Point], has_band: bool, **style: Any) -> None:
     """A failed cell leaves a gap."""
-    x, points = sorted(x), [points[index] for index in np.argsort(x, kind="stable")]
+    order = np.argsort(x, kind="stable")
+    x = [x[index] for index in order]
+    points = [points[index] for index in order]
     axes.plot(x, [point.accuracy if point.records else np.nan for point in points], **style)
-    if has_band:
+    if has_band and results.shows_spread:
         low, high = zip(*map(results.band, points))
         axes.fill_between(x, low, high, color=style["color"], alpha=0.13, linewidth=0)
 
 
 def bands_note(results: Results) -> str:
+    if not results.shows_spread:
+        return ""
     if results.has_deviations:
         return "Bands reach one sample standard deviation over the seeds either way."
     return "Bands are 95% intervals, with the subject as their unit."
-
-
-def legend_beside(axes: Axes) -> None:
-    if axes.lines:
-        # With the labels given, matplotlib does not hide one that starts with an underscore.
-        labels = [str(line.get_label()) for line in axes.lines]
-        axes.legend(axes.lines, labels, loc="center left", bbox_to_anchor=(1, 0.5), frameon=False, handlelength=3)

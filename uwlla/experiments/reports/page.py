@@ -9,14 +9,20 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
-from uwlla.experiments.reports.formats import Table, as_csv, as_html, as_latex, as_markdown
+from uwlla.experiments.reports.canvas import Drawing
+from uwlla.experiments.reports.formats import Table, as_csv, as_html, as_markdown
+from uwlla.experiments.reports.latex import Labels, article, figures_latex, table_latex
 from uwlla.io.locks import sole_writer
 from uwlla.io.writing import write_atomically
 from uwlla.utils.figures import figure_bytes
 
 SECTIONS = ".report.json"
 CELLS = "cells.csv"
-FORMS = {"md": as_markdown, "csv": as_csv, "tex": as_latex}
+ARTICLE = "article.tex"
+# On the page, so that a figure's type is as large as the text.
+PIXELS_AN_INCH = 140
+# An experiment that has such a name leaves it to the file that gathers them all.
+RESERVED = {CELLS: "cells_table.csv", ARTICLE: "article_table.tex"}
 
 
 class Page:
@@ -41,10 +47,13 @@ class Page:
         folded = f"<details><summary>{html.escape(folded_as or '')}</summary>{content}</details>"
         self._parts.append(content if folded_as is None else folded)
 
-    def image(self, png: bytes, description: str) -> None:
-        self._parts.append(
-            f'<img alt="{html.escape(description)}" src="data:image/png;base64,{base64.b64encode(png).decode()}">'
-        )
+    def image(self, png: bytes, description: str, width: int | None = None) -> None:
+        size = f' width="{width}"' if width else ""
+        source = f"data:image/png;base64,{base64.b64encode(png).decode()}"
+        self._parts.append(f'<img alt="{html.escape(description)}"{size} src="{source}">')
+
+    def caption(self, text: str) -> None:
+        self._parts.append(f'<p class="note">{html.escape(text)}</p>')
 
     def write(self) -> Path:
         kept = self.folder / SECTIONS
@@ -53,6 +62,9 @@ class Page:
             sections |= self._sections
             write_atomically(kept, json.dumps(sections))
             write_atomically(self.folder / "report.html", self._html(list(sections.values())))
+            floats = sorted([*self.folder.glob("*.tex"), *self.folder.glob("paired/*.tex")], key=lambda path: path.name)
+            names = [path.relative_to(self.folder).as_posix() for path in floats if path.name != ARTICLE]
+            write_atomically(self.folder / ARTICLE, article(names))
         return self.folder / "report.html"
 
     @staticmethod
@@ -77,22 +89,33 @@ class Outlet:
     page: Page
     folder: Path
     publish: Path | None = None
+    latex_labels: Labels | None = None
 
     def file(self, name: str, content: str | bytes) -> None:
-        """An experiment that is named cells leaves that name to the list of all cells."""
         for folder in filter(None, (self.folder, self.publish)):
-            write_atomically(folder / ("cells_table.csv" if name.lower() == CELLS else name), content)
+            write_atomically(folder / RESERVED.get(name.lower(), name), content)
 
-    def table(
-        self, table: Table, name: str, folded_as: str | None = None, forms: tuple[str, ...] = ("md", "csv")
-    ) -> Table:
-        for suffix in forms:
-            self.file(f"{name}.{suffix}", FORMS[suffix](table))
+    def table(self, table: Table, name: str, folded_as: str | None = None, csv: str | None = None) -> Table:
+        """``csv`` has its numbers, if the table's own cells are more than numbers."""
+        self.file(f"{name}.md", as_markdown(table))
+        self.file(f"{name}.csv", csv or as_csv(table))
+        self.file(f"{name}.tex", table_latex(table, name, self.latex_labels))
         self.page.table(table, folded_as)
         return table
 
-    def figures(self, figures: dict[str, Figure]) -> None:
+    def figures(self, drawings: dict[str, Drawing], floats_name: str) -> None:
+        """Their floats go into one LaTeX file."""
+        for name, drawing in drawings.items():
+            self._picture(name, drawing.figure, is_sharp=True)
+            self.page.caption(" ".join([drawing.caption, *drawing.notes]))
+        self.file(f"{floats_name}.tex", figures_latex(drawings))
+
+    def illustrations(self, figures: dict[str, Figure]) -> None:
         for name, figure in figures.items():
-            self.file(f"{name}.png", png := figure_bytes(figure, "png"))
-            self.file(f"{name}.pdf", figure_bytes(figure, "pdf", self.page.for_print))
-            self.page.image(png, name)
+            self._picture(name, figure)
+
+    def _picture(self, name: str, figure: Figure, is_sharp: bool = False) -> None:
+        png = figure_bytes(figure, "png", is_sharp=is_sharp)
+        self.file(f"{name}.png", png)
+        self.file(f"{name}.pdf", figure_bytes(figure, "pdf", self.page.for_print))
+        self.page.image(png, name, round(PIXELS_AN_INCH * figure.get_figwidth()) if is_sharp else None)

@@ -1,5 +1,6 @@
 """An experiment's records, pooled over seeds."""
 
+import re
 from collections import defaultdict
 from dataclasses import dataclass
 from functools import cached_property
@@ -8,16 +9,18 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
+from uwlla.config.settings import meta_of
 from uwlla.experiments.plan.cell import Cell
-from uwlla.experiments.plan.conditions import as_list
+from uwlla.experiments.plan.conditions import as_list, published_source
 from uwlla.experiments.plan.experiment import Experiment, Varied
 from uwlla.experiments.plan.labels import CHANGED, dataset_label, footnotes, method_label, value_text
 from uwlla.experiments.plan.published import PAPER, published_for
 from uwlla.experiments.records import Finder, Record, correct_in, finished_record
 from uwlla.experiments.reports.frame import tidy_frame
-from uwlla.experiments.statistics import by_subject, subject_interval
+from uwlla.experiments.statistics import Comparison, by_subject, paired_comparisons, subject_interval
 
 WARPED = "Warped LFW-a takes its landmarks from the photograph before it is corrupted, which no real system could do."
+INTERVALS = "Intervals take the subject as their unit."
 DEVIATIONS = "± is the sample standard deviation over the seeds."
 
 
@@ -33,7 +36,7 @@ class Point:
     varied: Varied
     cell: Cell
     records: list[Record]
-    source: str = PAPER
+    source: str | None = PAPER
     """Of its published value."""
 
     @property
@@ -112,14 +115,40 @@ class Results:
         self.methods = {
             point.method: method_label(point.cell) + CHANGED * (point.method in self.changes) for point in self.points
         }
+        metas = {point.method: meta_of(point.cell.config["method"]) for point in self.points}
+        self.marks = {
+            method: label.removeprefix(str(metas[method].get("label", method)))
+            for method, label in self.methods.items()
+        }
+        self.latex_labels = {
+            self.methods[method]: (str(meta["latex"]), self.marks[method])
+            for method, meta in metas.items()
+            if "latex" in meta
+        }
+        """By a method's label: its own LaTeX, and the marks that follow it."""
+        self.look = self.spec.get("figure", {})
+        self.shows_spread = self.spec.get("spread") != "none"
         wanted = [self.spec.get("reference"), "uwlla", *self.methods]
         self.reference = next((method for method in wanted if method in self.methods), "")
         self.has_deviations = self.spec.get("spread") == "std" and any(point.varies_with_seed for point in self.points)
 
+    @cached_property
+    def comparisons(self) -> dict[tuple[str, str], Comparison]:
+        """The reference against each other method, by row and method. Holm's correction is over all of them."""
+        pairs = {
+            (name, method): (points[self.reference].outcomes, point.outcomes)
+            for name, points in self.rows().items()
+            for method, point in points.items()
+            if method != self.reference and point.records and points[self.reference].records
+        }
+        return dict(
+            zip(pairs, paired_comparisons([(ours, theirs, who) for (ours, who), (theirs, _) in pairs.values()]))
+        )
+
     def _point(self, seeds: pd.DataFrame) -> Point:
         first = seeds.iloc[0]
         records = list(seeds["record"]) if seeds["record"].notna().all() else []
-        source = self.spec.get("published", PAPER)
+        source = published_source(self.spec)
         return Point(
             first["condition"],
             first["panel"],
@@ -170,7 +199,22 @@ class Results:
 
     @property
     def title(self) -> str:
-        return f"{self.spec['title']}, on {self.datasets}"
+        """It names the data, so that synthetic faces never pass for a real set."""
+        title = str(self.spec["title"])
+        return title if self._names_data(title, self.points) else f"{title}, on {self.datasets}"
+
+    def caption(self, panel: str = "", points: list[Point] | None = None) -> str:
+        """The title as it was written, and then in sentences of their own the panel and the data."""
+        points = points or self.points
+        sentences = [str(self.spec["title"]), panel]
+        if not self._names_data(" ".join(sentences), points):
+            sentences.append(f"Data: {self.datasets_of(points)}")
+        return " ".join(text if text.endswith((".", "?", "!")) else f"{text}." for text in sentences if text)
+
+    @staticmethod
+    def _names_data(text: str, points: list[Point]) -> bool:
+        labels = {dataset_label(point.cell, with_session=False) for point in points}
+        return all(re.search(rf"(?<![\w-]){re.escape(label)}(?![\w-])", text) for label in labels)
 
     def panels(self) -> dict[str, list[Point]]:
         """Points by the name of their condition, and of their level where a condition lists several."""
@@ -200,10 +244,13 @@ class Results:
     def notes(self, spread: str | None = None) -> list[str]:
         """``spread`` says how a figure shows the uncertainty. None is as a table does."""
         if spread is None:
-            spread = DEVIATIONS if self.has_deviations else "Intervals take the subject as their unit."
+            spread = DEVIATIONS if self.has_deviations else INTERVALS * self.shows_spread
         notes = [f"Accuracy in %, on {self.probes}. {spread}".strip()]
-        notes += self._spread_note() + self._tuning_note() + self._data_notes() + self._answer_notes()
-        return notes + self._stored_note() + self.footnotes()
+        return notes + self._spread_note() + self.caveats()
+
+    def caveats(self) -> list[str]:
+        """The notes that hold whatever is shown of these cells."""
+        return self._tuning_note() + self._data_notes() + self._answer_notes() + self._stored_note() + self.footnotes()
 
     def footnotes(self) -> list[str]:
         """For the marks on the methods' labels."""

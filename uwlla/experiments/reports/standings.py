@@ -17,18 +17,15 @@ TIED = "cannot be told from the best: a permutation test over subjects, at 5% fo
 
 def standings(results: Results) -> pd.DataFrame:
     """A row for each method and condition. ``is_tied`` marks the best and those that cannot be told from it."""
-    settings = {(search.method, search.dataset): search.chosen for search in results.searches}
-    dataset_of = {str(condition["label"]): condition["dataset"] for condition in results.spec["conditions"]}
+    chosen = {(entry.condition, entry.cell.method): entry.chosen for entry in results.frame["entry"]}
     rows = []
     for condition, by_method in results.rows().items():
         points = [point for point in by_method.values() if point.records]
         if not points:
             continue
         for point, is_tied in zip(points, not_behind(np.array([point.hits for point in points]))):
-            dataset = dataset_of[point.condition]
-            chosen = overrides_text(settings[point.method, dataset if isinstance(dataset, str) else dataset[0]])
             numbers = point.accuracy, *point.interval, point.mean("cpu_seconds_per_probe")
-            rows.append([point.method, condition, *numbers, chosen, is_tied])
+            rows.append([point.method, condition, *numbers, chosen[point.condition, point.method], is_tied])
     return pd.DataFrame(rows, columns=[*CSV_COLUMNS, "is_tied"])
 
 
@@ -100,7 +97,7 @@ def leaderboard_table(results: Results, table: pd.DataFrame) -> Table:
         *others,
     ]
     header = ["Method", "Mean", "Seconds a probe", *accuracy.columns, *(f"{name}: 95% interval" for name in intervals)]
-    return Table(results.title, header, groups, 1, notes)
+    return Table(results.title, header, groups, 1, notes, results.caption())
 
 
 def tuning_table(results: Results) -> Table:

@@ -1,15 +1,13 @@
-"""The tables: accuracy beside the published figures, paired tests, and where a method loses."""
-
-from collections.abc import Sequence
+"""The table of accuracy, beside the published figures."""
 
 import numpy as np
 
 from uwlla.config.choices import options
-from uwlla.experiments.plan.labels import dataset_label, footnotes, is_from_paper
+from uwlla.experiments.plan.labels import is_from_paper
 from uwlla.experiments.plan.published import PAPER, published_seconds
-from uwlla.experiments.reports.formats import Best, Table
-from uwlla.experiments.reports.results import WARPED, Point, Results
-from uwlla.experiments.statistics import LEVEL, least_p, paired_p_values
+from uwlla.experiments.reports.formats import ABOVE, BELOW, Best, Table
+from uwlla.experiments.reports.results import Point, Results
+from uwlla.experiments.statistics import LEVEL
 
 TIME_NOTE = (
     "Measured time is a batch's processor time over its number of probes, with each cell on one core and without "
@@ -20,10 +18,14 @@ TIME_NOTES = {
     "published": " The published time is for one probe at a time on the authors' machine.",
 }
 TIME = "Time (s a probe)"
-PAIRED = "p is two-sided, from a permutation test over subjects, and is not corrected for the number of tests."
+SIGNIFICANT = (
+    f"{BELOW} and {ABOVE}: significantly below or above {{}}, by a permutation test over subjects, at 5% with Holm's "
+    "correction over the table."
+)
 
 
-def accuracy_table(results: Results) -> Table:
+def accuracy_table(results: Results, only_numbers: bool = False) -> Table:
+    """With ``only_numbers`` no cell has a mark or a range, as suits a CSV file."""
     rows = results.rows()
     # The paper's tables compare the paper's methods. In a user's study, every rival counts.
     sets_aside = results.name in options("experiment") and "‡" in "".join(results.methods.values())
@@ -34,18 +36,19 @@ def accuracy_table(results: Results) -> Table:
     else:
         header = ["Condition", "", *results.methods.values()]
         lines = [(row, list(points.values())) for row, points in rows.items()]
-    groups = [_accuracy_rows(name, points, best, results) for name, points in lines]
+    groups = []
+    for name, points in lines:
+        columns = [_quantities(point, results, id(point) in best, only_numbers) for point in points]
+        quantities = {quantity: [column[quantity] for column in columns] for quantity in columns[0]}
+        groups.append([[name, quantity, *cells] for quantity, cells in quantities.items() if any(cells)])
     notes = results.notes()
     if best:
         notes[0] += " Bold marks the best measured value" + (", ‡ aside." if sets_aside else ".")
+    if any(comparison.p_holm < LEVEL for comparison in results.comparisons.values()):
+        notes.insert(1, SIGNIFICANT.format(results.methods[results.reference]))
     if results.spec.get("time_row"):
-        times = _times(results)
-        notes.insert(1, TIME_NOTE + "".join(note for quantity, note in TIME_NOTES.items() if quantity in times))
-        if results.spec.get("methods_as_rows"):
-            _add_time_column(header, groups, times)
-        else:
-            groups.append([[TIME, quantity, *cells] for quantity, cells in times.items()])
-    return Table(results.title, header, groups, 2, notes)
+        _add_times(results, header, groups, notes)
+    return Table(results.title, header, groups, 2, notes, results.caption())
 
 
 def _best_of(points: list[Point], sets_aside: bool) -> list[Point]:
@@ -53,22 +56,37 @@ def _best_of(points: list[Point], sets_aside: bool) -> list[Point]:
     return [p for p in rivals if len(rivals) > 1 and p.accuracy >= max(r.accuracy for r in rivals) - 1e-9]
 
 
-def _accuracy_rows(name: str, points: Sequence[Point], best: set[int], results: Results) -> list[list[str]]:
-    def values(point: Point) -> list[str]:
-        published = "" if point.published is None else f"{point.published:.2f}"
-        if not point.records:
-            return ["failed", "", published, ""]
-        measured = (Best if id(point) in best else str)(f"{point.accuracy:.2f}{results.spread_text(point)}")
-        difference = "" if point.published is None else f"{point.accuracy - point.published:+.2f}"
-        return [
-            measured,
-            "" if results.has_deviations else "{:.1f}–{:.1f}".format(*point.interval),
-            published,
-            difference,
-        ]
+def _quantities(point: Point, results: Results, is_best: bool, only_numbers: bool) -> dict[str, str]:
+    cells = dict.fromkeys(["measured", "std", "95% interval", "95% low", "95% high", "published", "difference"], "")
+    if point.published is not None:
+        cells["published"] = f"{point.published:.2f}"
+    if not point.records:
+        return cells | {"measured": "failed"}
+    if point.published is not None and results.spec.get("differences", True):
+        cells["difference"] = f"{point.accuracy - point.published:+.2f}"
+    low, high = (f"{end:.1f}" for end in point.interval)
+    has_interval = results.shows_spread and not results.has_deviations
+    if only_numbers:
+        cells |= {"measured": f"{point.accuracy:.2f}", "std": results.spread_text(point).removeprefix(" ± ")}
+        return cells | {"95% low": low * has_interval, "95% high": high * has_interval}
+    measured = f"{point.accuracy:.2f}{results.spread_text(point)}{_significance(point, results)}"
+    return cells | {"measured": Best(measured) if is_best else measured, "95% interval": f"{low}–{high}" * has_interval}
 
-    quantities = zip(["measured", "95% interval", "published", "difference"], zip(*map(values, points)))
-    return [[name, quantity, *cells] for quantity, cells in quantities if any(cells)]
+
+def _significance(point: Point, results: Results) -> str:
+    comparison = results.comparisons.get((point.row, point.method))
+    if comparison is None or comparison.p_holm >= LEVEL:
+        return ""
+    return BELOW if comparison.difference > 0 else ABOVE
+
+
+def _add_times(results: Results, header: list[str], groups: list[list[list[str]]], notes: list[str]) -> None:
+    times = _times(results)
+    notes.insert(1, TIME_NOTE + "".join(note for quantity, note in TIME_NOTES.items() if quantity in times))
+    if results.spec.get("methods_as_rows"):
+        _add_time_column(header, groups, times)
+    else:
+        groups.append([[TIME, quantity, *cells] for quantity, cells in times.items()])
 
 
 def _times(results: Results) -> dict[str, list[str]]:
@@ -101,74 +119,3 @@ def _add_time_column(header: list[str], groups: list[list[list[str]]], times: di
             row.append(times[row[1]][index] if row[1] in times else "")
         if stored := "stored" in times and times["stored"][index]:
             group[0][-1] = " ".join(filter(None, [group[0][-1], f"{stored} (stored)"]))
-
-
-def paired_table(results: Results) -> Table | None:
-    """The reference against each other method, on the same probes."""
-    reference = results.reference
-    rivals = {method: label for method, label in results.methods.items() if method != reference}
-    if not rivals:
-        return None
-    rows = results.rows()
-    leads = {
-        (name, method): points[reference].hits - points[method].hits
-        for name, points in rows.items()
-        for method in rivals
-        if points[reference].records and points[method].records
-    }
-    p_values = dict(zip(leads, paired_p_values(list(leads.values()))))
-
-    def column(name: str, method: str) -> list[str]:
-        if (name, method) not in leads:
-            return ["", "", "failed"]
-        lead = leads[name, method].round(9)
-        p = p_values[name, method]
-        return [str((lead > 0).sum()), str((lead < 0).sum()), (Best if p < LEVEL else str)(f"{p:.2g}")]
-
-    quantities = [f"subjects with {results.methods[reference]} ahead", "with the other ahead", "p"]
-    groups = [
-        [[name, quantity, *cells] for quantity, cells in zip(quantities, zip(*(column(name, m) for m in rivals)))]
-        for name in rows
-    ]
-    notes = [
-        f"{_paired_note(list(leads.values()))} Bold is below 0.05.",
-        *{WARPED} & {*results.notes()},
-        *results.footnotes(),
-    ]
-    return Table(f"Paired tests for {results.title}", ["Condition", "", *rivals.values()], groups, 2, notes)
-
-
-def _paired_note(leads: list[np.ndarray]) -> str:
-    if not leads:
-        return PAIRED
-    fewest = min(map(len, leads))
-    return f"{PAIRED} With {fewest} subjects it cannot fall below {least_p(fewest):.3g}."
-
-
-def losses_table(all_results: Sequence[Results], method: str) -> Table | None:
-    """Every condition in which another method scores higher than ``method``."""
-    rows = []
-    leads = []
-    seen = set()
-    label = None
-    for results in all_results:
-        for name, points in results.rows().items():
-            point = points.get(method)
-            if point is None or len(points) == 1 or not point.records or point.cell.settings_key in seen:
-                continue
-            seen.add(point.cell.settings_key)
-            label = results.methods[method]
-            ahead = [p for p in points.values() if p.records and p.accuracy > point.accuracy + 1e-9]
-            if ahead:
-                top = max(ahead, key=lambda point: point.accuracy)
-                names = ", ".join(results.methods[p.method] for p in sorted(ahead, key=lambda p: -p.accuracy))
-                numbers = [f"{point.accuracy:.2f}", f"{top.accuracy:.2f}"]
-                rows.append([dataset_label(point.cell, with_session=False), name, names, *numbers])
-                leads.append(top.hits - point.hits)
-    if label is None:
-        return None
-    header = ["Data", "Condition", "Ahead of it, best first", "Its accuracy", "The best", "p"]
-    groups = [[[*row, f"{p:.2g}"]] for row, p in zip(rows, paired_p_values(leads))]
-    is_warped = any(row[0].startswith("warped LFW") for row in rows)
-    notes = [_paired_note(leads), *[WARPED] * is_warped, *footnotes([label, *(row[2] for row in rows)])]
-    return Table(f"The {len(rows)} of {len(seen)} conditions in which {label} loses", header, groups, 3, notes)

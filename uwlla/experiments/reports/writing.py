@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from uwlla.config.choices import paper_experiments
 from uwlla.errors import InputError
+from uwlla.experiments import saved
 from uwlla.experiments.plan.cell import Cell
 from uwlla.experiments.plan.experiment import Experiment, Planner
 from uwlla.experiments.records import Finder, Record, finished_record
@@ -14,8 +15,8 @@ from uwlla.experiments.reports.agreement import agreement_table
 from uwlla.experiments.reports.cells import cells_csv
 from uwlla.experiments.reports.formats import as_text
 from uwlla.experiments.reports.page import CELLS, Outlet, Page
+from uwlla.experiments.reports.paired import losses_table
 from uwlla.experiments.reports.results import Results
-from uwlla.experiments.reports.tables import losses_table
 from uwlla.experiments.store.check import advice, check, renewing, stored_experiments
 from uwlla.experiments.store.shipped import Store
 from uwlla.io.writing import ensure_folder, write_atomically
@@ -48,6 +49,8 @@ def write_reports(
 
     page = Page(folder)
     all_results = [Results(experiment, as_measured) for experiment in experiments]
+    for experiment in experiments:
+        saved.save(experiment, as_measured, folder)
     if publish is not None and store is not None:
         whole = {
             planned.name: {cell.settings_key: record for cell in planned.cells if (record := find(cell))}
@@ -94,6 +97,16 @@ def write_stored_reports(folder: Path, publish: Path | None) -> bool:
     return bool(all_results)
 
 
+@blas_threads(1)
+def rewrite_reports(source: Path, output: Path) -> None:
+    """From what the reports under ``source`` saved. All are read before anything is written."""
+    reports = {name: list(map(saved.read, paths)) for name, paths in saved.files_under(source).items()}
+    for name, experiments in reports.items():
+        page = Page(output / name)
+        _write_results([Results(*one) for one in experiments], page, output / name, None, echo=False)
+        _finish(page, None, [])
+
+
 def _write_results(
     all_results: list[Results], page: Page, folder: Path, publish: Path | None, echo: bool = True
 ) -> list[str]:
@@ -135,10 +148,10 @@ def _write_losses(all_results: list[Results], out: Outlet, method: str) -> None:
 
 def _write_illustrations(planner: Planner, out: Outlet) -> None:
     out.page.heading("The weight and rank functions, corruptions and weight maps", "/illustrations")
-    out.figures({"figure1": illustrations.figure1()})
-    out.figures(illustrations.face_figures(planner, real=False))
+    out.illustrations({"figure1": illustrations.figure1()})
+    out.illustrations(illustrations.face_figures(planner, real=False))
     if not planner.settings["quick"]:
-        Outlet(out.page, out.folder / "real_faces").figures(illustrations.face_figures(planner, real=True))
+        Outlet(out.page, out.folder / "real_faces").illustrations(illustrations.face_figures(planner, real=True))
 
 
 def _add_failed_probes(results: Results, page: Page) -> None:

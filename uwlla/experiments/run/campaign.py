@@ -1,5 +1,6 @@
 """What one command runs: its settings, its launcher, and where it finds records."""
 
+from collections import defaultdict
 from collections.abc import Callable, Container, Sequence
 from pathlib import Path
 
@@ -19,9 +20,10 @@ from uwlla.experiments.provenance import is_dirty
 from uwlla.experiments.records import Record, finished_record, record_path
 from uwlla.experiments.run.launchers import LAUNCHERS, Launcher
 from uwlla.experiments.run.sweep import run_missing
+from uwlla.experiments.store.serving import StoredCells
 from uwlla.experiments.store.shipped import Store
 from uwlla.io.writing import ensure_folder
-from uwlla.utils.messages import some_of
+from uwlla.utils.messages import print_now
 from uwlla.utils.paths import user_path
 
 # A leaderboard does without these where the models are missing.
@@ -29,9 +31,13 @@ NEED_MODELS = ("network", "filtered_network", "hybrid")
 
 
 class Campaign:
-    """``words`` are a user's key=value settings: of paper.yaml, of the cells, and of the launcher."""
+    """``words`` are a user's key=value settings: of paper.yaml, of the cells, and of the launcher.
 
-    def __init__(self, words: Sequence[str], config_dir: Path | None) -> None:
+    ``say`` takes the lines that tell how the run goes.
+    """
+
+    def __init__(self, words: Sequence[str], config_dir: Path | None, say: Callable[[str], object] = print_now) -> None:
+        self.say = say
         of_campaign, of_cells, of_launcher = _sort_words(words)
         # Hydra would take dataset= for a choice in its group of that name, which paper.yaml does not have.
         chosen = [word for word in of_campaign if word.startswith("dataset=")]
@@ -48,11 +54,13 @@ class Campaign:
         self.output = user_path(settings["output"])
         if of_launcher:
             self.launcher.settings(self.output)
-        self.store = Store.read() if settings["stored"] else Store()
-        self.failures: list[str] = []
-        self._is_current: dict[str, bool] = {}
+        # What goes into a store must have been computed as it stands.
+        self.stored = StoredCells(Store.read() if settings["stored"] else Store(), serves_subsets=not settings["store"])
+        self.failures: dict[str, str] = {}
+        """A line for each cell that failed, with its traceback."""
         self._described: set[str] = set()
-        self._left_out = False
+        self._left_out: dict[str, list[str]] = defaultdict(list)
+        """By the reason, the methods and conditions that cannot run here."""
         forget_data()
 
     @property
@@ -67,7 +75,13 @@ class Campaign:
 
     def plan(self, name: str) -> Experiment:
         """A tuned experiment gets its methods' settings from ``run_experiments``, once its trials have run."""
-        return leaderboard.plan(self.planner, name, self._can_run, self._is_here)
+        known = set(self._left_out)
+        try:
+            return leaderboard.plan(self.planner, name, self._can_run, self._is_here)
+        finally:
+            for reason in [reason for reason in self._left_out if reason not in known]:
+                names = self._left_out[reason]
+                warn(f"{'; '.join(names)} {'is' if len(names) == 1 else 'are'} left out, because {reason}")
 
     def _can_run(self, method: str) -> bool:
         may_skip = not self.settings["methods"] and (self.settings["quick"] or method in NEED_MODELS)
@@ -82,19 +96,17 @@ class Campaign:
         try:
             attempt()
         except (MissingDataError, MissingExtraError) as error:
-            warn(f"{what} is left out, because {error}")
-            self._left_out = True
+            self._left_out[str(error)].append(what)
             return False
         return True
 
     def run_experiments(self, experiments: Sequence[Experiment]) -> None:
         if any(search.cells for experiment in experiments for search in experiment.searches):
-            print("Tuning on the development subjects.")
+            self.say("Tuning on the development subjects.")
         for experiment in experiments:
             leaderboard.collect_trials(self.planner, experiment, self.find, self._run_trials)
-        for cell in (cell for ranked in experiments if ranked.spec["report"] == "ranks" for cell in ranked.cells):
-            if (record := self.store.find(cell)) and "ranks" not in record:
-                self._is_current[cell.settings_key] = False
+        ranked = [experiment for experiment in experiments if experiment.spec["report"] == "ranks"]
+        self.stored.needing_ranks = {entry.cell.settings_key for one in ranked for entry in one.entries}
         cells = [entry.cell for experiment in experiments for entry in experiment.entries]
         self.run(cells)
         records = filter(None, map(self.find, cells))
@@ -135,36 +147,22 @@ class Campaign:
         for description in dict.fromkeys(f"{cell.protocol}: {cell.facts.description}" for cell in cells):
             if description not in self._described:
                 self._described.add(description)
-                print(description)
-        self._judge(cells)
+                self.say(description)
+        self.stored.judge(cells)
+        missing = {cell.key: cell for cell in cells if not self.stored.find(cell)}
         if self.settings["stored"]:
-            print(f"{len({cell.settings_key for cell in cells if self._stored(cell)})} cells come from the store.")
-        missing = {cell.key: cell for cell in cells if not self._stored(cell)}
+            self.say(f"{len({cell.key for cell in cells} - missing.keys())} cells come from the store.")
         for cell in missing.values() if self.settings["store"] else ():
             # Such a record could never be stored, so its cell runs again.
             if (record := finished_record(cell)) and is_dirty(record["commit"]):
                 record_path(cell).unlink(missing_ok=True)
-        failures = run_missing(list(missing.values()), ensure_folder(self.output), self.launcher)
-        self.failures += [
-            f"{missing[key].name}: {found.reason}" for key, found in failures.items() if key not in may_fail
-        ]
+        failures = run_missing(list(missing.values()), ensure_folder(self.output), self.launcher, self.say)
+        for key in [key for key in failures if key not in may_fail]:
+            self.failures[f"{missing[key].name}: {failures[key].reason}"] = failures[key].details
 
     def find(self, cell: Cell) -> Record | None:
         """The stored record if it is current, and otherwise the cell's own."""
-        self._judge([cell])
-        record = self._stored(cell)
-        return finished_record(cell) if record is None else {**record, "stored": True}
-
-    def _judge(self, cells: Sequence[Cell]) -> None:
-        """Find out, once for each cell, whether its stored record still describes this code."""
-        stored = [c for c in cells if c.settings_key not in self._is_current and self.store.find_for_data(c)]
-        if stale := self.store.stale(stored) if stored else {}:
-            reasons = some_of(sorted(set(stale.values())), 3)
-            warn(f"{len(stale)} stored cells are stale, and are not used: {reasons}")
-        self._is_current |= {cell.settings_key: cell.settings_key not in stale for cell in stored}
-
-    def _stored(self, cell: Cell) -> Record | None:
-        return self.store.find_for_data(cell) if self._is_current.get(cell.settings_key) else None
+        return self.stored.find(cell) or finished_record(cell)
 
 
 def _sort_words(words: Sequence[str]) -> tuple[list[str], list[str], list[str]]:

@@ -15,6 +15,7 @@ from uwlla.config.targets import build_method, no_exit, target_of
 from uwlla.errors import InputError
 from uwlla.estimator import RobustClassifier
 from uwlla.experiments import provenance
+from uwlla.experiments.details import median_history, pictures_of
 from uwlla.experiments.evaluation import Evaluation, evaluate, ranks_of, seeded
 from uwlla.experiments.plan.abilities import RefusesStrangers
 from uwlla.experiments.plan.cell import Cell
@@ -100,6 +101,11 @@ def run_cell(cell: Cell, threads: int | None = None, advance: Callable[[int], ob
         classes = np.unique(problem.train_labels).tolist()
         record["n_classes"] = len(classes)
         record["ranks"] = ranks_of(result.errors, classes, predictions, record["labels"])
+    with seeded(config["seed"]):
+        if "probe" in cell.keeps:
+            record["pictures"] = pictures_of(model, problem.probes[0])
+        if "history" in cell.keeps:
+            record["history"] = median_history(model, problem.probes)
     if len(problem.part_sizes) > 1:
         record["pooled_accuracies"] = [
             100 * float(c.mean()) for c in np.split(correct, np.cumsum(problem.part_sizes)[:-1])

@@ -5,7 +5,7 @@ import shutil
 import time
 import uuid
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -14,17 +14,20 @@ from uwlla.experiments.records import finished_record
 from uwlla.experiments.run.launchers import Launcher, Pool
 from uwlla.experiments.run.worker import Outcome, Task
 from uwlla.io.writing import ensure_folder, write_atomically
+from uwlla.utils.messages import print_now
 from uwlla.utils.progress import progress, ticking
 
 # A task that is cancelled or killed is started again. One that is lost this often is taken to be the cause.
 MOST_LOSSES = 3
 
 
-def run_missing(cells: Sequence[Cell], output: Path, launcher: Launcher) -> dict[str, Outcome]:
+def run_missing(
+    cells: Sequence[Cell], output: Path, launcher: Launcher, say: Callable[[str], object] = print_now
+) -> dict[str, Outcome]:
     """Run each distinct cell that has no record. Returns, by key, the outcome of those that failed."""
     distinct = {cell.key: cell for cell in cells}
     missing = [cell for cell in distinct.values() if finished_record(cell) is None]
-    print(f"{len(distinct)} cells: {len(distinct) - len(missing)} reused, {len(missing)} to run", flush=True)
+    say(f"{len(distinct)} cells: {len(distinct) - len(missing)} reused, {len(missing)} to run")
     if not missing:
         return {}
     folder = ensure_folder(output.resolve() / "launches" / uuid.uuid4().hex[:12])

@@ -36,6 +36,10 @@ class Store:
     golden: dict[str, GoldenOutput] = field(default_factory=dict)
     golden_of: dict[str, list[str]] = field(default_factory=dict)
     """For each record, the names of its golden outputs. One that has none is judged by the fingerprint of its code."""
+    checked_code: list[str] = field(default_factory=list)
+    """The fingerprints of the methods that gave all their golden outputs when the store was last renewed."""
+    _verdicts: dict[str, str | None] = field(default_factory=dict, repr=False, compare=False)
+    """By golden output, what is wrong with it."""
 
     @classmethod
     def read(cls, path: Path | None = None) -> "Store":
@@ -50,6 +54,7 @@ class Store:
             # The file keeps the keys that version 0.2 gave them.
             store.golden = content.get("witnesses", {})
             store.golden_of = content.get("vouchers", {})
+            store.checked_code = content.get("checked_code", [])
         except (lzma.LZMAError, ValueError, KeyError, TypeError):
             raise InputError(f"{place} is not a whole store of records: restore it, or move it away") from None
         if version != FORMAT_VERSION:
@@ -65,6 +70,7 @@ class Store:
             "records": records,
             "witnesses": dict(sorted(self.golden.items())),
             "vouchers": {key: self.golden_of[key] for key in records if key in self.golden_of},
+            "checked_code": self.checked_code,
         }
         write_atomically(path, lzma.compress(json.dumps(content, separators=(",", ":")).encode()))
 
@@ -87,6 +93,16 @@ class Store:
         for name, records in experiments.items():
             self.replace(name, records)
         self.add_golden_outputs()
+        self._note_checked_code()
+
+    def _note_checked_code(self) -> None:
+        """A run that finds this very code need not replay anything."""
+        of_methods = {
+            name: output["question"]["method"] for name, output in self.golden.items() if _is_of_method(output)
+        }
+        failed = self._failures(of_methods)
+        changed = {code_fingerprint(of_methods[name]) for name in failed}
+        self.checked_code = sorted(set(map(code_fingerprint, of_methods.values())) - changed)
 
     def replace(self, experiment: str, records: dict[str, Record]) -> None:
         """A new record does not inherit the old golden outputs. What no experiment needs any more is dropped."""
@@ -113,10 +129,14 @@ class Store:
         self.golden_of |= {key: [names[topic] for topic in topics] for key, topics in asked.items()}
         self.golden = {name: self.golden[name] for topics in self.golden_of.values() for name in topics}
 
-    def stale(self, cells: Iterable[Cell]) -> dict[str, str]:
-        """By settings key, why a cell's stored record no longer describes this code. It replays golden outputs."""
+    def stale(self, cells: Iterable[Cell], has_same_pixels: bool = False) -> dict[str, str]:
+        """By settings key, why a cell's stored record no longer describes this code. It replays golden outputs.
+
+        A run that ``has_same_pixels`` as the records replays only those of the methods whose code has changed.
+        """
         stored = {cell.settings_key: cell for cell in cells if cell.settings_key in self.records}
-        failed = self._failures({name for key in stored for name in self.golden_of.get(key, [])})
+        names = {name for key in stored for name in self.golden_of.get(key, [])}
+        failed = self._failures(self._of_changed_methods(names) if has_same_pixels else names)
         reasons = {}
         for key, cell in stored.items():
             golden_names = self.golden_of.get(key, [])
@@ -138,22 +158,37 @@ class Store:
         by_experiment = {name: [self.records[k] for k in keys if k in stale] for name, keys in self.experiments.items()}
         return {name: records for name, records in by_experiment.items() if records}
 
+    def _of_changed_methods(self, names: Iterable[str]) -> list[str]:
+        """All the outputs of such a method, so that a search's later rounds find their verdicts made."""
+        methods = [self.golden[name]["question"]["method"] for name in names if _is_of_method(self.golden[name])]
+        changed = {method["_target_"] for method in methods if code_fingerprint(method) not in self.checked_code}
+        outputs = self.golden.items() if changed else ()
+        return [
+            name for name, one in outputs if _is_of_method(one) and one["question"]["method"]["_target_"] in changed
+        ]
+
     def _failures(self, names: Iterable[str]) -> dict[str, str]:
-        failures = {}
         # Stores of version 0.3 also hold outputs of single parts, which recomputing now covers.
-        questions = {
-            name: self.golden[name]["question"] for name in names if "part" not in self.golden[name]["question"]
-        }
-        for name, found in replay(questions).items():
-            kind, subject, *_ = self.golden[name]["topic"].split()
-            what = f"method={subject}" if kind == "method" else f"dataset={subject}, or its corruption,"
-            if isinstance(found, MissingExtraError):
-                failures[name] = f"{what} {UNCHECKED}"
-            elif isinstance(found, Exception):
-                failures[name] = f"{what} fails with {found}"
-            elif not agrees(self.golden[name]["question"], found, self.golden[name]["answer"]):
-                failures[name] = f"{what} gives other {'pixels' if kind == 'data' else 'scores'}"
-        return failures
+        names = [name for name in names if "part" not in self.golden[name]["question"]]
+        questions = {name: self.golden[name]["question"] for name in names if name not in self._verdicts}
+        self._verdicts |= {name: _fault(self.golden[name], found) for name, found in replay(questions).items()}
+        return {name: fault for name in names if (fault := self._verdicts[name])}
+
+
+def _is_of_method(output: GoldenOutput) -> bool:
+    return output["topic"].startswith("method ") and "part" not in output["question"]
+
+
+def _fault(output: GoldenOutput, found: Output | Exception) -> str | None:
+    kind, subject, *_ = output["topic"].split()
+    what = f"method={subject}" if kind == "method" else f"dataset={subject}, or its corruption,"
+    if isinstance(found, MissingExtraError):
+        return f"{what} {UNCHECKED}"
+    if isinstance(found, Exception):
+        return f"{what} fails with {found}"
+    if not agrees(output["question"], found, output["answer"]):
+        return f"{what} gives other {'pixels' if kind == 'data' else 'scores'}"
+    return None
 
 
 def _of_data(topics: Iterable[str]) -> set[str]:

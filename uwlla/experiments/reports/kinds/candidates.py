@@ -26,4 +26,4 @@ def candidates_table(results: Results) -> Table:
     ]
     conditions = ", ".join(dict.fromkeys(label.partition(": ")[2] for label in results.conditions))
     notes = [f"Accuracy in %, as a mean over {conditions}; on {results.probes}.", *results.notes()[1:]]
-    return Table(results.title, ["Candidate", "Mean", *results.methods.values()], groups, 1, notes)
+    return Table(results.title, ["Candidate", "Mean", *results.methods.values()], groups, 1, notes, results.caption())

@@ -3,21 +3,21 @@
 from collections import defaultdict
 
 import numpy as np
-from matplotlib.figure import Figure
 
+from uwlla.experiments.reports.canvas import Drawing, legend_below, new_figure
 from uwlla.experiments.reports.formats import Table
+from uwlla.experiments.reports.lines import method_style
 from uwlla.experiments.reports.page import Outlet
 from uwlla.experiments.reports.results import Point, Results
-from uwlla.experiments.reports.style import line_style
 from uwlla.experiments.statistics import subject_interval
-from uwlla.utils.figures import add_footer, literal
+from uwlla.utils.figures import literal
 
 Row = tuple[str, str, list[list[Point]]]
 """A group, a kind of damage or the group's mean, and for each method the points that it pools."""
 
 
 def write(results: Results, out: Outlet) -> Table:
-    out.figures({results.name: damage_figure(results)})
+    out.figures({results.name: damage_figure(results)}, f"{results.name}_figure")
     table = out.table(damage_table(results), results.name)
     out.table(strangers_table(results), f"{results.name}_strangers")
     return table
@@ -51,7 +51,7 @@ def damage_table(results: Results) -> Table:
         ]
         for rows in _rows(results)
     ]
-    return Table(results.title, ["", "", *results.methods.values()], groups, 2, results.notes())
+    return Table(results.title, ["", "", *results.methods.values()], groups, 2, results.notes(), results.caption())
 
 
 def strangers_table(results: Results) -> Table:
@@ -69,26 +69,24 @@ def strangers_table(results: Results) -> Table:
     return Table(f"Strangers: {results.title}", header, groups, 2, [note, *results.notes()[1:]])
 
 
-def damage_figure(results: Results) -> Figure:
+def damage_figure(results: Results) -> Drawing:
     rows = [row for group in _rows(results) for row in group]
-    figure = Figure((8.4, 1.9 + 0.36 * len(rows)), layout="constrained")
+    figure = new_figure(results.look, 0.5 + 0.26 * len(rows), "page")
     axes = figure.subplots()
-    for number, (method, label) in enumerate(results.methods.items()):
+    for number, method in enumerate(results.methods):
         value, low, high = np.array([_accuracy(pooled[number]) for _, _, pooled in rows]).T
         places = np.arange(len(rows)) + 0.19 * (number - (len(results.methods) - 1) / 2)
-        style = line_style(method)
-        style.update(linestyle="none", markersize=5)
+        style = method_style(results, method)
+        style.update(linestyle="none")
         axes.hlines(places, low, high, style["color"], linewidth=0.8)
-        axes.plot(value, places, label=literal(label), **style)
+        axes.plot(value, places, **style)
     is_heading = [place == 0 or rows[place - 1][0] != row[0] for place, row in enumerate(rows)]
     names = [f"{group}: {kind}" if is_first else kind for (group, kind, _), is_first in zip(rows, is_heading)]
-    axes.set_yticks(range(len(rows)), list(map(literal, names)), fontsize=8.5)
+    axes.set_yticks(range(len(rows)), list(map(literal, names)))
     for place, (tick, is_first) in enumerate(zip(axes.get_yticklabels(), is_heading)):
         tick.set_fontweight("bold" if is_first else "normal")
         axes.axhline(place - 0.5, color="#888888" if is_first else "#e4e4e4", linewidth=0.7)
     axes.set(xlim=(-1, 102), ylim=(len(rows) - 0.5, -0.5), xlabel="Rank-1 accuracy (%), with the 95% interval")
     axes.spines[["top", "right"]].set_visible(False)
-    axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2, frameon=False, fontsize=8.5)
-    figure.suptitle(literal(results.title), fontsize=11)
-    add_footer(figure, results.notes())
-    return figure
+    legend_below(figure, axes.lines[: len(results.methods)], results.look)
+    return Drawing(figure, results.caption(), results.notes())

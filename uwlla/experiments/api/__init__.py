@@ -1,0 +1,1 @@
+"""Experiments from Python, on the runner and the DataFrame of the commands."""
