@@ -32,7 +32,7 @@ def _configured(name):
     return build_method(resolved(compose("config", [f"method={name}"]).method))
 
 
-LEFT_OUT = ("uwlla_", "spatial_mixture_", "hybrid_", "embedding")
+LEFT_OUT = ("uwlla_", "spatial_mixture_", "hybrid_", "rmr_", "embedding")
 
 
 @pytest.fixture(params=[name for name in options("method") if not name.startswith(LEFT_OUT)] + ["hq_by_alternation"])

@@ -2,7 +2,7 @@ title: "The methods that the paper leaves out of its tables, under the condition
 report: table
 methods_as_rows: true
 time_row: true
-methods: [uwlla, cesr, rmr, lrc, rlrc, ssrc, rsc, ldmr, procrc, procrc_robust]
+methods: [uwlla, cesr, rmr, rmr_first, lrc, rlrc, ssrc, rsc, ldmr, procrc, procrc_robust]
 takes_extra_methods: true
 conditions:
   - {label: 60% block, dataset: exyaleb, corruption: block, levels: [0.6]}
@@ -14,4 +14,5 @@ conditions:
   - {label: "Sunglasses, both", dataset: ar, corruption: sunglass, settings: {dataset.session: both}}
   - {label: "Scarf, both", dataset: ar, corruption: scarf, settings: {dataset.session: both}}
 notes:
+  - RMR has the constants that a search chose for all three data sets together. Its first ones suit Yale B better.
   - The block and the mixed corruption are on Yale B. The disguises are on AR, by its session.

@@ -6,7 +6,7 @@ from uwlla.config.choices import options
 from uwlla.config.settings import shipped_node
 from uwlla.config.targets import target_of
 
-VARIANTS = ("hq_a", "rrc_l1", "procrc_robust", "uwlla_", "hybrid_", "spatial_mixture_")
+VARIANTS = ("hq_a", "rrc_l1", "procrc_robust", "rmr_", "uwlla_", "hybrid_", "spatial_mixture_")
 # None stands for the value that suits the loss or the penalty.
 BY_FORM = {"hq_m": {"scale"}, "rrc_l2": {"lam", "max_passes"}}
 

@@ -17,8 +17,12 @@ class _Lines(tqdm):
             print(" ".join(str(self).split()), file=self.fp, flush=True)
 
 
+def is_in_notebook() -> bool:
+    return "ipykernel" in sys.modules
+
+
 def _shows_bars() -> bool:
-    return sys.stderr.isatty() or "ipykernel" in sys.modules
+    return sys.stderr.isatty() or is_in_notebook()
 
 
 def progress(items: Iterable[Any] | None, what: str, **options: Any) -> tqdm:

@@ -73,7 +73,8 @@ def _members_of_object(value: Any) -> list[Any]:
     if isinstance(value, property | cached_property):
         return [value.fget if isinstance(value, property) else value.func]
     if isinstance(value, BaseEstimator):
-        return [type(value), value.get_params(deep=False)]
+        # Its state counts too, because a frozen step keeps it.
+        return [type(value), vars(value)]
     if not _is_installed(type(value).__module__):
         return [type(value), getattr(value, "__dict__", None) or _content(value)]
     return [type(value), getattr(value, "__wrapped__", None) or _content(value)]

@@ -21,7 +21,7 @@ from uwlla.experiments.records import finished_record, record_path
 from uwlla.experiments.run.execution import run_cell
 from uwlla.io.locks import claim
 from uwlla.utils.messages import announce_on_stderr
-from uwlla.utils.progress import progress
+from uwlla.utils.progress import is_in_notebook, progress
 
 MOST_GROWTH = 3 * 10**9
 
@@ -65,7 +65,9 @@ class Task:
         """In the command's own process, with the method's own threads and a bar over the probes."""
         name = self.cell.name
         try:
-            with progress(None, name, total=len(self.cell.problem().probes), unit="probe") as bar:
+            total = len(self.cell.problem().probes)
+            # A notebook cannot draw one bar under another.
+            with progress(None, name, total=total, unit="probe", disable=is_in_notebook()) as bar:
                 return self._claimed(self.cell, partial(run_cell, self.cell, None, bar.update))
         except Exception as error:
             return _failure(error)
