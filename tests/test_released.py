@@ -10,6 +10,7 @@ import pytest
 from tests.released.crc_copy import CRC as CopiedCRC
 from uwlla import UWLLA, FaceGallery, SpatialMixture
 from uwlla.baselines import CRC, FLRIRNNLS, HQ, IRGSC, LUM, NMR, RRC, SRC
+from uwlla.experiments.cli import report
 from uwlla.experiments.records import read_record
 from uwlla.experiments.store.shipped import Store
 
@@ -64,3 +65,13 @@ def test_a_saved_gallery_of_format_1_opens_whole(stand_ins):
     gallery.remove("Ana Lee", gallery.pictures["Ana Lee"][0])
     gallery.save("again.npz")
     assert len(FaceGallery("again.npz").people) == len(saved["labels"]) - 1
+
+
+def test_a_saved_report_of_format_1_is_rebuilt_whole(call):
+    assert call(report, "--from", RELEASED / "report_v1", "--output", "again")[0] == 0
+    saved = json.loads((RELEASED / "report_v1/saved/tuned.json").read_text())
+    accuracies = [f"{entry['record']['accuracy']:.2f}" for entry in saved["entries"]]
+    assert f"Block,measured,{','.join(accuracies)}" in Path("again/report_v1/tuned.csv").read_text()
+    assert (
+        saved["entries"][0]["chosen"].removeprefix("method.") in Path("again/report_v1/tuned_settings.md").read_text()
+    )
