@@ -25,8 +25,8 @@ class RSC(RRC):
         How quickly the weight falls. The demo for pixel noise takes 1.
     penalty : {"l1", "l2"}, default="l1"
         The penalty on x.
-    lam : float, default=0.005
-        Its strength.
+    lam : float, default=0.0025
+        Its strength. That is the demo's 0.005, whose solver has no 1/2 before the square.
     quantile : float, default=0.7
         The share of pixels that weigh more than 1/2.
     max_passes : int, default=10
@@ -35,7 +35,7 @@ class RSC(RRC):
 
     steepness: Positive = 8.0
     penalty: str = "l1"
-    lam: float | None = 0.005
+    lam: float | None = 0.0025
     quantile: float = 0.7
     max_passes: int | None = 10
 

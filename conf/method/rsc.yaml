@@ -8,7 +8,8 @@ meta:
   thorough: {tol: 0.01, max_passes: 100}   # the stopping rule of UWLLA and F-LR-IRNNLS
 penalty: l1
 # The demos of Yang et al. 2011, for blocks and for pixel noise.
-lam: "${by_corruption:{default: 0.005, pixel: 0.002}}"
+# Their 0.005 and 0.002 stand beside a square without our 1/2.
+lam: "${by_corruption:{default: 0.0025, pixel: 0.001}}"
 quantile: "${by_corruption:{default: 0.7, pixel: 0.5}}"
 steepness: "${by_corruption:{default: 8.0, pixel: 1.0}}"
 max_passes: 10
