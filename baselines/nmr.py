@@ -71,10 +71,7 @@ class NMR(RobustClassifier):
 
     def _prepare(self, gallery: Gallery) -> None:
         self.atoms_ = gallery.atoms if self.unit_length else gallery.rows()
-        self.inverses_ = {self.mu: self._x_step_inverse(self.mu)}
-
-    def _x_step_inverse(self, mu: float) -> RidgeInverse:
-        return RidgeInverse(Spectrum(self.atoms_), 1.0, float(self.lam / mu), precise=True)
+        self.inverse_ = RidgeInverse(Spectrum(self.atoms_), 1.0, float(self.lam / self.mu), precise=True)
 
     def _solve_chunk(self, probes: np.ndarray) -> ChunkResult:
         gallery = self.gallery_
@@ -96,12 +93,12 @@ class NMR(RobustClassifier):
         return ChunkResult(final.x, display_weights(fit - probes), fit, errors, final.steps, final.converged)
 
     def _minimise(self, start: NuclearState, bases: np.ndarray) -> NuclearState:
-        return self._run_admm(start, bases, self.mu, self.max_steps)
+        return self._run_admm(start, bases, self.max_steps)
 
-    def _run_admm(self, start: NuclearState, bases: np.ndarray, mu: float, max_steps: int) -> NuclearState:
+    def _run_admm(self, start: NuclearState, bases: np.ndarray, max_steps: int) -> NuclearState:
         batch = Batch(start)
         for step, s in enumerate(batch, start=1):
-            self._step(s, bases, float(mu))
+            self._step(s, bases)
             self._record_step(s)
             batch.retire(s.converged | (step >= max_steps))
         return batch.final()
@@ -112,10 +109,11 @@ class NMR(RobustClassifier):
     def _spectrum(self, s: NuclearState) -> np.ndarray:
         return singular_values(s.x @ self.atoms_ - s.y, self.gallery_.shape)
 
-    def _step(self, s: NuclearState, bases: np.ndarray, mu: float) -> None:
+    def _step(self, s: NuclearState, bases: np.ndarray) -> None:
         """x moves by the gradient of its subproblem, so that rounding errors do not add up in float32."""
-        ridge = float(self.lam / mu)
-        s.x += self.inverses_[mu](s.descent)
+        mu = float(self.mu)
+        ridge = float(self.lam / self.mu)
+        s.x += self.inverse_(s.descent)
         fit = s.x @ self.atoms_
         shifted = fit - s.y + s.u
         error = shifted.copy()

@@ -11,11 +11,10 @@ import numpy as np
 
 from uwlla.baselines.nmr import NMR, NuclearState
 from uwlla.numerics.batch import Batch
-from uwlla.numerics.gallery import Gallery
 from uwlla.numerics.history import record
 from uwlla.numerics.rows import TINY, moved_less_than
 from uwlla.numerics.weights import falling_sigmoid
-from uwlla.parameters import Count, Flag, NonNegative, Positive, Share, among
+from uwlla.parameters import Count, NonNegative, Positive, Share, among
 
 # Its slope falls faster than the others', so its scale is larger.
 ATAN_WIDTH = 3
@@ -35,7 +34,7 @@ class RMR(NMR):
         label = argmin_c sum(s_i sigma_i(Dx - D_c x_c))
 
     It starts with NMR, and takes epsilon = ``width`` mean(sigma) from that. Each further pass replaces f by its
-    tangent, whose slope at q = sigma_i / epsilon is s_i, and resumes NMR's ADMM with the thresholds s_i / pass_mu::
+    tangent, whose slope at q = sigma_i / epsilon is s_i, and resumes NMR's ADMM with the thresholds s_i / mu::
 
         log_sum:  1 / (1 + q)            atan:     1 / (1 + q/3 + (q/3)^2)
         lp:       (1 + q)^(p - 1)        log_exp:  2 / (1 + exp(q))
@@ -52,12 +51,8 @@ class RMR(NMR):
         The ridge penalty.
     width : float, default=1.14
         Epsilon, in mean singular values of NMR's error.
-    mu : float, default=1.0
-        ADMM's penalty for NMR. A much larger one stops far from the optimum.
-    pass_mu : float, default=10.0
-        That of the further passes. Their problems are not convex, and oscillate under a small one.
-    unit_length : bool, default=False
-        Scale each image to length 1. Otherwise intensities run from 0 to 1.
+    mu : float, default=10.0
+        ADMM's penalty. The further passes' problems are not convex, and oscillate under a small one.
     max_steps : int, default=50
         The cap on the ADMM steps of NMR.
     steps_per_pass : int, default=15
@@ -72,21 +67,14 @@ class RMR(NMR):
     p: Share = 0.5
     lam: Positive = 8.07
     width: Positive = 1.14
-    mu: Positive = 1.0
-    pass_mu: Positive = 10.0
-    unit_length: Flag = False
+    mu: Positive = 10.0
     max_steps: Count = 50
     steps_per_pass: Count = 15
     max_passes: Count = 3
     tol: NonNegative = 0.01
 
-    def _prepare(self, gallery: Gallery) -> None:
-        super()._prepare(gallery)
-        self.inverses_[self.pass_mu] = self._x_step_inverse(self.pass_mu)
-
     def _minimise(self, start: NuclearState, bases: np.ndarray) -> NuclearState:
-        convex = self._run_admm(start, bases, self.mu, self.max_steps)
-        self._change_mu(convex)
+        convex = self._run_admm(start, bases, self.max_steps)
         sigma = self._spectrum(convex)
         scale = np.maximum(float(self.width) * sigma.mean(axis=1, keepdims=True), TINY)
         fields = {name: rows for name, rows in vars(convex).items() if name not in ("probe", "converged")}
@@ -94,7 +82,7 @@ class RMR(NMR):
         state.rank_weights = self._slopes(sigma / scale)
         batch = Batch(state)
         for passes, s in enumerate(batch, start=1):
-            self._run_admm(s, bases, self.pass_mu, self.steps_per_pass)
+            self._run_admm(s, bases, self.steps_per_pass)
             slopes = self._slopes(self._spectrum(s) / s.scale)
             s.converged &= moved_less_than(slopes, s.rank_weights, self.tol)
             is_done = s.converged | (passes >= self.max_passes)
@@ -102,13 +90,6 @@ class RMR(NMR):
             s.rank_weights[~is_done] = slopes[~is_done]
             batch.retire(is_done)
         return batch.final()
-
-    def _change_mu(self, s: NuclearState) -> None:
-        """The scaled dual and the x-step's ridge both go with 1/mu."""
-        kept = float(self.mu / self.pass_mu)
-        s.descent += (1 - kept) * (s.correlated_u + float(self.lam / self.mu) * s.x)
-        s.u *= kept
-        s.correlated_u *= kept
 
     def _record_step(self, s: NuclearState) -> None:
         """Its objective is not known before epsilon is."""

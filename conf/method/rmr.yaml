@@ -6,18 +6,18 @@ meta:
     penalty: {choices: [log_sum, atan, lp, log_exp], default: log_sum}
     lam: {low: 0.1, high: 30.0, log: true, default: 1.0}
     width: {low: 0.2, high: 5.0, log: true, default: 1.0}
+    unit_length: {choices: [false, true], default: true}
   thorough: {max_steps: 100, steps_per_pass: 30, max_passes: 6}
-  unsourced: [penalty, lam, width]
+  unsourced: [penalty, lam, width, unit_length]
 # No source: from `uwlla-tune method=rmr --unsourced`.
 penalty: log_sum
 lam: "${by_corruption:{default: 8.07, noise: 3.96}}"
 width: "${by_corruption:{default: 1.14, noise: 1.71}}"
-# No source either.
+unit_length: true
+# No source either, but a search takes at most four settings.
 p: 0.5
-unit_length: false
 # Ours: these set how exactly the problem is solved.
-mu: 1.0
-pass_mu: 10.0
+mu: 10.0
 eps_abs: 1.0e-6
 eps_rel: 1.0e-3
 max_steps: 50

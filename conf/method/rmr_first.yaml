@@ -3,9 +3,10 @@ defaults:
   - rmr
   - _self_
 meta: {label: "RMR, first constants"}
+penalty: log_sum
 lam: 1.0
 width: 1.0
-mu: 10.0
+unit_length: true
 eps_abs: 0.0
 eps_rel: 0.0
 tol: 0.0

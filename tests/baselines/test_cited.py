@@ -110,16 +110,14 @@ def test_rmr_with_unit_weights_is_nmr(faces, occluded):
 @pytest.mark.parametrize("penalty", PENALTIES)
 def test_rmr_lowers_its_objective_from_pass_to_pass_and_comes_to_rest(penalty, faces, occluded):
     probes = occluded[:3]
-    exactly = {"eps_abs": 0, "eps_rel": 1e-5, "max_steps": 1000, "mu": 1.0, "lam": 1.0, "unit_length": False}
+    exactly = {"eps_abs": 0, "eps_rel": 1e-5, "max_steps": 3000, "mu": 30.0, "lam": 1.0, "unit_length": False}
 
     def spectra(solution):
         return np.linalg.svd(solution.reconstructions - probes / 255, compute_uv=False)
 
     solutions = [solved(NMR(**exactly), faces, probes)]
     for passes in (1, 2, 4, 40):
-        model = RMR(
-            penalty=penalty, width=1.0, pass_mu=30.0, steps_per_pass=300, max_passes=passes, tol=1e-3, **exactly
-        )
+        model = RMR(penalty=penalty, width=1.0, steps_per_pass=300, max_passes=passes, tol=1e-3, **exactly)
         solutions.append(solved(model, faces, probes))
     scale = spectra(solutions[0]).mean(axis=1, keepdims=True)
     objectives = np.array(

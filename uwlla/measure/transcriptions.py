@@ -4,7 +4,6 @@ They are the baselines of `uwlla-bench cited`, and oracles for the tests.
 """
 
 from collections.abc import Callable, Iterator
-from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -212,9 +211,8 @@ def rmr(model: Any, problem: Problem) -> Solver:
         "log_exp": lambda q: 2 * expit(-q),
     }[model.penalty]
 
-    @cache
-    def projection(mu: float) -> np.ndarray:
-        return np.linalg.solve(D.T @ D + model.lam / mu * np.eye(D.shape[1]), D.T)
+    mu = model.mu
+    projection = np.linalg.solve(D.T @ D + model.lam / mu * np.eye(D.shape[1]), D.T)
 
     def solve(probe: np.ndarray) -> Fit:
         y = probe / norm(probe) if model.unit_length else probe
@@ -222,10 +220,10 @@ def rmr(model: Any, problem: Problem) -> Solver:
         Z = np.zeros_like(y)
         slopes = s = np.ones(min(problem.shape))
         scale = None
-        for mu, steps in [(model.mu, model.max_steps), *[(model.pass_mu, model.steps_per_pass)] * model.max_passes]:
+        for steps in [model.max_steps, *[model.steps_per_pass] * model.max_passes]:
             s = slopes
             for _ in range(steps):
-                x = projection(mu) @ (y + E - Z / mu)
+                x = projection @ (y + E - Z / mu)
                 r = D @ x - y
                 E = problem.svt(r + Z / mu, s / mu)
                 Z = Z + mu * (r - E)
