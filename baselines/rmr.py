@@ -43,13 +43,13 @@ class RMR(NMR):
 
     Parameters
     ----------
-    penalty : {"log_sum", "atan", "lp", "log_exp"}, default="log_sum"
+    penalty : {"log_sum", "atan", "lp", "log_exp"}, default="atan"
         The concave function f.
     p : float, default=0.5
         The exponent of ``lp``. With 1 every s_i is 1, which is NMR.
-    lam : float, default=8.07
+    lam : float, default=0.16
         The ridge penalty.
-    width : float, default=1.14
+    width : float, default=0.933
         Epsilon, in mean singular values of NMR's error.
     mu : float, default=10.0
         ADMM's penalty. The further passes' problems are not convex, and oscillate under a small one.
@@ -63,10 +63,10 @@ class RMR(NMR):
         The relative change of s that ends a run.
     """
 
-    penalty: Annotated[str, among("log_sum", "atan", "lp", "log_exp")] = "log_sum"
+    penalty: Annotated[str, among("log_sum", "atan", "lp", "log_exp")] = "atan"
     p: Share = 0.5
-    lam: Positive = 8.07
-    width: Positive = 1.14
+    lam: Positive = 0.16
+    width: Positive = 0.933
     mu: Positive = 10.0
     max_steps: Count = 50
     steps_per_pass: Count = 15

@@ -14,5 +14,5 @@ conditions:
   - {label: "Sunglasses, both", dataset: ar, corruption: sunglass, settings: {dataset.session: both}}
   - {label: "Scarf, both", dataset: ar, corruption: scarf, settings: {dataset.session: both}}
 notes:
-  - RMR has the constants that a search chose for all three data sets together. Its first ones suit Yale B better.
+  - RMR has the constants that a search chose on development subjects. Its first constants are those from before that search.
   - The block and the mixed corruption are on Yale B. The disguises are on AR, by its session.

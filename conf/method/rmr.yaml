@@ -10,10 +10,10 @@ meta:
   thorough: {max_steps: 100, steps_per_pass: 30, max_passes: 6}
   unsourced: [penalty, lam, width, unit_length]
 # No source: from `uwlla-tune method=rmr --unsourced`.
-penalty: log_sum
-lam: "${by_corruption:{default: 8.07, noise: 3.96}}"
-width: "${by_corruption:{default: 1.14, noise: 1.71}}"
-unit_length: true
+penalty: atan
+lam: "${by_corruption:{default: 0.16, noise: 23.5}}"
+width: "${by_corruption:{default: 0.933, noise: 3.12}}"
+unit_length: "${by_corruption:{default: true, noise: false}}"
 # No source either, but a search takes at most four settings.
 p: 0.5
 # Ours: these set how exactly the problem is solved.
