@@ -12,12 +12,14 @@ import numpy as np
 from uwlla.baselines.nmr import NMR, NuclearState
 from uwlla.numerics.batch import Batch
 from uwlla.numerics.history import record
-from uwlla.numerics.rows import TINY, moved_less_than
+from uwlla.numerics.rows import TINY, moved_less_than, row_norms
 from uwlla.numerics.weights import falling_sigmoid
 from uwlla.parameters import Count, NonNegative, Positive, Share, among
 
 # Its slope falls faster than the others', so its scale is larger.
 ATAN_WIDTH = 3
+# Of the singular values, over the probe's length. After an exact fit f would vanish, and leave the ridge alone.
+LEAST_MEAN = 0.003
 
 
 @dataclass
@@ -51,8 +53,8 @@ class RMR(NMR):
         The ridge penalty.
     width : float, default=0.933
         Epsilon, in mean singular values of NMR's error.
-    mu : float, default=10.0
-        ADMM's penalty. The further passes' problems are not convex, and oscillate under a small one.
+    mu : float, default=30.0
+        ADMM's penalty, for images of length 1. The further passes are not convex, and oscillate under a smaller one.
     max_steps : int, default=50
         The cap on the ADMM steps of NMR.
     steps_per_pass : int, default=15
@@ -67,7 +69,7 @@ class RMR(NMR):
     p: Share = 0.5
     lam: Positive = 0.16
     width: Positive = 0.933
-    mu: Positive = 10.0
+    mu: Positive = 30.0
     max_steps: Count = 50
     steps_per_pass: Count = 15
     max_passes: Count = 3
@@ -76,7 +78,8 @@ class RMR(NMR):
     def _minimise(self, start: NuclearState, bases: np.ndarray) -> NuclearState:
         convex = self._run_admm(start, bases, self.max_steps)
         sigma = self._spectrum(convex)
-        scale = np.maximum(float(self.width) * sigma.mean(axis=1, keepdims=True), TINY)
+        mean = np.maximum(sigma.mean(axis=1), LEAST_MEAN * row_norms(convex.y))
+        scale = np.maximum(float(self.width) * mean[:, None], TINY)
         fields = {name: rows for name, rows in vars(convex).items() if name not in ("probe", "converged")}
         state = _State(**fields, scale=scale)
         state.rank_weights = self._slopes(sigma / scale)
