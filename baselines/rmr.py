@@ -45,13 +45,13 @@ class RMR(NMR):
 
     Parameters
     ----------
-    penalty : {"log_sum", "atan", "lp", "log_exp"}, default="atan"
+    penalty : {"log_sum", "atan", "lp", "log_exp"}, default="log_sum"
         The concave function f.
     p : float, default=0.5
         The exponent of ``lp``. With 1 every s_i is 1, which is NMR.
-    lam : float, default=0.16
+    lam : float, default=0.791
         The ridge penalty.
-    width : float, default=0.933
+    width : float, default=1.71
         Epsilon, in mean singular values of NMR's error.
     mu : float, default=30.0
         ADMM's penalty, for images of length 1. The further passes are not convex, and oscillate under a smaller one.
@@ -65,10 +65,10 @@ class RMR(NMR):
         The relative change of s that ends a run.
     """
 
-    penalty: Annotated[str, among("log_sum", "atan", "lp", "log_exp")] = "atan"
+    penalty: Annotated[str, among("log_sum", "atan", "lp", "log_exp")] = "log_sum"
     p: Share = 0.5
-    lam: Positive = 0.16
-    width: Positive = 0.933
+    lam: Positive = 0.791
+    width: Positive = 1.71
     mu: Positive = 30.0
     max_steps: Count = 50
     steps_per_pass: Count = 15

@@ -8,15 +8,15 @@ meta:
     width: {low: 0.2, high: 5.0, log: true, default: 1.0}
   thorough: {max_steps: 100, steps_per_pass: 30, max_passes: 6}
   unsourced: [penalty, lam, width]
-# No source: from `uwlla-tune method=rmr --unsourced`.
-penalty: atan
-lam: "${by_corruption:{default: 0.16, noise: 23.5}}"
-width: "${by_corruption:{default: 0.933, noise: 3.12}}"
-# No source either. Another scale of the images would mostly stand for another lam.
-unit_length: true
+# No source. Without pixel noise they are from `uwlla-tune method=rmr --unsourced`. With it, a search that also took
+# pixels from 0 to 1 did better on the development subjects (16% against 11%), so its choice stands.
+penalty: "${by_corruption:{default: log_sum, noise: atan}}"
+lam: "${by_corruption:{default: 0.791, noise: 23.5}}"
+width: "${by_corruption:{default: 1.71, noise: 3.12}}"
+unit_length: "${by_corruption:{default: true, noise: false}}"
+mu: "${by_corruption:{default: 30.0, noise: 10.0}}"
 p: 0.5
 # Ours: these set how exactly the problem is solved.
-mu: 30.0
 eps_abs: 1.0e-6
 eps_rel: 1.0e-3
 max_steps: 50
