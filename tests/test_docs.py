@@ -104,6 +104,8 @@ def test_the_readme_s_figures_are_the_stored_ones():
     assert f"{(first <= 3).sum()} of the {len(first)} published cells are within 3 points" in text and first.max() < 5
     assert f"mean gap is {gaps('table3').mean():.0f} points on LFW-a" in text
     assert f"and {frontal.mean():.1f} on frontalised LFW" in text
+    rmr, ours = (mean("cited_methods", method, "60% block") for method in ("rmr", "uwlla"))
+    assert f"RMR names {rmr:.1f}% and UWLLA {ours:.1f}%" in text
     means = dict(re.findall(r"`(\w+)` (\d+)%", text))
     assert len(means) == 9 and means == {method: f"{mean('leaderboard', method):.0f}" for method in means}
     for group in ("Real masks:", "Real masks, from the web:", "Real profiles:", "Developed on:", "Kept aside:"):
@@ -111,3 +113,11 @@ def test_the_readme_s_figures_are_the_stored_ones():
         restored = chosen("photographs", "photographs/restored", group)
         known = np.mean([point.records[0]["open_set"]["known"] for point in restored])
         assert "| {:.0f}% | {:.0f}% | {:.0f}% | **{:.0f}%** |".format(*row, known) in text
+
+
+@pytest.mark.parametrize("name", ["README.md", "docs/own_method.md"])
+def test_the_examples_of_evaluate_run(name, capsys):
+    blocks = re.findall(r"```python\n(.*?)```", (ROOT / name).read_text("utf-8"), re.DOTALL)
+    (code,) = [block for block in blocks if "evaluate" in block]
+    exec(code, {})
+    assert "NMR" in capsys.readouterr().out
