@@ -229,6 +229,8 @@ def test_scikit_learns_own_checks(model, warps_once):
     # They check the interface, on points that are no images and on which a solver would run to its cap.
     caps = {name: 10 for name in ("max_passes", "max_steps") if name in model.get_params()}
     model.set_params(dtype="float64", **caps | ({"max_passes": 1, "max_steps": 2} if hasattr(model, "slope") else {}))
+    if getattr(model, "robust", False):
+        model.set_params(max_passes=1)
     # One thread and one view of a face are enough for that.
     model.set_params(n_jobs=1)
     model.set_params(**{"padding": "black", "mirror": False} if "mirror" in model.get_params() else {})

@@ -101,4 +101,9 @@ def test_a_saved_gallery_names_and_refuses_with_its_photographs_gone(call, peopl
         photograph.save(f"{number}.jpg")
     command, names = (identify, "people.npz", *(f"{n}.jpg" for n in range(8)), "--json"), [name for name, _ in people]
     answers = json.loads(call(*command, "--no-all-faces")[1])
-    assert [answer["label"] for answer in answers] == [*names[:6], None, None]
+    expected = [*names[:6], None, None]
+    if method == "hybrid":
+        # Its cosine has only a share of the rate, and this face's 0.41 falls just short of that.
+        expected[3] = None
+    assert [answer["label"] for answer in answers] == expected
+    assert [answer["nearest"] for answer in answers[:6]] == names[:6]

@@ -36,7 +36,10 @@ def test_figures_are_those_of_the_papers_source(reference):
         r"\\begin\{tabular\}\{.*?\n(.*?)\\end\{tabular\}", reference("paper.tex").read_text(), re.DOTALL
     )
     first, second, third = ([float(number) for number in re.findall(r"\d+\.\d+", table)] for table in tables)
-    assert first == [*map(published, paper_cells("table1")), *map(published_seconds, PAPER_METHODS)]
+    assert first == [
+        *map(published, paper_cells("table1")),
+        *(published_seconds(name, "exyaleb") for name in PAPER_METHODS),
+    ]
     assert second == list(map(published, paper_cells("table2")))
     assert third == [
         published(cell) for method in PAPER_METHODS for cell in paper_cells("table3") if cell.method == method

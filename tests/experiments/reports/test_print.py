@@ -180,12 +180,12 @@ def test_the_example_study_is_rebuilt_without_its_method_and_compiles(call, monk
             for path in Path(folder).rglob("[!.]*.*")
             if path.suffix != ".json"
         }
-        for folder in ("out/report", "again/report")
+        for folder in ("out/partial", "again/partial")
     )
     assert first.keys() == second.keys() and not [name for name in first if first[name] != second[name]]
     assert {Path(f"{path.stem}.tex") for path in EXAMPLE.glob("conf/experiment/*")} <= first.keys()
     if shutil.which("pdflatex"):
-        compile_article("again/report")
+        compile_article("again/partial")
 
 
 @needs_tex

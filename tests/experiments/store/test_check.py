@@ -128,6 +128,8 @@ def test_a_stale_record_is_not_preferred_and_keeps_no_golden_output_of_new_code(
     own.add_golden_outputs()
     assert not own.outdated()
     next(w for w in own.golden.values() if w["answer"]["scores"])["answer"]["scores"][0] += 0.01
+    # A store replays each output once, so this is another run's.
+    own = Store(own.experiments, own.records, own.golden, own.golden_of)
     own.add_golden_outputs()
     monkeypatch.setattr(Store, "read", lambda: own)
     code, output, error = call(paper, "table1", *common, "stored=true")

@@ -7,6 +7,9 @@ from uwlla.errors import InputError
 from uwlla.experiments.api.frames import condition_columns, finished, outcomes
 from uwlla.experiments.statistics import paired_comparisons
 
+FIRST = ("method", "corruption", "level")
+LAST = ("difference", "low", "high", "p", "p_holm")
+
 
 def compare(frame: pd.DataFrame, reference: str | None = None) -> pd.DataFrame:
     """Test one method against each other one, in each condition, with the subject as the unit.
@@ -53,4 +56,6 @@ def compare(frame: pd.DataFrame, reference: str | None = None) -> pd.DataFrame:
     if not pairs:
         raise InputError(f"no other method shares a condition with {reference}: evaluate a rival beside it")
     names = pd.DataFrame(places, columns=[*columns, "reference", "method"])
-    return pd.concat([names, pd.DataFrame(paired_comparisons(pairs))], axis=1)
+    table = pd.concat([names, pd.DataFrame(paired_comparisons(pairs))], axis=1)
+    # pandas prints the first and the last columns of a wide frame.
+    return table[[*FIRST, *(column for column in table if column not in (*FIRST, *LAST)), *LAST]]

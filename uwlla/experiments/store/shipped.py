@@ -172,7 +172,7 @@ class Store:
         names = [name for name in names if "part" not in self.golden[name]["question"]]
         questions = {name: self.golden[name]["question"] for name in names if name not in self._verdicts}
         self._verdicts |= {name: _fault(self.golden[name], found) for name, found in replay(questions).items()}
-        return {name: fault for name in names if (fault := self._verdicts[name])}
+        return {name: fault for name in names if (fault := self._verdicts.get(name))}
 
 
 def _is_of_method(output: GoldenOutput) -> bool:
