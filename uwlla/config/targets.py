@@ -70,11 +70,18 @@ def _with_tuples(node: Any) -> Any:
 
 
 def build_method(node: Config) -> Any:
-    target_of(node)
+    target = target_of(node)
+    arguments = arguments_of(node)
     try:
         with no_exit(node["_target_"]):
-            return hydra.utils.instantiate(
-                _with_tuples({"_target_": node["_target_"], **arguments_of(node)}), _convert_="all"
-            )
-    except InstantiationException as error:
-        raise InputError(f"{node['_target_']} cannot be built ({error.__cause__ or error}): fix its YAML") from None
+            if all(
+                not str(key).startswith("_") and not isinstance(value, dict | list) for key, value in arguments.items()
+            ):
+                # Hydra takes milliseconds, and a leaderboard checks thousands of settings.
+                return target(**arguments)
+            return hydra.utils.instantiate(_with_tuples({"_target_": node["_target_"], **arguments}), _convert_="all")
+    except InputError:
+        raise
+    except Exception as error:
+        cause = error.__cause__ if isinstance(error, InstantiationException) and error.__cause__ else error
+        raise InputError(f"{node['_target_']} cannot be built ({cause}): fix its YAML") from None
