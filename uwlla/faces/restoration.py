@@ -148,7 +148,7 @@ class _Search:
         """In a photograph that ``is_sound``, a face in the background is hard for other reasons than damage."""
         for face in faces:
             as_is = next((shown for shown in plain if shown.face.is_at(face)), None)
-            if as_is and is_sound and _has_sound_pixels(as_is):
+            if as_is and is_sound and (as_is.is_easy or _has_sound_pixels(as_is)):
                 yield as_is
             elif best := self._best(face, as_is):
                 yield best

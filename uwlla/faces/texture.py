@@ -15,7 +15,7 @@ from uwlla.io.images import resize_stack
 
 SIZE = (56, 56)
 # From the eyes to the mouth, where no background shows.
-MIDDLE = np.s_[:, 18:50, 14:42]
+TOP, BOTTOM, LEFT, RIGHT = 18, 50, 14, 42
 SCALES = (0, 1, 2.5)
 # Steps down and across. The last two, the diagonals, count as one direction.
 DIRECTIONS = ((0, 1), (1, 0), (1, 1), (1, -1))
@@ -47,12 +47,13 @@ def oddness(crops: np.ndarray) -> np.ndarray:
     return np.linalg.norm((statistics(crops) - mean) @ whitening, axis=1)
 
 
-def _middle(images: np.ndarray) -> np.ndarray:
-    return images[MIDDLE].reshape(len(images), -1)
+def _middle(images: np.ndarray, down: int = 0, across: int = 0) -> np.ndarray:
+    """That part, moved by so many pixels."""
+    return images[:, TOP + down : BOTTOM + down, LEFT + across : RIGHT + across].reshape(len(images), -1)
 
 
 def _second_difference(images: np.ndarray, step: np.ndarray) -> np.ndarray:
-    return _middle(np.roll(images, step, (1, 2)) + np.roll(images, -step, (1, 2)) - 2 * images)
+    return _middle(images, -step[0], -step[1]) + _middle(images, *step) - 2 * _middle(images)
 
 
 @cache

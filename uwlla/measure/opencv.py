@@ -47,7 +47,7 @@ class OpenCv:
 
 
 def opencv(quick: bool) -> Table:
-    """The two take each file in turn, so that a drift in speed meets both."""
+    """They take each file in turn, so that a drift in speed meets both."""
     theirs = OpenCv()
     ours = FaceGallery(n_jobs=1, trust_labels=True)
     warnings.simplefilter("ignore", DataWarning)
@@ -60,12 +60,13 @@ def opencv(quick: bool) -> Table:
     scorer = CosineScorer(enrolled, np.arange(len(people)).repeat(ENROLLED))
     namers = {
         "OpenCV's two classes": lambda content: str(scorer(theirs.embedding(content)[None]).argmax()),
-        "FaceGallery": lambda content: ours.identify(content)[0].nearest,
+        "FaceGallery, the main face": lambda content: ours.identify(content, all_faces=False)[0].nearest,
+        "FaceGallery, every face": lambda content: ours.identify(content)[0].nearest,
     }
     probes = [(str(number), content) for number, contents in enumerate(people) for content in contents[ENROLLED:]]
     ours.identify(probes[0][1])
-    seconds = np.zeros(2)
-    n_right = np.zeros(2)
+    seconds = np.zeros(len(namers))
+    n_right = np.zeros(len(namers))
     for truth, content in progress(probes, "naming"):
         for side, name in enumerate(namers.values()):
             started = time.process_time()
