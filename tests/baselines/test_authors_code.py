@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 from sklearn.preprocessing import normalize
 
+from uwlla import make_method
 from uwlla.baselines import CESR, EGSNR, GDHASLR, HQ, LDMR, ProCRC
-from uwlla.config.config_dir import named_classifier
 from uwlla.measure.plain import plain_feature_sign
 
 FORMS = ["additive", "multiplicative"]
@@ -29,7 +29,7 @@ def test_hq_agrees_with_the_plain_search(faces, occluded, form):
 
 
 def test_the_tables_take_the_authors_solver():
-    assert {(m.solver, m.gamma) for m in map(named_classifier, ("hq_a", "hq_m"))} == {("feature_sign", 0.001)}
+    assert {(m.solver, m.gamma) for m in map(make_method, ("hq_a", "hq_m"))} == {("feature_sign", 0.001)}
 
 
 @pytest.mark.parametrize("scaling", ["unit_length", "zero_to_one"])

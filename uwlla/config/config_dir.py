@@ -2,7 +2,6 @@
 
 import sys
 from pathlib import Path
-from typing import Any
 
 from uwlla.config.yaml_files import check_yaml
 from uwlla.errors import InputError
@@ -28,17 +27,3 @@ def use_config_dir(given: str | None) -> Path | None:
     places = [Path.cwd(), *([folder, *(folder / name for name in GROUP_FOLDERS[:3]), folder.parent] if folder else [])]
     sys.path.extend(str(place) for place in places if str(place) not in sys.path)
     return folder
-
-
-def named_classifier(name: str, config_dir: str | None = None) -> Any:
-    """The method of that YAML file, with its settings checked."""
-    # Imported late, because every command's --help imports this module, and Hydra is slow to load.
-    from uwlla.config.settings import compose, resolved
-    from uwlla.config.targets import build_method
-    from uwlla.estimator import RobustClassifier
-
-    model = build_method(resolved(compose("config", [f"method={name}"], use_config_dir(config_dir)).method))
-    if not isinstance(model, RobustClassifier):
-        raise InputError(f"--method {name} gives no class errors: choose a RobustClassifier")
-    model.check_settings()
-    return model

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Literal, NamedTuple, TypeAlias
 
 from uwlla.checks import check_choice, check_jobs, check_number
-from uwlla.config.config_dir import named_classifier
+from uwlla.config.config_dir import use_config_dir
 from uwlla.errors import InputError, MissingExtraError, note, warn
 from uwlla.faces.dlib import models
 from uwlla.faces.embedder import Embedder
@@ -161,3 +161,17 @@ def chosen_jobs(n_jobs: int | None) -> int:
 def check_rate(unknown: Rate) -> None:
     if unknown is not None and unknown != "auto":
         check_number("unknown", unknown, above=0, most=0.5)
+
+
+def named_classifier(name: str, config_dir: str | None = None) -> RobustClassifier:
+    """The method of that YAML file, with its settings checked."""
+    # Imported late, because Hydra is slow to load, and the defaults do without it.
+    from uwlla.config.settings import compose, resolved
+    from uwlla.config.targets import build_method
+    from uwlla.estimator import RobustClassifier
+
+    model = build_method(resolved(compose("config", [f"method={name}"], use_config_dir(config_dir)).method))
+    if not isinstance(model, RobustClassifier):
+        raise InputError(f"--method {name} gives no class errors: choose a RobustClassifier")
+    model.check_settings()
+    return model

@@ -47,7 +47,7 @@ def main() -> int:
     flags.photographs = [match for place in flags.photographs for match in expanded(place)]
     if len(flags.photographs) != (0 if flags.pairs else 2):
         raise InputError("give two photographs, or else --pairs FILE")
-    from uwlla.config.config_dir import named_classifier
+    from uwlla.identify.choices import named_classifier
     from uwlla.identify.verification import verify, verify_pairs
     from uwlla.io.labelled.pairs import read_pairs
 
