@@ -61,7 +61,7 @@ def figure_bytes(figure: Figure, file_format: str, for_print: bool = True, is_sh
     """
     stream = io.BytesIO()
     metadata = {"CreationDate": None} if file_format == "pdf" else {"Software": None}
-    _choose_fonts(figure)
+    choose_fonts(figure)
     with matplotlib.rc_context({"pdf.fonttype": 42 if for_print else 3}), warnings.catch_warnings():
         # A missing letter has had its one warning.
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
@@ -78,7 +78,7 @@ def figure_bytes(figure: Figure, file_format: str, for_print: bool = True, is_sh
     return stream.getvalue()
 
 
-def _choose_fonts(figure: Figure) -> None:
+def choose_fonts(figure: Figure) -> None:
     for text in figure.findobj(Text):
         if not text.get_text().isascii() and (file := font_for(text.get_text())) != SHIPPED:
             text.set_fontproperties(FontProperties(fname=file, size=text.get_fontsize()))

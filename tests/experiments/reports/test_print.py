@@ -112,6 +112,12 @@ def test_a_table_marks_the_best_and_the_significant(study, figures):
     assert re.findall(r"\\textbf{([\d.]+)}", latex) == [f"{accuracy.max():.2f}"]
 
 
+def test_an_experiment_whose_name_latex_cannot_open_leaves_the_article_whole(study):
+    study(name="my table")
+    assert "LaTeX cannot open 50%.tex" in study(name="50%")[2]
+    assert "my table.tex" in text_of("article.tex") and "50%" not in text_of("article.tex")
+
+
 def small_problem():
     faces = load_synthetic(6, 3, 2, (16, 14))
     return NMR().fit(faces.train, faces.train_labels), Corruption(blocks=1).apply(faces.test, 0.6, seed=0)

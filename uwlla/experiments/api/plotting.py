@@ -17,7 +17,7 @@ from uwlla.experiments.reports.canvas import dress, legend_below, panels, print_
 from uwlla.experiments.reports.lines import ACCURACY
 from uwlla.experiments.reports.style import line_style, shipped_label, shipped_name
 from uwlla.experiments.statistics import subject_interval
-from uwlla.utils.figures import literal
+from uwlla.utils.figures import choose_fonts, literal
 
 
 def plot_curves(
@@ -80,6 +80,7 @@ def _figure(
         _draw(axes, cells, x, methods, reference, look)
         axes.set_title(literal(", ".join(f"{column} {value}" for column, value in zip(apart, values))))
     legend_below(figure, [line for axes in all_axes for line in axes.lines], look)
+    choose_fonts(figure)
     # Ticks are made when they are first drawn, which must be under this style.
     figure.draw_without_rendering()
     return figure

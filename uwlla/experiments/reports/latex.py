@@ -13,6 +13,7 @@ from pylatexenc.latexencode import (
     get_builtin_uni2latex_dict,
 )
 
+from uwlla.errors import warn
 from uwlla.experiments.reports.canvas import Drawing
 from uwlla.experiments.reports.formats import ABOVE, BELOW, Best, Table
 
@@ -45,6 +46,7 @@ MOST_ROWS = 48
 WIDEST_IN_COLUMN = 4.0
 FILES_AT_ONCE = 12
 
+NO_FILE_NAME = re.compile(r"[%#{}\\]")
 KEY = re.compile(r"\b(?:method|dataset|corruption)\.(?:[\w/]+\.)*(\w+)(?==)")
 
 Labels = Mapping[str, tuple[str, str]]
@@ -198,6 +200,9 @@ def figures_latex(drawings: Mapping[str, Drawing]) -> str:
 
 def article(names: Sequence[str]) -> str:
     """A document that shows these files."""
+    if unfit := [name for name in names if NO_FILE_NAME.search(name)]:
+        warn(f"LaTeX cannot open {unfit[0]}, so article.tex lacks it: name the experiment without % # {{ }} or \\")
+        names = [name for name in names if name not in unfit]
     preamble = [
         r"\documentclass[twocolumn]{article}",
         r"\usepackage[margin=0.75in,columnsep=0.2in]{geometry}",
