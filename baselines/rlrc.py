@@ -10,10 +10,8 @@ from typing import Annotated
 import numpy as np
 from scipy.special import ndtri
 
-from uwlla.estimator import RobustClassifier
+from uwlla.baselines.lrc import LRC
 from uwlla.numerics.batch import Batch, State, Weighted
-from uwlla.numerics.class_spans import ClassSpans
-from uwlla.numerics.gallery import Gallery
 from uwlla.numerics.rows import TINY, correlations, row_norms, unit_rows
 from uwlla.numerics.weights import kth_smallest
 from uwlla.parameters import Count, NonNegative, Positive, among
@@ -31,7 +29,7 @@ class _State(State):
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
-class RLRC(RobustClassifier):
+class RLRC(LRC):
     """Robust linear regression classifier: Huber's estimate on each class alone (unverified).
 
         t_c = argmin_t sum(huber(y - D_c t; k sigma)),   sigma = median|y - D_c t_c| / 0.6745
@@ -56,11 +54,6 @@ class RLRC(RobustClassifier):
     label: Annotated[str, among("plain", "robust")] = "robust"
     max_steps: Count = 100
     tol: NonNegative = 1e-3
-
-    takes_features = True
-
-    def _prepare(self, gallery: Gallery) -> None:
-        self.spans_ = ClassSpans(gallery)
 
     def _solve_chunk(self, probes: np.ndarray) -> ChunkResult:
         spans = self.spans_

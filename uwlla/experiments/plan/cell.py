@@ -58,12 +58,7 @@ class Cell:
             )
         if builds:
             check_loader(config["dataset"])
-            _check_method(method, config["method"])
-        if builds and config.get("keeps") and not isinstance(build_method(config["method"]), RobustClassifier):
-            raise InputError(
-                f"method={method} gives no weights and no iterations: leave it out of this report, or make it a "
-                "subclass of uwlla.RobustClassifier"
-            )
+            _check_method(method, config["method"], must_explain=bool(config.get("keeps")))
         level = float(config["level"]) if damage.has_level else 0.0
         return cls(method, dataset, corruption, {**config, "level": level})
 
@@ -211,7 +206,7 @@ def _without_defaults(config: Config) -> Config:
     return {**config, "dataset": dataset, "corruption": corruption}
 
 
-def _check_method(name: str, node: Config) -> None:
+def _check_method(name: str, node: Config, must_explain: bool = False) -> None:
     if (known := parameters_of(node)) is not None:
         # Hydra's own keys, such as _args_, start with an underscore.
         check_keys("method.", [key for key in arguments_of(node) if not key.startswith("_")], known)
@@ -224,3 +219,8 @@ def _check_method(name: str, node: Config) -> None:
         raise
     except InputError as error:
         raise InputError(f"method.{error}") from None
+    if must_explain and not isinstance(model, RobustClassifier):
+        raise InputError(
+            f"method={name} gives no weights and no iterations: leave it out of this report, or make it a "
+            "subclass of uwlla.RobustClassifier"
+        )

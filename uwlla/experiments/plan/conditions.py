@@ -90,8 +90,3 @@ def as_list(value: Any) -> list[Any]:
 def full_key(key: str) -> str:
     """Of a key under ``vary``."""
     return key if key.partition(".")[0] in (*GROUPS, *CELL_KEYS) else f"method.{key}"
-
-
-def published_source(spec: Spec) -> str | None:
-    source = spec.get("published", True)
-    return source if isinstance(source, str) else "published" if source else None

@@ -6,6 +6,7 @@ from functools import cache
 from importlib import resources
 
 from uwlla.experiments.plan.cell import Cell
+from uwlla.experiments.plan.conditions import Spec
 
 PAPER = "published"
 SOURCES = (PAPER, "published_rrc")
@@ -16,6 +17,11 @@ PAPER_YALE_SIZE = [96, 84]
 LOADERS = {"exyaleb": "load_exyaleb", "ar": "load_ar", "lfwa": "load_lfw", "lfw3d": "load_lfw3d"}
 # The paper names LFW-a. That it ran on frontalised faces is our inference, so both stand beside Table 3.
 PUBLISHED_AS = {"lfw3d": "lfwa"}
+
+
+def published_source(spec: Spec) -> str | None:
+    source = spec.get("published", True)
+    return source if isinstance(source, str) else PAPER if source else None
 
 
 @cache

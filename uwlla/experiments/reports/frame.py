@@ -2,10 +2,9 @@
 
 import pandas as pd
 
-from uwlla.experiments.plan.conditions import published_source
 from uwlla.experiments.plan.experiment import Entry, Experiment
 from uwlla.experiments.plan.labels import row_names
-from uwlla.experiments.plan.published import published_for
+from uwlla.experiments.plan.published import published_for, published_source
 from uwlla.experiments.records import Finder, Record
 
 PLACE = ["experiment", "condition", "panel", "row"]

@@ -11,10 +11,10 @@ import pandas as pd
 
 from uwlla.config.settings import meta_of
 from uwlla.experiments.plan.cell import Cell
-from uwlla.experiments.plan.conditions import as_list, published_source
+from uwlla.experiments.plan.conditions import as_list
 from uwlla.experiments.plan.experiment import Experiment, Varied
 from uwlla.experiments.plan.labels import CHANGED, dataset_label, footnotes, method_label, value_text
-from uwlla.experiments.plan.published import PAPER, published_for
+from uwlla.experiments.plan.published import PAPER, published_for, published_source
 from uwlla.experiments.records import Finder, Record, correct_in, finished_record
 from uwlla.experiments.reports.frame import tidy_frame
 from uwlla.experiments.statistics import Comparison, by_subject, paired_comparisons, subject_interval

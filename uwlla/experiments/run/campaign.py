@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Container, Sequence
+from functools import partial
 from pathlib import Path
 
 from uwlla.checks import check_choice, check_jobs, check_keys
@@ -28,6 +29,9 @@ from uwlla.utils.paths import user_path
 
 # A leaderboard does without these where the models are missing.
 NEED_MODELS = ("network", "filtered_network", "hybrid")
+
+LeftOut = dict[str, list[str]]
+"""By the reason, the methods and conditions that cannot run here."""
 
 
 class Campaign:
@@ -59,8 +63,7 @@ class Campaign:
         self.failures: dict[str, str] = {}
         """A line for each cell that failed, with its traceback."""
         self._described: set[str] = set()
-        self._left_out: dict[str, list[str]] = defaultdict(list)
-        """By the reason, the methods and conditions that cannot run here."""
+        self._left_out = False
         forget_data()
 
     @property
@@ -75,30 +78,24 @@ class Campaign:
 
     def plan(self, name: str) -> Experiment:
         """A tuned experiment gets its methods' settings from ``run_experiments``, once its trials have run."""
-        known = set(self._left_out)
+        left_out: LeftOut = defaultdict(list)
         try:
-            return leaderboard.plan(self.planner, name, self._can_run, self._is_here)
+            return leaderboard.plan(
+                self.planner, name, partial(self._can_run, left_out), partial(self._is_here, left_out)
+            )
         finally:
-            for reason in [reason for reason in self._left_out if reason not in known]:
-                names = self._left_out[reason]
+            self._left_out |= bool(left_out)
+            for reason, names in left_out.items():
                 warn(f"{'; '.join(names)} {'is' if len(names) == 1 else 'are'} left out, because {reason}")
 
-    def _can_run(self, method: str) -> bool:
+    def _can_run(self, left_out: LeftOut, method: str) -> bool:
         may_skip = not self.settings["methods"] and (self.settings["quick"] or method in NEED_MODELS)
-        return not may_skip or self._works(
-            method, lambda: self.planner.cell(method, Condition(("synthetic",), "none"), {})
+        return not may_skip or _works(
+            left_out, method, lambda: self.planner.cell(method, Condition(("synthetic",), "none"), {})
         )
 
-    def _is_here(self, condition: Condition) -> bool:
-        return self._works(condition.label, lambda: self.planner.cell("crc", condition, {}).facts)
-
-    def _works(self, what: str, attempt: Callable[[], object]) -> bool:
-        try:
-            attempt()
-        except (MissingDataError, MissingExtraError) as error:
-            self._left_out[str(error)].append(what)
-            return False
-        return True
+    def _is_here(self, left_out: LeftOut, condition: Condition) -> bool:
+        return _works(left_out, condition.label, lambda: self.planner.cell("crc", condition, {}).facts)
 
     def run_experiments(self, experiments: Sequence[Experiment]) -> None:
         if any(search.cells for experiment in experiments for search in experiment.searches):
@@ -163,6 +160,15 @@ class Campaign:
     def find(self, cell: Cell) -> Record | None:
         """The stored record if it is current, and otherwise the cell's own."""
         return self.stored.find(cell) or finished_record(cell)
+
+
+def _works(left_out: LeftOut, what: str, attempt: Callable[[], object]) -> bool:
+    try:
+        attempt()
+    except (MissingDataError, MissingExtraError) as error:
+        left_out[str(error)].append(what)
+        return False
+    return True
 
 
 def _sort_words(words: Sequence[str]) -> tuple[list[str], list[str], list[str]]:
