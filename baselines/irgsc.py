@@ -26,6 +26,8 @@ SOLVES_PER_PASS = 3
 # Of the solves in float32. The next solve resumes from each with another penalty, so more digits are lost work.
 # A pass's last solve gives the weights and the label. The earlier ones only give the next penalty.
 LAST_TOLERANCE, EARLY_TOLERANCE = 1e-4, 1e-3
+# In float32, eta is kept until the weights have moved by this share. It sums over all pixels, so it moves far less.
+ETA_DRIFT = 0.2
 PAIRS_AT_ONCE = 256
 
 
@@ -35,6 +37,9 @@ class _State(Weighted):
     """The probe, of length 1."""
     r: np.ndarray
     """The residual y - Dx."""
+    eta: np.ndarray
+    w_of_eta: np.ndarray
+    """The weights that ``eta`` was computed with."""
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
@@ -79,11 +84,12 @@ class IRGSC(RobustClassifier):
     def _solve_chunk(self, probes: np.ndarray) -> ChunkResult:
         gallery, y = self.gallery_, unit_rows(probes)
         x = np.zeros((len(y), len(gallery.atoms)), y.dtype)
-        batch = Batch(_State(x=x, w=self._weigh(probes - gallery.mean_image), y=y.copy(), r=y.copy()))
+        w = self._weigh(probes - gallery.mean_image)
+        batch = Batch(_State(x=x, w=w, y=y.copy(), r=y.copy(), eta=self._locality(y, w), w_of_eta=w.copy()))
         for passes, s in enumerate(batch, start=1):
-            eta = self._locality(s.y, s.w)
+            self._renew_eta(s)
             for solve in range(SOLVES_PER_PASS):
-                q = eta**2 if (passes, solve) == (1, 0) else self._group_penalty(eta, s.x)
+                q = s.eta**2 if (passes, solve) == (1, 0) else self._group_penalty(s.eta, s.x)
                 # The floor keeps the system regular where y is itself a training image.
                 penalty = np.maximum(float(self.lam) * q, 1e-9)
                 if passes == 1 or solve == 0:
@@ -107,6 +113,12 @@ class IRGSC(RobustClassifier):
         energy = np.add.reduceat((eta * x) ** 2, starts, axis=1)[:, self.gallery_.class_index]
         p = float(self.p)
         return (p / 2) * eta**2 * (energy + 1e-8) ** (p / 2 - 1)
+
+    def _renew_eta(self, s: _State) -> None:
+        is_due = ~moved_less_than(s.w, s.w_of_eta, ETA_DRIFT if s.w.dtype == np.float32 else 0)
+        if is_due.any():
+            s.eta[is_due] = self._locality(s.y[is_due], s.w[is_due])
+            s.w_of_eta[is_due] = s.w[is_due]
 
     def _locality(self, y: np.ndarray, w: np.ndarray) -> np.ndarray:
         gallery, weighted = self.gallery_, w * y

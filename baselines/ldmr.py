@@ -15,6 +15,7 @@ from uwlla.numerics.nuclear import nuclear_class_errors
 from uwlla.numerics.rows import TINY, correlations, row_dots, row_norms, unit_rows
 from uwlla.numerics.spectrum import RidgeInverse, Spectrum
 from uwlla.numerics.svt import Threshold, new_bases, shrink
+from uwlla.numerics.svt_tracking import FINE_DRIFT
 from uwlla.numerics.weights import display_weights
 from uwlla.parameters import Count, Flag, NonNegative, Positive
 from uwlla.solution import ChunkResult
@@ -135,8 +136,8 @@ class LDMR(RobustClassifier):
 
     def _step(self, s: _State, inverses: list[np.ndarray], bases: np.ndarray) -> None:
         error = s.fit - s.y + s.dual
-        track = self.shortcuts and error.dtype == np.float32
-        shrink(error, self.gallery_.shape, bases, s.probe, Threshold(1.0), track)
+        drift = FINE_DRIFT if self.shortcuts and error.dtype == np.float32 else 0
+        shrink(error, self.gallery_.shape, bases, s.probe, Threshold(1.0), drift)
         along_error = correlations(error, self.spans_.basis)
         targets = s.along_y + along_error - s.along_dual
         s.x = np.stack([inverses[probe] @ target for probe, target in zip(s.probe, targets)])

@@ -11,21 +11,27 @@ from typing import Annotated
 import numpy as np
 
 from uwlla.estimator import RobustClassifier
-from uwlla.numerics.batch import Batch, Weighted
+from uwlla.numerics.batch import Batch
 from uwlla.numerics.gallery import Gallery
 from uwlla.numerics.history import record
-from uwlla.numerics.rows import TINY, correlations, moved_less_than, soft, unit_rows
+from uwlla.numerics.kernels import kernel
+from uwlla.numerics.products import ExactProducts, Fit, fastest_products
+from uwlla.numerics.rows import TINY, moved_less_than, soft, unit_rows
 from uwlla.numerics.spectrum import RidgeInverse, Spectrum
 from uwlla.numerics.svt import Threshold, new_bases, shrink, singular_values
+from uwlla.numerics.svt_tracking import ROUGH_DRIFT
 from uwlla.numerics.weights import falling_sigmoid
 from uwlla.parameters import Count, Flag, NonNegative, Positive, among
 from uwlla.solution import ChunkResult
 
+# Steps after which the gallery's weak directions catch up.
+LONGEST_WAIT = 4
+# Under a block the steps swing to and fro, so L's input resembles that of the step before last more than the last.
+BASES_PER_PROBE = 2
+
 
 @dataclass
-class _State(Weighted):
-    r: np.ndarray
-    """The residual y - Dx."""
+class _State(Fit):
     rank_weights: np.ndarray
     """The s_i, smallest singular value first."""
     inverse_rho: np.ndarray
@@ -36,6 +42,28 @@ class _State(Weighted):
     """The scaled dual of the low-rank copy L of r."""
     u3: np.ndarray
     """The scaled dual of the sparse copy z of x."""
+
+
+@kernel
+def _add_residual(r: np.ndarray, limit: np.ndarray, u1: np.ndarray, u2: np.ndarray, low_rank: np.ndarray) -> None:
+    """u1 becomes u1 + r - e, which soft thresholding leaves within the limit. u2 + r is the SVT's input."""
+    for p in range(r.shape[0]):
+        for j in range(r.shape[1]):
+            u1[p, j] = min(max(u1[p, j] + r[p, j], -limit[p, j]), limit[p, j])
+            u2[p, j] += r[p, j]
+            low_rank[p, j] = u2[p, j]
+
+
+@kernel
+def _follow_fit(target: np.ndarray, fit: np.ndarray, r: np.ndarray, u1: np.ndarray, u2: np.ndarray) -> None:
+    """Renew r, and move both duals by as much."""
+    for p in range(r.shape[0]):
+        for j in range(r.shape[1]):
+            residual = target[p, j] - fit[p, j]
+            change = residual - r[p, j]
+            r[p, j] = residual
+            u1[p, j] += change
+            u2[p, j] += change
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
@@ -72,7 +100,7 @@ class LUM(RobustClassifier):
     tol : float, default=0.05
         The relative change of w that ends a run.
     shortcuts : bool, default=True
-        In float32, track the SVT's basis from step to step.
+        In float32, track the SVT's basis and multiply at two rates. float64 never does.
     """
 
     lambda1: NonNegative = 0.206
@@ -87,14 +115,21 @@ class LUM(RobustClassifier):
     shortcuts: Flag = True
 
     def _prepare(self, gallery: Gallery) -> None:
-        self.inverse_ = RidgeInverse(Spectrum(gallery.atoms), 2.0, 1.0)
+        spectrum = Spectrum(gallery.atoms)
+        self.inverse_ = RidgeInverse(spectrum, 2.0, 1.0)
+        has_shortcuts = self.shortcuts and gallery.atoms.dtype == np.float32
+        self.drift_ = ROUGH_DRIFT if has_shortcuts else 0
+        self.products_ = fastest_products(spectrum, 2.0, 1.0) if has_shortcuts else ExactProducts(gallery.atoms)
 
     def _solve_chunk(self, probes: np.ndarray) -> ChunkResult:
         gallery, y = self.gallery_, unit_rows(probes)
         x = np.full((len(y), len(gallery.atoms)), 1 / len(gallery.atoms), y.dtype)
         lengths = np.maximum(np.linalg.norm(probes, axis=1, keepdims=True), 1e-6)
+        target, weak = self.products_.start(y, x)
         start = _State(
             x=x,
+            target=target,
+            weak=weak,
             r=y - x[:1] @ gallery.atoms,
             w=self._weigh((probes - gallery.mean_image) / lengths),
             rank_weights=np.ones((len(y), min(gallery.shape)), y.dtype),
@@ -103,11 +138,15 @@ class LUM(RobustClassifier):
             u2=np.zeros_like(y),
             u3=np.zeros_like(x),
         )
-        batch, bases = Batch(start), new_bases(len(y), gallery.shape, y.dtype)
+        bases = [new_bases(len(y), gallery.shape, y.dtype) for _ in range(BASES_PER_PROBE)]
+        batch, work = Batch(start), np.empty_like(y)
         for passes, s in enumerate(batch, start=1):
             pixel_threshold = s.w * s.inverse_rho
-            for _ in range(self.steps_per_pass):
-                self._step(s, bases, pixel_threshold)
+            self.products_.begin_pass(s)
+            for step in range(1, self.steps_per_pass + 1):
+                self._step(s, bases[s.steps[0] % BASES_PER_PROBE], pixel_threshold, work[: len(s.x)])
+                if step % LONGEST_WAIT == 0 or step == self.steps_per_pass:
+                    self.products_.catch_up(s, [s.u1, s.u2])
             record(s.x, s.probe)
             w, sigma = self._weigh(s.r), singular_values(s.r, gallery.shape)
             mean = np.maximum(sigma.mean(axis=1, keepdims=True), TINY)
@@ -117,27 +156,20 @@ class LUM(RobustClassifier):
         final = batch.final()
         return gallery.result(probes, final, np.sqrt(gallery.class_errors(y, final.x, final.w**2)))
 
-    def _step(self, s: _State, bases: np.ndarray, pixel_threshold: np.ndarray) -> None:
+    def _step(self, s: _State, bases: np.ndarray, pixel_threshold: np.ndarray, work: np.ndarray) -> None:
         """The duals first hold u + r - copy, which is all that the x-step needs, and then follow x."""
-        gallery = self.gallery_
-        s.u1 += s.r
-        np.minimum(s.u1, pixel_threshold, out=s.u1)
-        np.maximum(s.u1, -pixel_threshold, out=s.u1)
-        s.u2 += s.r
-        low_rank = s.u2.copy()
-        threshold = Threshold(self.lambda1 * math.sqrt(max(gallery.shape)))
-        track = self.shortcuts and s.x.dtype == np.float32
-        shrink(low_rank, gallery.shape, bases, s.probe, threshold, track, s.rank_weights * s.inverse_rho)
-        s.u2 -= low_rank
+        shape = self.gallery_.shape
+        _add_residual(s.r, pixel_threshold, s.u1, s.u2, work)
+        threshold = Threshold(self.lambda1 * math.sqrt(max(shape)))
+        shrink(work, shape, bases, s.probe, threshold, self.drift_, s.rank_weights * s.inverse_rho)
+        s.u2 -= work
         s.u3 += s.x
         s.u3 -= soft(s.u3, float(self.lambda2) * s.inverse_rho)
-        change = self.inverse_(correlations(s.u1 + s.u2, gallery.atoms) - s.u3)
-        image = change @ gallery.atoms
+        change = self.inverse_(self.products_.correlate(s, np.add(s.u1, s.u2, out=work)) - s.u3)
         s.x += change
         s.u3 += change
-        s.r -= image
-        s.u1 -= image
-        s.u2 -= image
+        self.products_.fit(s, work)
+        _follow_fit(s.target, work, s.r, s.u1, s.u2)
         s.steps += 1
 
     def _weigh(self, r: np.ndarray) -> np.ndarray:

@@ -13,6 +13,7 @@ from uwlla.numerics.nuclear import nuclear_class_errors
 from uwlla.numerics.rows import correlations, row_norms, unit_rows
 from uwlla.numerics.spectrum import RidgeInverse, Spectrum
 from uwlla.numerics.svt import Threshold, new_bases, shrink, singular_values
+from uwlla.numerics.svt_tracking import FINE_DRIFT
 from uwlla.numerics.weights import display_weights
 from uwlla.parameters import Count, Flag, NonNegative, Positive
 from uwlla.solution import ChunkResult
@@ -117,8 +118,8 @@ class NMR(RobustClassifier):
         fit = s.x @ self.atoms_
         shifted = fit - s.y + s.u
         error = shifted.copy()
-        track = self.shortcuts and fit.dtype == np.float32
-        shrink(error, self.gallery_.shape, bases, s.probe, Threshold(1 / mu), track, s.rank_weights)
+        drift = FINE_DRIFT if self.shortcuts and fit.dtype == np.float32 else 0
+        shrink(error, self.gallery_.shape, bases, s.probe, Threshold(1 / mu), drift, s.rank_weights)
         shifted -= error
         primal = row_norms(shifted - s.u)
         correlated_u = correlations(shifted, self.atoms_)

@@ -8,7 +8,7 @@ from uwlla import UWLLA
 from uwlla.corruptions import Corruption
 from uwlla.datasets import load_exyaleb, load_synthetic
 from uwlla.io.labelled.split import spread_over_classes
-from uwlla.numerics.products import TwoRatePass
+from uwlla.numerics.products import TwoRateProducts
 
 VARIANTS = [
     ({}, {}),
@@ -52,7 +52,7 @@ def test_shortcuts_follow_the_exact_path():
     split = load_synthetic(n_classes=20, train_per_class=14, test_per_class=1, size=(48, 42))
     probes = Corruption(blocks=1).apply(split.test, 0.4, seed=0)
     model = UWLLA(max_passes=30).fit(split.train, split.train_labels)
-    assert isinstance(model.solver_.products, TwoRatePass)
+    assert isinstance(model.solver_.products, TwoRateProducts)
     fast = model.solve(probes)
     exact = model.set_params(dtype="float64").fit(split.train, split.train_labels).solve(probes)
     assert (fast.labels == exact.labels).all()

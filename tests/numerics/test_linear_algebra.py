@@ -7,6 +7,7 @@ from uwlla.numerics.ridge import WeightedRidge
 from uwlla.numerics.rows import unit_rows
 from uwlla.numerics.spectrum import RidgeInverse, Spectrum
 from uwlla.numerics.svt import Threshold, new_bases, shrink
+from uwlla.numerics.svt_tracking import FINE_DRIFT, ROUGH_DRIFT
 
 SHAPES = [(12, 40), (40, 12), (130, 200)]
 
@@ -59,12 +60,13 @@ def test_exact_svt(shape):
     np.testing.assert_allclose(rows, expected, atol=1e-12)
 
 
-def test_tracked_svt_follows_a_drifting_image_and_a_jump():
+@pytest.mark.parametrize("drift", [FINE_DRIFT, ROUGH_DRIFT])
+def test_tracked_svt_follows_a_drifting_image_and_a_jump(drift):
     rng, shape = np.random.default_rng(0), (48, 42)
     image, bases, errors = 1 + rng.standard_normal(48 * 42), new_bases(1, shape, np.dtype("float32")), []
     for step in range(200):
         image = image + (1.0 if step == 100 else 0.01) * rng.standard_normal(len(image))
         expected, rows = oracles.svt(image, shape, lambda s: 2.0), image[None].astype(np.float32)
-        shrink(rows, shape, bases, np.arange(1), Threshold(2), track=True)
+        shrink(rows, shape, bases, np.arange(1), Threshold(2), drift)
         errors.append(np.linalg.norm(rows - expected) / np.linalg.norm(image - expected))
     assert np.median(errors) > 1e-5 and max(errors) < 0.01

@@ -24,16 +24,19 @@ from uwlla.numerics.batch import Batch
 from uwlla.numerics.gallery import Gallery
 from uwlla.numerics.history import record
 from uwlla.numerics.kernels import kernel
-from uwlla.numerics.products import ExactPass, Fit, fastest_pass
+from uwlla.numerics.products import ExactProducts, Fit, fastest_products
 from uwlla.numerics.rows import row_norms, unit_rows
 from uwlla.numerics.spectrum import RidgeInverse, Spectrum
 from uwlla.numerics.svt import Threshold, new_bases, shrink
+from uwlla.numerics.svt_tracking import ROUGH_DRIFT
 
 FIT_GAP = 0.01
 SIGN_GAP = 0.1
 # E restarts with the duals, so it resembles the same step of the last pass more than the last step. Each of
 # the first steps therefore has its own basis for the SVT; later ones share the last.
 BASES_PER_PROBE = 8
+# Steps after which the weak directions catch up within a pass. Most passes of UWLLA are no longer.
+LONGEST_WAIT = 7
 
 
 @dataclass(frozen=True)
@@ -96,11 +99,10 @@ class ReweightedAdmm:
         spectrum = Spectrum(gallery.atoms)
         self.ridge = settings.rho2 / settings.rho1
         self.inverse = RidgeInverse(spectrum, 1.0, self.ridge)
-        self.track = settings.shortcuts and gallery.atoms.dtype == np.float32
-        self.has_memory = self.track and not settings.single_loop
-        self.products = ExactPass(gallery.atoms)
-        if self.has_memory:
-            self.products = fastest_pass(gallery.atoms, spectrum, self.ridge, self.inverse)
+        has_shortcuts = settings.shortcuts and gallery.atoms.dtype == np.float32
+        self.drift = ROUGH_DRIFT if has_shortcuts else 0
+        self.has_memory = has_shortcuts and not settings.single_loop
+        self.products = fastest_products(spectrum, 1.0, self.ridge) if self.has_memory else ExactProducts(gallery.atoms)
 
     def solve(self, y: np.ndarray) -> AdmmState:
         """The final state for probes of length 1."""
@@ -110,7 +112,7 @@ class ReweightedAdmm:
         work = np.empty((2, *y.shape), y.dtype)
         for passes, s in enumerate(batch, start=1):
             self._pass(s, bases, work)
-            self.products.end(s, passes)
+            self.products.catch_up(s, is_free=s.x + s.u2 > 0)
             record(s.x, s.probe)
             w = self.weigh(s.r)
             s.converged, s.w = row_norms(w - s.w) < settings.tol * row_norms(s.w), w
@@ -137,11 +139,14 @@ class ReweightedAdmm:
         np.divide(half_rho, np.add(state.w, half_rho, out=state.damping), out=state.damping)
         if not settings.single_loop:
             state.u1[:] = state.u2[:] = 0
+        self.products.begin_pass(state)
         batch = Batch(state)
         for step, s in enumerate(batch, start=1):
+            if step > 1 and (step - 1) % LONGEST_WAIT == 0:
+                self.products.catch_up(s, [s.u1], is_free=s.x + s.u2 > 0)
             slot, (e, scratch) = min(step, len(bases)) - 1, work[:, : len(s.x)]
             _weighted_shrink(s.r, s.u1, s.damping, e)
-            shrink(e, self.gallery.shape, bases[slot], s.probe, settings.threshold, self.track)
+            shrink(e, self.gallery.shape, bases[slot], s.probe, settings.threshold, self.drift)
             is_feasible = self._follow(s, e, scratch)
             batch.retire(is_feasible | settings.single_loop | (step >= settings.max_steps))
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from uwlla.numerics.kernels import strict_kernel
-from uwlla.numerics.svt_tracking import DRIFT, FAR, first_order, realign
+from uwlla.numerics.svt_tracking import FAR, MOST_TURNS, first_order, in_order_of, realign
 
 
 class Threshold(NamedTuple):
@@ -63,14 +63,14 @@ def _removed_exactly(
 def _shrink(
     images: np.ndarray, bases: np.ndarray, probes: np.ndarray, threshold: Threshold, by_rank: np.ndarray, drift: float
 ) -> None:
-    """With a ``drift`` of 0 it is exact."""
     count, height, width = images.shape
     rotated, removed = np.empty((height, width), images.dtype), np.empty((height, width), images.dtype)
     gram, work = np.empty((width, width), images.dtype), np.empty((3, width, width), images.dtype)
     squares, shares = np.empty(width, images.dtype), np.empty(width, images.dtype)
+    weights = np.empty(width, images.dtype)
     for p in range(count):
         image, basis, is_tracked = images[p], bases[probes[p]], False
-        for is_last_try in (False, True):
+        for turns in range(MOST_TURNS + 1):
             # A row of zeros marks a basis that is not set.
             if drift == 0 or not basis[0].any():
                 break
@@ -78,10 +78,11 @@ def _shrink(
             np.dot(rotated.T, rotated, gram)
             for i in range(width):
                 squares[i] = gram[i, i]
-            _removed_shares(squares, threshold, by_rank[p], shares)
-            correction = math.sqrt(first_order(gram, squares, shares, work[0]))
+            in_order_of(squares, by_rank[p], weights)
+            _removed_shares(squares, threshold, weights, shares)
+            correction = math.sqrt(first_order(gram, squares, weights, shares, work[0]))
             is_tracked = correction <= drift
-            if is_tracked or is_last_try or correction > FAR:
+            if is_tracked or turns == MOST_TURNS or correction > FAR:
                 break
             realign(gram, squares, basis, work)
         if is_tracked:
@@ -105,12 +106,13 @@ def shrink(
     bases: np.ndarray,
     probes: np.ndarray,
     threshold: Threshold,
-    track: bool = False,
+    drift: float = 0.0,
     by_rank: np.ndarray | None = None,
 ) -> None:
     """SVT of each row as an image, in place.
 
-    Row i uses ``bases[probes[i]]``. ``by_rank`` scales t for each singular value, smallest first.
+    Row i uses ``bases[probes[i]]``. ``by_rank`` scales t for each singular value, smallest first. With a
+    ``drift`` of 0 it is exact.
     """
     if threshold.level == 0:
         return
@@ -119,7 +121,7 @@ def shrink(
     images = rows.reshape(-1, *shape)
     is_wide = shape[0] < shape[1]
     tall = np.ascontiguousarray(images.transpose(0, 2, 1)) if is_wide else images
-    _shrink(tall, bases, probes, Threshold(*map(float, threshold)), by_rank, DRIFT if track else 0.0)
+    _shrink(tall, bases, probes, Threshold(*map(float, threshold)), by_rank, float(drift))
     if is_wide:
         images[:] = tall.transpose(0, 2, 1)
 
