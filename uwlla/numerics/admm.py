@@ -34,7 +34,7 @@ FIT_GAP = 0.01
 SIGN_GAP = 0.1
 # E restarts with the duals, so it resembles the same step of the last pass more than the last step. Each of
 # the first steps therefore has its own basis for the SVT; later ones share the last.
-BASES_PER_PROBE = 8
+BASES_PER_PROBE = 4
 # Steps after which the weak directions catch up within a pass. Most passes of UWLLA are no longer.
 LONGEST_WAIT = 7
 

@@ -17,7 +17,7 @@ from uwlla.numerics.spectrum import Spectrum
 
 # A direction is weak if one step takes it at most this share of the way to its least-squares fit.
 # If it catches up every n steps, it is stable for a share below 4 / (n (n + 2)).
-WEAK_RATE = 0.03
+WEAK_RATE = 0.05
 # Beyond this many images, finding the directions takes longer than they save on some hundred probes.
 MOST_IMAGES = 3000
 

@@ -17,7 +17,7 @@ from uwlla.numerics.kernels import kernel
 FINE_DRIFT, ROUGH_DRIFT = 0.03, 0.05
 MOST_TURNS = 2
 # Beyond this correction the turns rarely suffice.
-FAR = 0.3
+FAR = 0.2
 # Eigenvalues are close when their gap is below this share of their sum.
 NEAR = 0.02
 # ||V'V - I||^2 from which one more Newton-Schulz step makes V orthogonal enough.
