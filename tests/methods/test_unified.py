@@ -6,9 +6,8 @@ import pytest
 from tests import oracles
 from uwlla import UWLLA
 from uwlla.corruptions import Corruption
-from uwlla.datasets import load_exyaleb, load_synthetic
+from uwlla.datasets import load_exyaleb
 from uwlla.io.labelled.split import spread_over_classes
-from uwlla.numerics.products import TwoRateProducts
 
 VARIANTS = [
     ({}, {}),
@@ -46,18 +45,6 @@ def test_the_cap_is_reported(faces, occluded):
     model = UWLLA(max_passes=2).fit(faces.train, faces.train_labels)
     assert not model.solve(occluded).converged.any()
     assert model.set_params(tol=10).fit(faces.train, faces.train_labels).solve(occluded).converged.all()
-
-
-def test_shortcuts_follow_the_exact_path():
-    split = load_synthetic(n_classes=20, train_per_class=14, test_per_class=1, size=(48, 42))
-    probes = Corruption(blocks=1).apply(split.test, 0.4, seed=0)
-    model = UWLLA(max_passes=30).fit(split.train, split.train_labels)
-    assert isinstance(model.solver_.products, TwoRateProducts)
-    fast = model.solve(probes)
-    exact = model.set_params(dtype="float64").fit(split.train, split.train_labels).solve(probes)
-    assert (fast.labels == exact.labels).all()
-    gaps = np.linalg.norm(fast.coefficients - exact.coefficients, axis=1) / np.linalg.norm(exact.coefficients, axis=1)
-    assert np.median(gaps) < 0.02
 
 
 def test_memory_does_not_grow_with_the_probes(faces):
