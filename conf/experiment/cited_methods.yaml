@@ -14,5 +14,5 @@ conditions:
   - {label: "Sunglasses, both", dataset: ar, corruption: sunglass, settings: {dataset.session: both}}
   - {label: "Scarf, both", dataset: ar, corruption: scarf, settings: {dataset.session: both}}
 notes:
-  - RMR has the constants that a search chose on development subjects. Its first constants are those from before that search.
+  - RMR has the constants that a search chose on development subjects. Its first constants are those from before that search. With those its steps oscillate, so that rounding can move a cell by 3 points.
   - The block and the mixed corruption are on Yale B. The disguises are on AR, by its session.
